@@ -7,13 +7,13 @@ import numpy as np
 import QuantLib as ql
 
 from benchmarks.timing import report, seconds
+from engine.analyses.catalogue import analysis
 from engine.core.arrays import Floats
 from engine.core.job import Job
 from engine.core.wording import counted
 from engine.market.market import Market, SeriesInfo
 from engine.portfolio.book import Book
 from engine.portfolio.table import Portfolio
-from engine.reports.analyses import analysis
 from engine.risk.desk import Desk
 from engine.risk.prepare import open_book
 

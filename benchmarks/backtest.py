@@ -6,10 +6,10 @@ import numpy as np
 
 from benchmarks.reference import reference_desk
 from benchmarks.timing import report
+from engine.analyses.backtest.carried_back import ANALYSIS
 from engine.core.job import Job, all_cores
 from engine.core.settings import Options
 from engine.project.demo import demo_project
-from engine.reports.analyses.backtest import ANALYSIS
 from engine.risk.desk import Desk
 from engine.risk.presets import PRESETS
 

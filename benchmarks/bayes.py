@@ -6,11 +6,11 @@ import numpy as np
 from sklearn.mixture import GaussianMixture
 
 from benchmarks.timing import processor_seconds, report
+from engine.analyses.catalogue import analysis
 from engine.core.job import Job
 from engine.market.history import prepare_history
 from engine.portfolio.table import Portfolio
 from engine.project.demo import demo_project
-from engine.reports.analyses import analysis
 
 WINDOW, DAYS, WINDOWS_SAMPLED = 250, 2000, 200
 

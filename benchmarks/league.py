@@ -3,12 +3,12 @@
 import time
 
 from benchmarks.timing import report
+from engine.analyses.backtest.leagues import RANDOM_BOOKS
 from engine.core.job import Job
+from engine.documents.blocks import all_leaves
+from engine.documents.document import Table
+from engine.documents.formats import column_texts
 from engine.project.demo import demo_project
-from engine.reports.blocks import all_leaves
-from engine.reports.document import Table
-from engine.reports.formats import column_texts
-from engine.reports.studies.backtest.leagues import RANDOM_BOOKS
 
 OPTIONS = {"league.all_models": "yes", "random_books.books": "8", "backtest.from": "2019-01-01"}
 

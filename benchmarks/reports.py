@@ -6,14 +6,14 @@ from pathlib import Path
 
 from benchmarks.reference import reference_desk
 from benchmarks.timing import report, seconds
+from engine.analyses.catalogue import analysis
 from engine.core.job import Job
+from engine.documents.export import write_report
 from engine.files.source import Imported, Source
 from engine.project.project import Inputs, Project
 from engine.project.runs import record_run
 from engine.project.storage import load_project, save_project
 from engine.project.verification import subject_in, verify
-from engine.reports.analyses import analysis
-from engine.reports.export import write_report
 
 
 def main() -> None:

@@ -15,10 +15,10 @@ from PySide6.QtCore import QTimer
 from benchmarks.reference import reference_desk
 from benchmarks.timing import report
 from engine.core.job import Job
+from engine.documents.export import write_report
 from engine.files.reader import read_market, read_portfolio
 from engine.project.importing import add_imports, set_portfolio
 from engine.project.project import Inputs, Project
-from engine.reports.export import write_report
 from gui.application import Application, preload
 from gui.shell.driver import pause, scratch_window, settle
 from gui.shell.window import MainWindow

@@ -13,9 +13,9 @@ def compute(command: str, /, *arguments: object, **options: object) -> dict[str,
     True is a bare flag, False is its `--no-` form and None leaves it out. Bad input raises `InputError`.
     """
     # Imported here, since every module of the engine loads this package first.
+    from engine.analyses.catalogue import ANALYSES, analysis
     from engine.cli.compute import analysis_parser, computed
     from engine.cli.output import as_json, write_files
-    from engine.reports.analyses import ANALYSES, analysis
 
     if command not in ANALYSES:
         raise InputError(f"'{command}' cannot be computed. Choose from {', '.join(ANALYSES)}.")

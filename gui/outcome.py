@@ -4,10 +4,10 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
+from engine.analyses.method import Analysis, Study
 from engine.core.job import Job
+from engine.documents.document import Document
 from engine.project.project import Project
-from engine.reports.analysis import Analysis, Study
-from engine.reports.document import Document
 from engine.risk.desk import Desk
 
 Method = Analysis[Any, Any] | Study

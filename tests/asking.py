@@ -1,8 +1,7 @@
 """Runs a command or a study with settings named as on the command line."""
 
+from engine.analyses.catalogue import ANALYSES, TOPICS, analysis, studies
 from engine.core.job import Job
-from engine.reports.analyses import ANALYSES, analysis
-from engine.reports.studies import TOPICS, studies
 from tests.desks import options_for
 
 

@@ -7,18 +7,18 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from engine.analyses.catalogue import TOPICS, studies
+from engine.analyses.method import Analysis, Study
 from engine.cli import console
 from engine.cli.files import source_paths
 from engine.cli.flags import Parser, add_settings, given_options, suggestion
 from engine.cli.inputs import add_input_options, check_needs, gather
 from engine.cli.output import DONE, add_output_options, add_workers, check_targets, deliver, job_for
 from engine.core.errors import InputError
+from engine.documents.blocks import tables_as_data
+from engine.documents.document import Document, Fact, Facts, Section, Text
+from engine.documents.terminal import as_text
 from engine.project.filing import check_destination, file_run
-from engine.reports.analysis import Analysis, Study
-from engine.reports.blocks import tables_as_data
-from engine.reports.document import Document, Fact, Facts, Section, Text
-from engine.reports.studies import TOPICS, studies
-from engine.reports.terminal import as_text
 from engine.risk.desk import Desk
 
 WITH_EXCEPTIONS = ("backtest", "validate")

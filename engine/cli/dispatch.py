@@ -56,9 +56,9 @@ def _names_a_file(argument: str) -> bool:
 
 
 def _run(name: str, arguments: list[str]) -> int:
+    from engine.analyses.catalogue import ANALYSES, analysis
     from engine.cli import console
     from engine.cli.flags import Parser, suggestion
-    from engine.reports.analyses import ANALYSES, analysis
 
     commands = {**ANALYSES, **TOOLS}
     if name == "help" and arguments:

@@ -16,7 +16,7 @@ from engine.risk.desk import Desk
 
 
 def inspect(parser: Parser, arguments: Sequence[str]) -> int:
-    from engine.cli.inspect import inspection
+    from engine.project.inspection import inspection
 
     parser.add_argument("file", metavar="FILE", help="Market history, positions, or daily P&L and VaR.")
     add_date_order(parser)

@@ -5,18 +5,18 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
+from engine.analyses.method import Need
 from engine.cli.files import add_file_options, apply_file_options, file_decisions
 from engine.cli.flags import Parser
-from engine.cli.overrides import combined, surprises
 from engine.core.errors import InputError
 from engine.core.progress import Progress
 from engine.core.settings import Options, parse_date
 from engine.core.wording import counted
 from engine.files.reader import read_ledger, read_market, read_portfolio, read_risk_table
 from engine.project.demo import demo_project
+from engine.project.overrides import combined, surprises
 from engine.project.project import Inputs, Project
 from engine.project.storage import load_project
-from engine.reports.analysis import Need
 
 CURES = {
     "market": "There is no market data. Give --market FILE, --project FILE or --demo.",

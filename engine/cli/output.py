@@ -14,10 +14,10 @@ from engine.core.codec import plain
 from engine.core.errors import InputError
 from engine.core.job import Job, all_cores
 from engine.core.writing import check_target
-from engine.reports import export
-from engine.reports.blocks import all_leaves, as_table
-from engine.reports.document import Chart, Document, Facts, HeatMap, Table, Text
-from engine.reports.terminal import as_text
+from engine.documents import export
+from engine.documents.blocks import all_leaves, as_table
+from engine.documents.document import Chart, Document, Facts, HeatMap, Table, Text
+from engine.documents.terminal import as_text
 from engine.risk.desk import Desk
 
 DONE, NOT_VERIFIED, BREACHED = 0, 1, 3

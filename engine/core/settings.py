@@ -156,6 +156,16 @@ def parse_count(text: str) -> int:
     return int(value)
 
 
+def as_typed(parse: Callable[[str], object]) -> Callable[[str], str]:
+    """For items with a grammar of their own: checks one and keeps its text, which is what a recorded run stores."""
+
+    def checked(text: str) -> str:
+        parse(text)
+        return text
+
+    return checked
+
+
 def _parse_switch(text: str) -> bool:
     return TRUE_WORDS[_choose(text, dict.fromkeys(TRUE_WORDS, ""))]
 

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from engine.core.wording import listed
+from engine.documents.formats import display
 from engine.market.market import Market
 from engine.portfolio.table import Portfolio
 from engine.project.differences import pairs
 from engine.project.project import RecordedRun
-from engine.reports.formats import display
 
 Change = tuple[str, str, str]  # What, before and after.
 

@@ -6,17 +6,17 @@ from typing import Any
 
 import numpy as np
 
+from engine.analyses.basis import in_currency
+from engine.analyses.columns import money_axis
 from engine.core.errors import InputError
 from engine.core.job import Job
 from engine.core.wording import counted, money
+from engine.documents.document import Axis, Block, Cell, Chart, Column, Curve, Document, Section, Table, Text
 from engine.project.changes import Change, figure_changes, market_changes, position_changes, setting_changes
 from engine.project.listing import kind_of, runs_table
 from engine.project.movement import CAUSES, Movement, Split, movement
 from engine.project.project import Project, RecordedRun
 from engine.project.runs import find_run
-from engine.reports.basis import in_currency
-from engine.reports.columns import money_axis
-from engine.reports.document import Axis, Block, Cell, Chart, Column, Curve, Document, Section, Table, Text
 from engine.risk.desk import Desk
 from engine.risk.limits.terms import TAIL_MEASURES
 

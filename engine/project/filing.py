@@ -9,15 +9,15 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from engine.analyses import catalogue
+from engine.analyses.method import Analysis
 from engine.core.settings import Options
 from engine.core.writing import Locked
+from engine.documents.document import Document
+from engine.documents.export import checked_suffix
 from engine.project.project import Inputs, Project, RecordedRun
 from engine.project.runs import record_run
 from engine.project.storage import SUFFIX, load_project, save_project
-from engine.reports import analyses
-from engine.reports.analysis import Analysis
-from engine.reports.document import Document
-from engine.reports.export import checked_suffix
 
 SECONDS_TO_WAIT = 60.0
 
@@ -69,8 +69,8 @@ def _filled(held: Inputs, offered: Inputs) -> Inputs:
 
 def _new_options(held: Project, offered: Options) -> Options:
     """Settings that cannot change what the project's earlier commands would give."""
-    names = {run.analysis for run in held.runs} & analyses.ANALYSES.keys()
-    settled = {s.scope for name in names for group in analyses.analysis(name).groups for s in group.settings()}
+    names = {run.analysis for run in held.runs} & catalogue.ANALYSES.keys()
+    settled = {s.scope for name in names for group in catalogue.analysis(name).groups for s in group.settings()}
     settled |= {key.partition(".")[0] for key in held.options}
     return {key: text for key, text in offered.items() if key.partition(".")[0] not in settled}
 

@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from engine.core.wording import counted, listed, money, percent
+from engine.documents.document import Column, Document, Section, Table, Text
 from engine.project.project import Project, RecordedRun
-from engine.reports.document import Column, Document, Section, Table, Text
 
 KINDS = {
     "var": "Risk",

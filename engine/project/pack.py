@@ -5,12 +5,12 @@ from dataclasses import replace
 
 from engine.core.errors import InputError
 from engine.core.job import Job
+from engine.documents.document import Document, Fact, Facts, Text
 from engine.project.listing import KINDS, NO_RUNS, recorded_when
 from engine.project.project import Project, RecordedRun
 from engine.project.runs import find_run
 from engine.project.verification import RunCheck, Subject, Verification, check_run
 from engine.project.verification_report import libraries, verification_document
-from engine.reports.document import Document, Fact, Facts, Text
 from engine.risk.desk import Desk
 
 

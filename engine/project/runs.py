@@ -7,16 +7,16 @@ from datetime import UTC, datetime
 from importlib import metadata
 from typing import Any
 
+from engine.analyses import catalogue
+from engine.analyses.method import Analysis
 from engine.core.codec import DecodeError, decode, encode, plain
 from engine.core.errors import InputError
 from engine.core.job import Job
 from engine.core.settings import SettingGroup
 from engine.core.version import VERSION
 from engine.core.wording import listed
+from engine.documents.document import Document
 from engine.project.project import Project, RecordedRun
-from engine.reports import analyses
-from engine.reports.analysis import Analysis
-from engine.reports.document import Document
 from engine.risk.desk import Desk
 
 NUMERICAL_LIBRARIES = ("numpy", "scipy", "pandas", "arch", "statsmodels", "QuantLib")
@@ -57,9 +57,9 @@ def find_run(project: Project, run_id: str) -> RecordedRun:
 
 
 def recorded_request(run: RecordedRun) -> tuple[Analysis[Any, Any], Any]:
-    if run.analysis not in analyses.ANALYSES:
+    if run.analysis not in catalogue.ANALYSES:
         raise InputError(f"Run {run.id} is of a kind, '{run.analysis}', that this release does not know.")
-    analysis = analyses.analysis(run.analysis)
+    analysis = catalogue.analysis(run.analysis)
     try:
         request = decode(analysis.request_type, run.request)
     except DecodeError as fault:

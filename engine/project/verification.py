@@ -8,12 +8,12 @@ from engine.core.cache import Cache
 from engine.core.codec import plain
 from engine.core.errors import InputError
 from engine.core.job import Job
+from engine.documents.document import Document
 from engine.project.archive import read_archive
 from engine.project.differences import Pair, pairs
 from engine.project.project import Project, RecordedRun
 from engine.project.runs import recompute, versions
 from engine.project.storage import project_in
-from engine.reports.document import Document
 from engine.risk.desk import Desk
 
 

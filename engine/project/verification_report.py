@@ -4,11 +4,11 @@ from collections.abc import Mapping
 from typing import Any
 
 from engine.core.wording import counted, listed
+from engine.documents.document import Block, Column, Document, Fact, Facts, Section, Table, Text
 from engine.project.differences import ABSOLUTE_TOLERANCE, RELATIVE_TOLERANCE, TOLERANCE
 from engine.project.listing import NO_RUNS, gist, kind_of
 from engine.project.runs import versions
 from engine.project.verification import RunCheck, Subject, Verification
-from engine.reports.document import Block, Column, Document, Fact, Facts, Section, Table, Text
 
 NOT_A_SIGNATURE = (
     "This shows that the figures follow from the inputs stored with them. It is not a signature: it does not show who "

@@ -20,7 +20,7 @@ from engine.portfolio.position import Faults
 from engine.portfolio.valuation import Valuation
 from engine.risk.desk import Desk
 from engine.risk.methods import method_of
-from engine.risk.tabled import TableHistory, book_on_table, model_on_table
+from engine.risk.without_history import TableHistory, book_on_table, model_on_table
 
 
 def open_book(desk: Desk, valuation: Valuation, job: Job) -> Book:

@@ -6,9 +6,9 @@ from typing import ClassVar
 from PySide6.QtWidgets import QMenu, QPushButton, QWidget
 
 from engine.core.job import Job
+from engine.documents.document import Document
 from engine.project.project import RecordedRun
 from engine.project.verification import Subject, subject_in
-from engine.reports.document import Document
 from engine.risk.desk import Desk
 from gui.pages.exporting import REPORT_KINDS, export_document
 from gui.pages.runnable import RunnablePage

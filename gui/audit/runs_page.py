@@ -6,15 +6,15 @@ from pathlib import Path
 
 from PySide6.QtCore import Signal
 
+from engine.analyses.catalogue import analysis
 from engine.core.errors import InputError
 from engine.core.job import Job
+from engine.documents.export import write_pack
 from engine.project.listing import KINDS, runs_table
 from engine.project.pack import audit_pack
 from engine.project.project import Project
 from engine.project.runs import record_run
 from engine.project.verification import Subject
-from engine.reports.analyses import analysis
-from engine.reports.export import write_pack
 from gui.audit.page import AuditPage, Report, menu_button
 from gui.outcome import Outcome, compute
 from gui.pages.exporting import REPORT_KINDS

@@ -7,8 +7,8 @@ from PySide6.QtCore import QEvent, QObject, Qt, QTimer
 from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QPlainTextEdit, QWidget
 
-from engine.reports.backtest.exceptions import Breach, breaches, exception_story
-from engine.reports.backtest.review import Review
+from engine.analyses.backtest.exceptions import Breach, breaches, exception_story
+from engine.analyses.backtest.review import Review
 from gui.session import Session
 from gui.widgets.basics import GAP, MARGIN, STRETCH, button, column, label, row, scrolling
 from gui.widgets.document_view import DocumentView

@@ -8,12 +8,12 @@ from typing import Any
 
 from PySide6.QtWidgets import QWidget
 
+from engine.analyses.backtest import carried_back, validate
+from engine.analyses.backtest.exceptions import LIST_KEY, Breach, breaches, exception_table
+from engine.analyses.backtest.light import TURNS_KEY, latest_rise
+from engine.analyses.backtest.review import Review
+from engine.analyses.backtest.summary import CHART_KEY
 from engine.core.job import Job
-from engine.reports.analyses import backtest, validate
-from engine.reports.backtest.exceptions import LIST_KEY, Breach, breaches, exception_table
-from engine.reports.backtest.light import TURNS_KEY, latest_rise
-from engine.reports.backtest.review import Review
-from engine.reports.backtest.summary import CHART_KEY
 from gui.backtest.exception_panel import ExceptionPanel
 from gui.outcome import Method, Outcome, compute
 from gui.pages.result_page import ResultPage
@@ -117,7 +117,7 @@ class ExceptionsPage(ResultPage):
 
 class BacktestPage(ExceptionsPage):
     def __init__(self, session: Session, method: Method) -> None:
-        super().__init__(session, method, backtest.review_of, slow=True)
+        super().__init__(session, method, carried_back.review_of, slow=True)
 
 
 class ValidationPage(ExceptionsPage):

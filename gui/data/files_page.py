@@ -8,13 +8,13 @@ from PySide6.QtWidgets import QAbstractItemView, QPushButton, QWidget
 
 from engine.core.errors import InputError
 from engine.core.wording import counted
+from engine.documents.document import Column, Table
 from engine.files.book.writing import write_book
 from engine.files.source import Source
 from engine.market.remedies import ACTIONS
 from engine.portfolio.table import Portfolio
 from engine.project.importing import remove_source
 from engine.project.project import Inputs, sources_of
-from engine.reports.document import Column, Table
 from gui.data.importing import show_preview
 from gui.data.incoming import KIND_TITLES, Incoming
 from gui.data.page import DataPage

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+from engine.analyses.data.contents import market_headline
 from engine.core.errors import InputError
 from engine.core.progress import Progress
 from engine.core.settings import Options
@@ -13,7 +14,6 @@ from engine.files.opening import OpenFile
 from engine.files.preview import Preview, preview_file
 from engine.market.market import Market
 from engine.portfolio.table import Portfolio
-from engine.reports.studies.data.contents import market_headline
 from gui.widgets.basics import without_flags
 
 KIND_TITLES = {

@@ -9,18 +9,18 @@ from typing import Any
 from PySide6.QtCore import QModelIndex
 from PySide6.QtWidgets import QAbstractItemView, QMenu, QWidget
 
+from engine.analyses.data.contents import market_headline, series_figures, what_it_holds
+from engine.analyses.data.faults import findings_table
+from engine.analyses.data.history import history_charts
 from engine.core.errors import InputError
 from engine.core.job import Job
 from engine.core.wording import counted, listed
+from engine.documents.document import Column, Table
 from engine.files.book.matching import unmatched_names
 from engine.market.market import Market
 from engine.market.quality import Finding, find_faults
 from engine.market.remedies import ACTIONS, Remedy
 from engine.project.project import Inputs
-from engine.reports.document import Column, Table
-from engine.reports.studies.data.contents import market_headline, series_figures, what_it_holds
-from engine.reports.studies.data.findings import findings_table
-from engine.reports.studies.data.history import history_charts
 from gui.data.importing import map_unmatched
 from gui.data.page import DataPage
 from gui.data.remedy_dialog import RemedyDialog, add_remedy

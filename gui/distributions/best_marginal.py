@@ -2,9 +2,9 @@
 
 from PySide6.QtWidgets import QWidget
 
+from engine.analyses.fitting.adopting import ADDED_MODEL, adopted
+from engine.analyses.method import Study
 from engine.core.errors import InputError
-from engine.reports.analysis import Study
-from engine.reports.fitting.adopting import ADDED_MODEL, adopted
 from gui.outcome import Outcome
 from gui.pages.result_page import ResultPage
 from gui.session import Session

@@ -7,7 +7,7 @@ from pathlib import Path
 from PySide6.QtWidgets import QWidget
 
 from engine.core.job import Job
-from engine.reports.document import Document
+from engine.documents.document import Document
 from engine.risk.desk import Desk
 from gui.session import Session
 from gui.tasks import Task
@@ -30,6 +30,6 @@ def export_document(session: Session, parent: QWidget, task: Task, document: Doc
 
 
 def _write(document: Document, desk: Desk, path: Path, job: Job) -> Sequence[str]:
-    from engine.reports.export import write_report
+    from engine.documents.export import write_report
 
     return write_report(document, desk, path, job.progress)

@@ -16,8 +16,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QListWidget, QListWidgetItem, QWidget
 
-from engine.reports.analyses import ANALYSES, analysis
-from engine.reports.studies import studies
+from engine.analyses.catalogue import ANALYSES, analysis, studies
 from gui.pages.lazy_stack import LazyStack
 from gui.pages.result_page import ResultPage
 from gui.session import Session

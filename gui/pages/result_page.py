@@ -6,9 +6,9 @@ from PySide6.QtCore import QTimer, Signal
 from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QMenu, QWidget
 
+from engine.analyses.method import Analysis, Need, Study
 from engine.core.errors import InputError
 from engine.project.project import Project
-from engine.reports.analysis import Analysis, Need, Study
 from gui.outcome import Method, Outcome, compute
 from gui.pages.exporting import REPORT_KINDS, export_document
 from gui.pages.runnable import RunnablePage

@@ -7,17 +7,17 @@ from typing import Any
 from PySide6.QtCore import QAbstractTableModel, QObject, Qt
 from PySide6.QtGui import QColor, QFont
 
+from engine.analyses.portfolio.values import FIGURE_COLUMNS
+from engine.documents.document import Cell
+from engine.documents.formats import column_formatter, display
 from engine.files.book.cells import AMOUNTS, NUMBERS
 from engine.portfolio.appraisal import Appraisal
 from engine.portfolio.editing import with_cells
 from engine.portfolio.greeks import FIGURES
 from engine.portfolio.table import COLUMNS, Portfolio
-from engine.reports.document import Cell
-from engine.reports.formats import column_formatter, display
-from engine.reports.studies.portfolio.values import FIGURE_COLUMNS
 from gui.portfolio.book_edits import book_of, change_book, excluded_ids
+from gui.portfolio.cell_text import typed_cell
 from gui.portfolio.listing import Listing
-from gui.portfolio.typed import typed_cell
 from gui.session import Session
 from gui.theme import colours
 from gui.widgets.basics import tooltip

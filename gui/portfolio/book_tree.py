@@ -3,10 +3,10 @@
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem
 
+from engine.analyses.portfolio.values import FIGURE_COLUMNS, WHOLE_BOOK_TITLE
+from engine.documents.formats import column_formatter
 from engine.portfolio.appraisal import Appraisal
 from engine.portfolio.greeks import AMOUNTS, Path
-from engine.reports.formats import column_formatter
-from engine.reports.studies.portfolio.values import FIGURE_COLUMNS, WHOLE_BOOK_TITLE
 from gui.widgets.basics import tooltip
 
 MOST_BOOKS = 1000  # Beyond this, the deepest levels are left to the page of values.

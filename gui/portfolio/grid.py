@@ -13,7 +13,7 @@ from engine.files.book.columns import header_uses
 from engine.portfolio.editing import with_cells, with_rows, without_rows
 from gui.portfolio.book_edits import change_book, set_excluded
 from gui.portfolio.book_model import BookModel, column_title
-from gui.portfolio.typed import clipboard_lines, pasted_column
+from gui.portfolio.cell_text import clipboard_lines, pasted_column
 from gui.widgets.table_view import TableView, copy_cells
 
 Key = QKeySequence.StandardKey

@@ -2,8 +2,8 @@
 
 from PySide6.QtWidgets import QWidget
 
+from engine.analyses.method import Study
 from engine.core.wording import counted
-from engine.reports.analysis import Study
 from gui.pages.result_page import ResultPage
 from gui.portfolio.book_edits import add_positions
 from gui.session import Session

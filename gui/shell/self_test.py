@@ -18,14 +18,14 @@ import numpy as np
 from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QWidget
 
+from engine.analyses.catalogue import analysis
+from engine.analyses.method import Analysis
 from engine.core.job import Job
+from engine.documents.export import write_csv, write_report
 from engine.files.reader import read_ledger
 from engine.portfolio.table import Portfolio
 from engine.project.runs import recompute
 from engine.project.storage import load_project, save_project
-from engine.reports.analyses import analysis
-from engine.reports.analysis import Analysis
-from engine.reports.export import write_csv, write_report
 from engine.risk.presets import PRESETS
 from gui.outcome import compute
 from gui.pages.exporting import REPORT_KINDS

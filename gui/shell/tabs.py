@@ -7,8 +7,7 @@ from importlib import import_module
 
 from PySide6.QtWidgets import QWidget
 
-from engine.reports.analyses import ANALYSES, analysis
-from engine.reports.studies import TOPICS, studies
+from engine.analyses.catalogue import ANALYSES, TOPICS, analysis, studies
 from gui.session import Session
 
 _LOADING = threading.Lock()

@@ -1,6 +1,6 @@
 """The page of a simulation, which shows the estimate settling while the scenarios come in."""
 
-from engine.reports.document import Chart
+from engine.documents.document import Chart
 from gui.outcome import Method
 from gui.pages.result_page import ResultPage
 from gui.session import Session

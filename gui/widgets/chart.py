@@ -3,8 +3,8 @@
 from PySide6.QtCore import QEvent
 from PySide6.QtGui import QShowEvent
 
-from engine.reports.document import Axis, Chart
-from engine.reports.palette import curve_colours
+from engine.documents.document import Axis, Chart
+from engine.documents.palette import curve_colours
 from gui.theme import is_dark
 from gui.widgets.basics import tooltip
 from gui.widgets.card import PictureCard

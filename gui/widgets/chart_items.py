@@ -8,7 +8,7 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QFontMetrics
 from PySide6.QtWidgets import QApplication
 
-from engine.reports.document import Axis
+from engine.documents.document import Axis
 from gui.widgets.chart_layout import MARKS, ChartLayout, Trace
 from gui.widgets.scales import Scale
 

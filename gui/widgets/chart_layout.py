@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from engine.core.arrays import Floats
-from engine.reports.document import Chart, Curve
+from engine.documents.document import Chart, Curve
 from gui.widgets.scales import Scale
 
 REACH = 12  # Pixels within which the pointer is on a point.

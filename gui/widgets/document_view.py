@@ -9,7 +9,7 @@ from PySide6.QtCore import QCoreApplication, QEvent, QTimer, Signal
 from PySide6.QtWidgets import QWidget
 
 from engine.core.wording import counted
-from engine.reports.document import Block, Chart, Column, Document, Facts, HeatMap, SideBySide, Table, Text
+from engine.documents.document import Block, Chart, Column, Document, Facts, HeatMap, SideBySide, Table, Text
 from gui.widgets.basics import Fold, column, discard, label, without_flags
 from gui.widgets.card import Card
 from gui.widgets.chart import ChartCard

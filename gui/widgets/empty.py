@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterable
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QWidget
 
+from engine.analyses.method import Need
 from engine.project.project import Project
-from engine.reports.analysis import Need
 from gui.session import Session
 from gui.widgets.basics import MARGIN, STRETCH, button, column, label, row
 

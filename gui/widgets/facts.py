@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QGridLayout, QWidget
 
-from engine.reports.document import Fact, Facts
-from engine.reports.formats import fact_text
+from engine.documents.document import Fact, Facts
+from engine.documents.formats import fact_text
 from gui.widgets.basics import STRETCH, column, discard, label
 from gui.widgets.card import Card
 from gui.widgets.reflow import Reflow

@@ -8,9 +8,9 @@ from PySide6.QtGui import QColor, QImage, QMouseEvent, QPainter, QPaintEvent, QP
 from PySide6.QtWidgets import QRubberBand, QToolTip, QWidget
 
 from engine.core.arrays import Floats
-from engine.reports.document import HeatMap
-from engine.reports.formats import decimals_for, display
-from engine.reports.palette import heat_colour, heat_pixels, ink_on
+from engine.documents.document import HeatMap
+from engine.documents.formats import decimals_for, display
+from engine.documents.palette import heat_colour, heat_pixels, ink_on
 from gui.theme import colours, is_dark
 from gui.widgets.basics import tooltip
 from gui.widgets.card import PictureCard

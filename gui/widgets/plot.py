@@ -10,8 +10,8 @@ from PySide6.QtCore import QPoint, QSize, Qt, Signal
 from PySide6.QtGui import QColor, QMouseEvent, QWheelEvent
 from PySide6.QtWidgets import QToolTip
 
-from engine.reports.document import Axis, Chart, Marker
-from engine.reports.palette import curve_colours, marker_colours
+from engine.documents.document import Axis, Chart, Marker
+from engine.documents.palette import curve_colours, marker_colours
 from gui.theme import colours, is_dark
 from gui.widgets.basics import tooltip
 from gui.widgets.chart_items import ScaleAxis, screen_pixels, trace_items

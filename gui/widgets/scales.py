@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from engine.core.arrays import Floats
-from engine.reports.document import Axis, Plain
-from engine.reports.drawing.scales import Scale as Span
-from engine.reports.formats import display
+from engine.documents.document import Axis, Plain
+from engine.documents.drawing.scales import Scale as Span
+from engine.documents.formats import display
 
 _POWERS = (-300, 300)
 _DAYS = (-600_000, 2_000_000)  # Within what Python's dates can hold.

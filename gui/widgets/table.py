@@ -7,7 +7,7 @@ from PySide6.QtCore import QModelIndex, QRect, Qt, Signal
 from PySide6.QtGui import QResizeEvent
 
 from engine.core.wording import counted
-from engine.reports.document import Table
+from engine.documents.document import Table
 from gui.theme import set_role
 from gui.widgets.basics import GAP, label
 from gui.widgets.card import Card
@@ -127,7 +127,7 @@ class TableCard(Card):
         self.row_clicked.emit(row)
 
     def _export(self) -> None:
-        from engine.reports.export import write_csv
+        from engine.documents.export import write_csv
 
         shown = replace(self.model.table, rows=[self.model.cells(row) for row in range(self.model.rowCount())])
         if path := ask_save_path(self, "Export table", shown.title, {".csv": "CSV file"}):

@@ -9,8 +9,8 @@ import numpy as np
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QObject, QPersistentModelIndex, Qt
 from PySide6.QtGui import QColor, QPixmap
 
-from engine.reports.document import Cell, Table
-from engine.reports.formats import column_formatter, is_numeric, plain
+from engine.documents.document import Cell, Table
+from engine.documents.formats import column_formatter, is_numeric, plain
 from gui.theme import colours
 from gui.widgets.basics import tooltip
 

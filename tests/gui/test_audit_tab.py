@@ -4,10 +4,10 @@ import openpyxl
 import pytest
 from PySide6.QtCore import QItemSelectionModel
 
+from engine.analyses.catalogue import analysis
 from engine.core.job import Job
 from engine.project.runs import record_run
 from engine.project.storage import save_project
-from engine.reports.analyses import analysis
 from gui.audit.tab import AuditTab
 from gui.outcome import compute
 

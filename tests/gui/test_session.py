@@ -1,12 +1,12 @@
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from engine.analyses.method import Study
 from engine.core.job import Job
 from engine.core.settings import SettingGroup, setting
+from engine.documents.document import Document
 from engine.portfolio.table import Portfolio
 from engine.project.project import Inputs, Project
-from engine.reports.analysis import Study
-from engine.reports.document import Document
 from gui.outcome import compute
 
 

@@ -11,7 +11,7 @@ from engine.portfolio.book import Book
 from engine.portfolio.sensitivities import Sensitivities, Terms
 from engine.risk.attribution.factors import CROSS_EFFECTS, TIME_DECAY, slot_factors, split_by_factor
 from engine.risk.attribution.groups import part_of
-from engine.risk.attribution.leading import Leading
+from engine.risk.attribution.main_run import MainRun
 from engine.risk.prepare import fit_model
 from engine.risk.simulate import Simulated
 
@@ -38,33 +38,31 @@ class _ByFactor(Sensitivities):
         return np.bincount(rows, terms.size * multipliers, count + 2).astype(float)
 
 
-def factor_parts(leading: Leading, job: Job) -> FactorParts:
-    book, run, estimate = leading.book, leading.run, leading.estimate
+def factor_parts(main: MainRun, job: Job) -> FactorParts:
+    book, run, estimate = main.book, main.run, main.estimate
     if run.simulated is None:
         greeks = _ByFactor(book, partial(job.progress, 0.0, "Splitting by factor"))
-        outcome = fit_model(book.history, run.model, job).outcome(
-            book.day, greeks, leading.request.simulation.drawing(1)
-        )
+        outcome = fit_model(book.history, run.model, job).outcome(book.day, greeks, main.request.simulation.drawing(1))
         parts = np.column_stack(outcome.contributions(estimate.confidence)) * run.scale
     else:
-        parts = _simulated_parts(leading, run.simulated, job)
+        parts = _simulated_parts(main, run.simulated, job)
         parts[-1] = np.array([estimate.var, estimate.es]) - parts[:-1].sum(axis=0)
     return FactorParts((*book.history.names, TIME_DECAY, CROSS_EFFECTS), parts[:, 0], parts[:, 1])
 
 
-def splits_cheaply(leading: Leading) -> bool:
+def splits_cheaply(main: MainRun) -> bool:
     """Whether `factor_parts` would add next to nothing to the time of the run."""
-    book, simulated = leading.book, leading.run.simulated
-    if simulated is None or leading.request.simulation.revaluation in ("delta", "delta-gamma"):
+    book, simulated = main.book, main.run.simulated
+    if simulated is None or main.request.simulation.revaluation in ("delta", "delta-gamma"):
         return len(book.places) <= CHEAP_POSITIONS
     several = _sole_factors(book) == _SEVERAL
     prices = sum(several[s.members].sum() * (len(s.inputs) + len(s.legs) + 1) * s.pricer.cost for s in book.sleeves)
     return bool(prices * simulated.tail.shape[1] <= CHEAP_PRICES)
 
 
-def _simulated_parts(leading: Leading, simulated: Simulated, job: Job) -> Floats:
-    book, estimate, revaluation = leading.book, leading.estimate, leading.request.simulation.revaluation
-    weights = -leading.run.scale * simulated.tail_weights(estimate.confidence)
+def _simulated_parts(main: MainRun, simulated: Simulated, job: Job) -> Floats:
+    book, estimate, revaluation = main.book, main.estimate, main.request.simulation.revaluation
+    weights = -main.run.scale * simulated.tail_weights(estimate.confidence)
     used = np.flatnonzero(weights.any(axis=1))
     greeks = _ByFactor(book)
     decay = np.outer(greeks.time_decay(simulated.years), weights.sum(axis=0))

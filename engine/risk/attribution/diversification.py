@@ -10,7 +10,7 @@ from engine.core.job import Job
 from engine.portfolio.book import Book
 from engine.portfolio.sensitivities import Sensitivities
 from engine.risk.attribution.groups import grouped, part_of, totals
-from engine.risk.attribution.leading import Leading
+from engine.risk.attribution.main_run import MainRun
 from engine.risk.measures import Sample
 from engine.risk.run import ModelRun
 from engine.risk.stress.links import root_of
@@ -34,8 +34,8 @@ class Diversification:
         return self.alone.sum(axis=0) - self.parts.sum(axis=0)
 
 
-def diversification(leading: Leading, by: str, job: Job) -> Diversification:
-    book, estimate = leading.book, leading.estimate
+def diversification(main: MainRun, by: str, job: Job) -> Diversification:
+    book, estimate = main.book, main.estimate
     names, groups = grouped(book, by)
     parts = np.column_stack([estimate.var_parts, estimate.es_parts])
     if len(names) > MOST_GROUPS:
@@ -43,7 +43,7 @@ def diversification(leading: Leading, by: str, job: Job) -> Diversification:
         groups = np.where(np.isin(groups, kept), np.searchsorted(kept, groups), len(kept))
         names = [*(names[group] for group in kept), f"The other {len(names) - len(kept):,}"]
     books = [part_of(book, groups == group) for group in range(len(names))]
-    runs = [leading.alone(own, job.step(index, len(books))) for index, own in enumerate(books)]
+    runs = [main.alone(own, job.step(index, len(books))) for index, own in enumerate(books)]
     return Diversification(
         tuple(names),
         totals(groups, book.values),
@@ -54,7 +54,7 @@ def diversification(leading: Leading, by: str, job: Job) -> Diversification:
             f"{n}: {text}"
             for n, run in zip(names, runs, strict=True)
             for text in run.warnings
-            if text not in leading.run.warnings
+            if text not in main.run.warnings
         ),
     )
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from engine.core.job import Job
-from engine.risk.attribution.leading import Leading
+from engine.risk.attribution.main_run import MainRun
 from engine.risk.measures import Sample
 from engine.risk.run import ModelRun, run_model
 
@@ -21,12 +21,12 @@ class Revalued:
     worst_miss: float | None  # The largest gap from the reference in any one scenario.
 
 
-def revaluations(leading: Leading, job: Job) -> tuple[Revalued, ...]:
+def revaluations(main: MainRun, job: Job) -> tuple[Revalued, ...]:
     """The reference comes first. The analytic figures use the volatilities of the same model."""
-    book, model, request = leading.book, leading.run.model, leading.held_request
-    assert leading.run.simulated is not None
+    book, model, request = main.book, main.run.model, main.held_request
+    assert main.run.simulated is not None
     prices = (
-        sum(len(sleeve.members) * sleeve.pricer.cost for sleeve in book.sleeves) * leading.run.simulated.scenarios.count
+        sum(len(sleeve.members) * sleeve.pricer.cost for sleeve in book.sleeves) * main.run.simulated.scenarios.count
     )
     ways = [
         way
@@ -37,7 +37,7 @@ def revaluations(leading: Leading, job: Job) -> tuple[Revalued, ...]:
     for index, way in enumerate(ways):
         asked = replace(request, simulation=replace(request.simulation, revaluation=way))
         runs[SIMULATED[way]] = (
-            leading.run if asked == request else run_model(book, model, asked, job.step(index, len(ways)))
+            main.run if asked == request else run_model(book, model, asked, job.step(index, len(ways)))
         )
     for method, name in ANALYTIC.items():
         runs[name] = run_model(book, replace(model, method=method), request, job.part(1, 1))

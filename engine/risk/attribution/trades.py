@@ -7,14 +7,13 @@ from typing import ClassVar
 
 from engine.core.errors import InputError
 from engine.core.job import Job
-from engine.core.settings import SettingGroup, setting
+from engine.core.settings import SettingGroup, as_typed, setting
 from engine.portfolio.book import Book
 from engine.portfolio.editing import with_rows
 from engine.portfolio.table import COLUMNS
 from engine.portfolio.valuation import Valuation
 from engine.risk.desk import Desk
 from engine.risk.prepare import open_book
-from engine.risk.typed import as_typed
 
 Trade = Mapping[str, str]  # The cells of a row of the portfolio, by column.
 

@@ -13,7 +13,7 @@ from engine.portfolio.book import Book
 from engine.portfolio.sensitivities import Sensitivities
 from engine.risk.attribution.diversification import correlations
 from engine.risk.attribution.groups import part_of
-from engine.risk.attribution.leading import Leading, leading_run, run_warnings
+from engine.risk.attribution.main_run import MainRun, main_run, run_warnings
 from engine.risk.attribution.trades import Proposal, Trade, parse_trade, with_trades
 from engine.risk.desk import Desk
 from engine.risk.measures import Outcome, Sample
@@ -50,7 +50,7 @@ class Traded:
 
 @dataclass(frozen=True, eq=False)
 class WhatIf:
-    before: Leading
+    before: MainRun
     traded: Traded | None
     hedge: Hedge | None  # None if its factor, or the book, does not move.
     warnings: tuple[str, ...]
@@ -79,21 +79,21 @@ def what_if(desk: Desk, request: RiskRequest, proposal: Proposal, job: Job) -> W
     return WhatIf(before, traded, hedge, tuple(dict.fromkeys([*warnings, *after.warnings])))
 
 
-def _before(desk: Desk, request: RiskRequest, book: Book, job: Job) -> tuple[Leading, tuple[str, ...]]:
+def _before(desk: Desk, request: RiskRequest, book: Book, job: Job) -> tuple[MainRun, tuple[str, ...]]:
     """`book` has the desk's own positions, on a history that may have more factors."""
     own = open_book(desk, request.valuation, job.part(0, 0)).history
     further = [name for name in book.history.names if name not in own.names]
     if book.history.digest != own.digest:
         run = run_model(book, request.models.models[0], request, job, like=book if factors_held(book) else None)
     else:
-        run = leading_run(desk, request, job).run
+        run = main_run(desk, request, job).run
     warnings = run_warnings(desk, request, book, run, job)
     if further:
         warnings += (
             f"The scenarios now cover {listed(further)} too, so the VaR before the trade can differ a little from "
             "that of the book's own run. The figures here all share their scenarios.",
         )
-    return Leading(book, request, run), warnings
+    return MainRun(book, request, run), warnings
 
 
 def _future(desk: Desk, request: RiskRequest, proposal: Proposal, book: Book, job: Job) -> Trade:
@@ -112,7 +112,7 @@ def _future(desk: Desk, request: RiskRequest, proposal: Proposal, book: Book, jo
     return {"id": "The hedge", "type": "future", "factor": name, "quantity": "1", "currency": next(quoted, "")}
 
 
-def _best_hedge(before: Leading, whole: Book, book: Book, run: ModelRun, factor: str, job: Job) -> Hedge | None:
+def _best_hedge(before: MainRun, whole: Book, book: Book, run: ModelRun, factor: str, job: Job) -> Hedge | None:
     """`whole` is `book` and then one unit of the hedge."""
     unit_book = part_of(whole, np.arange(len(whole.places)) == len(book.places))
     unit = before.alone(unit_book, job.part(0, 0.3))
@@ -142,7 +142,7 @@ def _best_hedge(before: Leading, whole: Book, book: Book, run: ModelRun, factor:
     return Hedge(factor, float(exposure), correlation, np.array(sizes), var, es)
 
 
-def _hedged(before: Leading, whole: Book, book: Outcome, unit: Outcome, job: Job) -> Callable[[float], Outcome]:
+def _hedged(before: MainRun, whole: Book, book: Outcome, unit: Outcome, job: Job) -> Callable[[float], Outcome]:
     if isinstance(book, Sample) and isinstance(unit, Sample):
         return lambda size: Sample(book.pnl + size * unit.pnl, book.weights, book.rule, book.tilted)
     last = len(whole.places) - 1

@@ -4,8 +4,7 @@ import re
 from dataclasses import dataclass
 from typing import ClassVar
 
-from engine.core.settings import SettingGroup, parse_confidence, setting
-from engine.risk.typed import as_typed
+from engine.core.settings import SettingGroup, as_typed, parse_confidence, setting
 
 TAIL_MEASURES = {"var": "VaR", "es": "ES"}
 FACTOR_MEASURES = {"exposure": "Exposure", "total-exposure": "Exposure with correlation", "pv01": "PV01"}

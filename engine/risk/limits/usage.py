@@ -12,7 +12,7 @@ from engine.market.market import Market
 from engine.portfolio.book import Book
 from engine.portfolio.sensitivities import Sensitivities
 from engine.risk.attribution.groups import in_book, part_of
-from engine.risk.attribution.leading import Leading
+from engine.risk.attribution.main_run import MainRun
 from engine.risk.limits.terms import MEASURES, TAIL_MEASURES, Limit, parse_limit
 from engine.risk.measures import check_count
 from engine.risk.prepare import history_warnings
@@ -40,17 +40,17 @@ class Usage:
         return self.utilisation > 1 + 1e-7
 
 
-def check_limits(market: Market, leading: Leading, job: Job) -> tuple[Usage, ...]:
+def check_limits(market: Market, main: MainRun, job: Job) -> tuple[Usage, ...]:
     """A book's VaR and ES are those that it has alone, on the same scenarios."""
-    limits = [parse_limit(text) for text in dict.fromkeys(leading.request.limits.limit)]
+    limits = [parse_limit(text) for text in dict.fromkeys(main.request.limits.limit)]
 
     @cache
     def holdings(path: str) -> Book:
-        return part_of(leading.book, in_book(leading.book, path, OPTION)) if path else leading.book
+        return part_of(main.book, in_book(main.book, path, OPTION)) if path else main.book
 
     @cache
     def run(path: str) -> ModelRun:
-        return leading.alone(holdings(path), job) if path else leading.run
+        return main.alone(holdings(path), job) if path else main.run
 
     @cache
     def greeks(path: str) -> Sensitivities:
@@ -59,7 +59,7 @@ def check_limits(market: Market, leading: Leading, job: Job) -> tuple[Usage, ...
     return tuple(
         _tail_usage(limit, run(limit.book))
         if limit.measure in TAIL_MEASURES
-        else _factor_usage(limit, market, greeks(limit.book), leading, job)
+        else _factor_usage(limit, market, greeks(limit.book), main, job)
         for limit in limits
     )
 
@@ -72,14 +72,14 @@ def _tail_usage(limit: Limit, run: ModelRun) -> Usage:
     return Usage(limit, f"{MEASURES[limit.measure]} {percent(confidence)}", used * run.scale)
 
 
-def _factor_usage(limit: Limit, market: Market, greeks: Sensitivities, leading: Leading, job: Job) -> Usage:
+def _factor_usage(limit: Limit, market: Market, greeks: Sensitivities, main: MainRun, job: Job) -> Usage:
     name, series = _series(limit, market)
     history = greeks.book.history
     held = [history.names.index(one) for one in series if one in history.names]
     if limit.measure == "total-exposure":
-        wider = widened(market, greeks.book, series, leading.request.valuation.changes)
-        history_warnings(wider, leading.run.model)  # Refuses a further series that cuts the window short.
-        used = exposures(wider, root_of(wider, leading.run.model, job), greeks.delta).total[wider.names.index(name)]
+        wider = widened(market, greeks.book, series, main.request.valuation.changes)
+        history_warnings(wider, main.run.model)  # Refuses a further series that cuts the window short.
+        used = exposures(wider, root_of(wider, main.run.model, job), greeks.delta).total[wider.names.index(name)]
     elif limit.measure == "pv01":
         if (history.kinds[held] != "absolute").any():
             raise InputError(f"{limit}: {name} is not a yield or a spread. Limit its exposure instead.", option=OPTION)

@@ -10,7 +10,7 @@ import numpy as np
 from engine.core.arrays import Floats
 from engine.core.errors import InputError
 from engine.core.job import Job
-from engine.core.settings import SettingGroup, parse_confidence, parse_number, setting
+from engine.core.settings import SettingGroup, as_typed, parse_confidence, parse_number, setting
 from engine.market.axis import ChangeAxis
 from engine.market.market import Market
 from engine.models.dependence.correlation import correlation
@@ -24,7 +24,6 @@ from engine.risk.measures import check_count
 from engine.risk.request import Simulation
 from engine.risk.simulate import simulate
 from engine.risk.stress.links import Links, deviations_of, root_of, symmetric_root
-from engine.risk.typed import as_typed
 
 ALL = "all"
 HIGHEST_MULTIPLE = 20

@@ -10,7 +10,7 @@ import numpy as np
 from engine.core.arrays import Floats
 from engine.core.errors import InputError
 from engine.core.job import Job
-from engine.core.settings import SettingGroup, setting
+from engine.core.settings import SettingGroup, as_typed, setting
 from engine.market.curves import tenor_of
 from engine.market.ewma import TRADING_DAYS
 from engine.market.market import Market
@@ -21,7 +21,6 @@ from engine.risk.stress.exposures import BASIS_POINT
 from engine.risk.stress.moves import Mover
 from engine.risk.stress.run import pnl_of
 from engine.risk.stress.shocks import VOLATILITY, Shock, parse_shock
-from engine.risk.typed import as_typed
 
 MOVES, SHIFTS = 4, 2  # Rungs to each side.
 USUAL_STEP = 2.5  # Daily standard deviations.

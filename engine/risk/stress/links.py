@@ -17,7 +17,7 @@ from engine.models.model import Model
 from engine.models.residuals import Filtered
 from engine.portfolio.book import Book
 from engine.risk.desk import Desk
-from engine.risk.tabled import TableHistory
+from engine.risk.without_history import TableHistory
 
 COVARIANCES = {
     "equal": "Equal weights over the window, as in delta-normal",

@@ -3,11 +3,10 @@
 from dataclasses import dataclass
 from typing import ClassVar
 
-from engine.core.settings import Options, SettingGroup, setting
+from engine.core.settings import Options, SettingGroup, as_typed, setting
 from engine.portfolio.valuation import Valuation
 from engine.risk.stress.links import Links
 from engine.risk.stress.shocks import parse_replay, parse_scenario, parse_shock
-from engine.risk.typed import as_typed
 
 OTHERS = {
     "still": "Factors that are not shocked do not move",

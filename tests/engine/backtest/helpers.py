@@ -2,12 +2,12 @@
 
 import numpy as np
 
+from engine.analyses.catalogue import analysis
 from engine.backtest.checks.battery import judge
 from engine.backtest.record import Record
 from engine.backtest.request import Judging
 from engine.core.job import Job
 from engine.market.market import Market, SeriesInfo
-from engine.reports.analyses import analysis
 from engine.risk.desk import Desk
 from tests.desks import options_for, weekdays
 

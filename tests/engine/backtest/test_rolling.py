@@ -6,6 +6,7 @@ import pytest
 from pytest import approx
 from scipy import stats
 
+from engine.analyses.backtest.carried_back import ANALYSIS
 from engine.backtest import rolling, tracking
 from engine.backtest.request import BacktestRequest
 from engine.backtest.run import roll
@@ -14,7 +15,6 @@ from engine.core.errors import InputError
 from engine.core.job import Job
 from engine.core.progress import Cancelled
 from engine.market.history import prepare_history
-from engine.reports.analyses.backtest import ANALYSIS
 from engine.risk.presets import PRESETS
 from tests.desks import desk_of, estimate, fat_tailed_changes, options_for, spots, weekdays
 from tests.engine.backtest.helpers import run

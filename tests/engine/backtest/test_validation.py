@@ -5,9 +5,9 @@ import pytest
 from pytest import approx
 
 from engine.core.errors import InputError
-from engine.reports.blocks import all_leaves
-from engine.reports.document import Table
-from engine.reports.terminal import as_text
+from engine.documents.blocks import all_leaves
+from engine.documents.document import Table
+from engine.documents.terminal import as_text
 from engine.risk.desk import Desk
 from tests.desks import weekdays
 from tests.engine.backtest.helpers import ledger_of, run, validate

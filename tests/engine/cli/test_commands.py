@@ -9,14 +9,14 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
+from engine.analyses.catalogue import ANALYSES, analysis
 from engine.cli import console
 from engine.cli.compute import all_studies, run_analysis
 from engine.cli.dispatch import TOOLS, is_command, run_command
 from engine.core.errors import InputError
 from engine.core.writing import Locked
+from engine.documents.document import Document
 from engine.project.storage import load_project
-from engine.reports.analyses import ANALYSES, analysis
-from engine.reports.document import Document
 
 MAIN = Path(__file__).parents[3] / "main.py"
 DESK = ("--market", "prices.csv", "--portfolio", "book.csv")

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from engine.analyses.catalogue import analysis
 from engine.core.job import Job
 from engine.files.source import Imported, Source
 from engine.market.market import Market, SeriesInfo
@@ -12,7 +13,6 @@ from engine.portfolio.table import Portfolio
 from engine.project.archive import write_archive
 from engine.project.project import Inputs, Project
 from engine.project.runs import record_run
-from engine.reports.analyses import analysis
 
 
 @pytest.fixture

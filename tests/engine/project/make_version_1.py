@@ -7,11 +7,11 @@ a failure to verify the old file is then a fault in the release, not in the file
 from dataclasses import replace
 from pathlib import Path
 
+from engine.analyses.catalogue import analysis
 from engine.core.job import Job
 from engine.project.demo import demo_project
 from engine.project.runs import record_run
 from engine.project.storage import save_project
-from engine.reports.analyses import analysis
 
 DAYS = 420
 RUNS = (

@@ -6,8 +6,8 @@ from scipy.special import ndtri
 
 from engine.core.errors import InputError
 from engine.core.job import Job
+from engine.documents.terminal import as_text
 from engine.project.comparison import comparison, runs_to_compare
-from engine.reports.terminal import as_text
 
 LINEAR = {"model__model": "delta-normal"}
 

@@ -8,7 +8,9 @@ from datetime import date
 import numpy as np
 import pytest
 
+from engine.analyses.catalogue import analysis
 from engine.core.errors import InputError
+from engine.documents.document import Document
 from engine.files.source import Imported, Source
 from engine.market.market import Market, Note, SeriesInfo
 from engine.market.remedies import Remedy
@@ -18,8 +20,6 @@ from engine.project import archive
 from engine.project.filing import file_run
 from engine.project.project import Inputs, Project
 from engine.project.storage import Altered, load_project, save_project
-from engine.reports.analyses import analysis
-from engine.reports.document import Document
 
 AWKWARD = ["=1+1", 'a,"b"', "line\nbreak\r", "nan", " Łódź 東京 ", "\udcff"]
 

@@ -4,17 +4,17 @@ from pathlib import Path
 
 import pytest
 
+from engine.analyses.catalogue import ANALYSES, analysis
 from engine.core.codec import encode
 from engine.core.errors import InputError
 from engine.core.job import Job
+from engine.documents.terminal import as_text
 from engine.project.differences import pairs
 from engine.project.pack import audit_pack
 from engine.project.runs import recorded_request
 from engine.project.storage import save_project
 from engine.project.verification import Subject, subject_in, verify
 from engine.project.verification_report import verification_document
-from engine.reports.analyses import ANALYSES, analysis
-from engine.reports.terminal import as_text
 from engine.risk.presets import PRESETS
 
 

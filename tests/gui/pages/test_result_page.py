@@ -6,10 +6,10 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLabel
 
+from engine.analyses.method import Analysis
 from engine.core.settings import SettingGroup, setting
-from engine.reports import export
-from engine.reports.analysis import Analysis
-from engine.reports.document import Axis, Chart, Column, Curve, Document, Section, Table, Text
+from engine.documents import export
+from engine.documents.document import Axis, Chart, Column, Curve, Document, Section, Table, Text
 from gui.pages.result_page import ResultPage
 from gui.simulation.live_page import LivePage
 

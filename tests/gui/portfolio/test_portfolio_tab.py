@@ -9,8 +9,8 @@ from engine.files.reader import read_portfolio
 from engine.portfolio.table import Portfolio
 from gui.portfolio.book_edits import book_of
 from gui.portfolio.book_model import FAULT_ROLE
+from gui.portfolio.cell_text import pasted_column, typed_cell
 from gui.portfolio.tab import PortfolioTab
-from gui.portfolio.typed import pasted_column, typed_cell
 
 CONTROL = Qt.KeyboardModifier.ControlModifier
 ROWS = [

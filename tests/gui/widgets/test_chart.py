@@ -5,8 +5,8 @@ import pytest
 from PySide6.QtCore import QPoint, QPointF, Qt
 from PySide6.QtGui import QColor, QImage
 
-from engine.reports.document import Axis, Chart, Curve, HeatMap, Marker
-from engine.reports.palette import colour
+from engine.documents.document import Axis, Chart, Curve, HeatMap, Marker
+from engine.documents.palette import colour
 from gui.widgets.chart import ChartCard
 from gui.widgets.heat_map import HeatMapCard
 

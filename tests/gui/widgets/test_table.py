@@ -3,7 +3,7 @@ from datetime import date
 import numpy as np
 from PySide6.QtCore import Qt
 
-from engine.reports.document import Column, Formula, Table
+from engine.documents.document import Column, Formula, Table
 from gui.widgets.table import TableCard
 
 COLUMNS = [Column("Name", "text"), Column("Amount", "money", "What <it> is worth"), Column("Day", "date")]

@@ -7,11 +7,11 @@ from scipy.optimize import minimize
 from scipy.special import ndtri
 from scipy.stats import norm
 
+from engine.analyses.papers.hull_white import COUNTS
 from engine.models.marginals.bayes import Priors, fit_likelihood, fit_mixtures
 from engine.models.marginals.fractile import bucket_counts, bucket_shares, fit_counts, fit_fractiles
 from engine.models.marginals.mixture import Mixture
 from engine.models.marginals.moments import fit_moments, mixture_of_moments
-from engine.reports.studies.papers.hull_white import COUNTS
 
 
 def mixed(weight, shape, seed=0):

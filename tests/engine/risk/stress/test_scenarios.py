@@ -7,9 +7,9 @@ from pytest import approx
 
 from engine.core.codec import decode, encode
 from engine.core.errors import InputError
+from engine.documents.blocks import all_leaves
 from engine.market.risk_table import RiskTable
 from engine.portfolio.table import Portfolio
-from engine.reports.blocks import all_leaves
 from engine.risk.desk import Desk
 from engine.risk.stress.request import StressRequest
 from tests.asking import ask

@@ -1,0 +1,1 @@
+"""One folder for each question: its commands, its studies and their documents."""

@@ -1,0 +1,1 @@
+"""Can the figure be believed?"""

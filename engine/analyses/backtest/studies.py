@@ -1,0 +1,9 @@
+"""Studies of the backtest."""
+
+from engine.analyses.backtest.leagues import LEAGUE, RANDOM_BOOKS
+from engine.analyses.backtest.positions import ROLLING_POSITIONS
+from engine.analyses.backtest.power import TEST_POWER
+from engine.analyses.backtest.violations import VIOLATIONS
+from engine.analyses.method import Study
+
+STUDIES: tuple[Study, ...] = (LEAGUE, RANDOM_BOOKS, VIOLATIONS, ROLLING_POSITIONS, TEST_POWER)

@@ -1,0 +1,64 @@
+"""The model, conventions and exclusions that a report states behind its figures."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from engine.core.settings import SettingGroup
+from engine.core.wording import listed
+from engine.documents.document import Fact, Facts
+from engine.models.model import Model
+from engine.portfolio.book import CALENDAR_DAYS_PER_TRADING_DAY, Book
+from engine.portfolio.valuation import Valuation
+from engine.risk.methods import fields_used, method_of
+
+
+def setting_facts(title: str, group: SettingGroup, names: Sequence[str] | None = None) -> Facts:
+    """The values of a group's settings, or of the named ones."""
+    by_name = {setting.name: setting for setting in group.settings()}
+    facts = []
+    for setting in (by_name[name] for name in names or by_name):
+        value = getattr(group, setting.name)
+        text = setting.text(value).replace(setting.separator, ", ") or setting.blank or "none"
+        meaning = setting.choices.get(text) if setting.choices else None
+        facts.append(Fact(setting.title, f"{text}: {meaning}" if meaning else text, help=setting.help))
+    return Facts(title, facts)
+
+
+def model_facts(model: Model) -> Facts:
+    parts = setting_facts(f"Model: {model.name}", model, fields_used(model))
+    return Facts(parts.title, [Fact("Method", method_of(model).summary), *parts.facts])
+
+
+def book_facts(book: Book, valuation: Valuation) -> Facts:
+    history = book.history
+    kinds = [
+        Fact(
+            f"{kind.capitalize()} changes",
+            listed((n for n, k in zip(history.names, history.kinds, strict=True) if k == kind), 12),
+        )
+        for kind in dict.fromkeys(history.kinds.tolist())
+    ]
+    span = f"{history.dates[0]} to {history.as_of}, {history.today:,} daily changes"
+    ageing = f"{CALENDAR_DAYS_PER_TRADING_DAY} calendar days for each trading day" if valuation.ageing else "none"
+    return Facts(
+        "Book and conventions",
+        [
+            Fact("Valuation date", history.as_of, "date"),
+            Fact("Base currency", book.base or "none: nothing is converted"),
+            Fact("Positions priced", len(book.places), "integer"),
+            Fact("Positions excluded", ", ".join(book.excluded) or "none"),
+            Fact("Risk factors", len(history.names), "integer"),
+            Fact("History", span if history.today else "none: a risk table replaces all that a model would estimate"),
+            *kinds,
+            Fact("Sign", "P&L is positive for a gain; VaR and ES are positive for a loss"),
+            Fact("Ageing", ageing),
+        ],
+    )
+
+
+def in_currency(title: str, base: str | None) -> str:
+    return f"{title} ({base})" if base else title
+
+
+def book_figures(book: Book) -> dict[str, Any]:
+    return {"as_of": book.history.as_of.isoformat(), "base": book.base, "value": float(book.values.sum())}

@@ -1,0 +1,1 @@
+"""Does the transform change the dependence?"""

@@ -1,0 +1,8 @@
+"""Studies of the correlations."""
+
+from engine.analyses.correlation.crashes import JOINT_CRASHES
+from engine.analyses.correlation.pair import PAIR
+from engine.analyses.correlation.rotation import ROTATION
+from engine.analyses.method import Study
+
+STUDIES: tuple[Study, ...] = (PAIR, JOINT_CRASHES, ROTATION)

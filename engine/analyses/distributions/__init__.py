@@ -1,0 +1,1 @@
+"""How fat are the tails, and what fits?"""

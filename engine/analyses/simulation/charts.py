@@ -1,0 +1,100 @@
+"""Charts of a run."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from engine.analyses.columns import EXCESS_KURTOSIS, PNL_SKEWNESS, money_axis
+from engine.core.arrays import Floats
+from engine.core.wording import percent
+from engine.documents.document import Axis, Chart, Column, Curve, Marker, Table
+from engine.models.marginals.normal import normal_log_density
+from engine.risk.run import Estimate, ModelRun, RiskResult
+from engine.risk.simulate import Checkpoint
+
+SHOWN_TAIL = 0.0005
+
+
+def pnl_histogram(run: ModelRun, base: str | None) -> Chart | None:
+    if run.simulated is None or not run.outcome.deviation:
+        return None
+    sample, estimate = run.simulated.sample, run.estimates[0]
+    low, high = sample.quantiles(np.array([SHOWN_TAIL, 1 - SHOWN_TAIL])) * run.scale
+    edges = np.linspace(min(low, -estimate.es), high, int(np.clip(1.6 * np.sqrt(len(sample.pnl)), 20, 100)) + 1)
+    weights = np.ones(len(sample.pnl)) if sample.weights is None else sample.weights
+    shares = np.histogram(sample.pnl * run.scale, edges, weights=weights)[0] / weights.sum()
+    x, deviation = np.linspace(edges[0], edges[-1], 200), sample.deviation * run.scale
+    normal = np.exp(normal_log_density((x - sample.mean * run.scale) / deviation)) * (edges[1] - edges[0]) / deviation
+    level = percent(estimate.confidence)
+    return Chart(
+        f"Profit and loss under {run.model.name}",
+        money_axis("P&L", base),
+        Axis("Share of scenarios", "percent"),
+        [
+            Curve(run.model.name, edges, shares, "histogram", run.model.name),
+            Curve("Normal curve", x, normal, "dashed", "data"),
+        ],
+        [Marker(f"VaR {level}", -estimate.var, colour="caution"), Marker(f"ES {level}", -estimate.es, colour="bad")],
+    )
+
+
+def model_bars(result: RiskResult) -> Chart:
+    names = np.array([run.model.name for run in result.runs])
+    firsts = [run.estimates[0] for run in result.runs]
+    return Chart(
+        f"Models side by side at {percent(firsts[0].confidence)}",
+        Axis("Model", "text"),
+        money_axis("Loss", result.book.base),
+        [
+            Curve(
+                "VaR, with its 95% interval",
+                names,
+                np.array([e.var for e in firsts]),
+                "bars",
+                "caution",
+                var_band(firsts),
+            ),
+            Curve("ES", names, np.array([e.es for e in firsts]), "bars", "bad"),
+        ],
+    )
+
+
+def convergence(checkpoints: Sequence[Checkpoint], name: str = "VaR", scale: float = 1.0) -> Chart:
+    counts = np.array([point.scenarios for point in checkpoints])
+    values = scale * np.array([point.var for point in checkpoints])
+    return Chart(
+        "The VaR and its 95% interval as scenarios are added",
+        Axis("Scenarios", "integer", log=True),
+        Axis("VaR", "money"),
+        [Curve(name, counts, values, "line", name, var_band(checkpoints, scale))],
+    )
+
+
+def moments_table(result: RiskResult) -> Table:
+    columns = [
+        Column("Model", "text"),
+        Column("Mean", "money", "The average P&L, which is mostly time decay and convexity."),
+        Column("Standard deviation", "money", "The usual size of the P&L."),
+        PNL_SKEWNESS,
+        EXCESS_KURTOSIS,
+        Column("Grid error", "percent", "The largest gap from exact prices in the checked scenarios, over the VaR.", 5),
+    ]
+    rows = [
+        (
+            run.model.name,
+            s.mean * run.scale,
+            s.deviation * run.scale,
+            s.skewness,
+            s.excess_kurtosis,
+            simulated.grid_error,
+        )
+        for run in result.runs
+        if (simulated := run.simulated) and (s := simulated.sample)
+    ]
+    return Table("The shape of the P&L", columns, rows)
+
+
+def var_band(estimates: Sequence[Estimate | Checkpoint], scale: float = 1.0) -> tuple[Floats, Floats]:
+    """A VaR that has no interval gets a band of no width."""
+    low, high = scale * np.array([each.interval or (each.var, each.var) for each in estimates]).T
+    return low, high

@@ -1,0 +1,29 @@
+"""What the studies of stress have in common."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from engine.analyses.basis import book_facts, setting_facts
+from engine.core.settings import SettingGroup
+from engine.documents.document import Block, Document, Section
+from engine.portfolio.book import Book
+from engine.portfolio.valuation import Valuation
+
+
+def book_document(
+    title: str,
+    book: Book,
+    valuation: Valuation,
+    groups: Sequence[SettingGroup],
+    blocks: Sequence[Block],
+    figures: Mapping[str, Any],
+    warnings: Sequence[str] = (),
+    *,
+    instant: bool = True,
+) -> Document:
+    basis = [book_facts(book, replace(valuation, ageing=False) if instant else valuation)]
+    basis += [setting_facts(group.scope.replace("-", " ").capitalize(), group) for group in groups]
+    return Document(
+        title, [Section("Summary", blocks)], tuple(dict.fromkeys([*book.warnings, *warnings])), basis, figures
+    )

@@ -1,0 +1,1 @@
+"""How does volatility move, and how far ahead does it tell?"""

@@ -1,0 +1,1 @@
+"""What a result looks like, and its drawing as text, Excel and PDF. It knows nothing of risk."""

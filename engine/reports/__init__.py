@@ -1,1 +1,0 @@
-"""One description of a result, shown in the terminal, the window, Excel and PDF."""

@@ -1,1 +1,0 @@
-"""The parts of the reports of a backtest and of a validation."""
