@@ -50,7 +50,9 @@ def call(*command: str | Path, folder: Path | None = ROOT) -> int:
 def set_up(tools: bool) -> None:
     """Installs what is missing or has changed. `tools` adds what testing and building need."""
     stamp = VENV / "fractile-set-up"
-    wanted = hashlib.sha256(b"".join((ROOT / name).read_bytes() for name in ("pyproject.toml", "constraints.txt")))
+    wanted = hashlib.sha256(
+        b"".join((ROOT / name).read_bytes() for name in ("pyproject.toml", "setup.py", "constraints.txt"))
+    )
     with_tools, without = f"{wanted.hexdigest()} tools", wanted.hexdigest()
     if stamp.exists() and stamp.read_text() in (with_tools, with_tools if tools else without):
         return

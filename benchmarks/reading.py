@@ -11,7 +11,7 @@ import pandas as pd
 
 from benchmarks.timing import report, seconds
 from engine.files.reader import read_market
-from engine.market.quality import warnings_for
+from engine.market.quality import fault_findings
 
 DAYS, SERIES = 2_500, 418
 
@@ -48,7 +48,7 @@ def main() -> None:
             stall = min(longest_stall(path) for _ in range(3))
             report(f"Longest stall of another thread, {path.suffix}", f"{1000 * stall:.0f} ms", "100 ms")
         market = read_market(text).content
-    check = partial(warnings_for, market, market.names, market.dates[-1500], market.dates[-1])
+    check = partial(fault_findings, market, market.names, market.dates[-1500], market.dates[-1])
     report(f"Quality checks before a run, 1,500 days x {SERIES} series", f"{1000 * seconds(check):.0f} ms")
 
 

@@ -30,8 +30,8 @@ def main() -> None:
             ("Save the project", saved, partial(save_project, project, saved)),
             ("Open it", saved, partial(load_project, saved)),
             ("Verify it", saved, lambda: verify(subject_in(saved), Job())),
-            ("Write the workbook", workbook, partial(write_report, document, desk, workbook)),
-            ("Write the PDF", pdf, partial(write_report, document, desk, pdf)),
+            ("Write the workbook", workbook, partial(write_report, document, workbook)),
+            ("Write the PDF", pdf, partial(write_report, document, pdf)),
         ):
             report(name, f"{seconds(work, tries=2):.1f} s, {path.stat().st_size / 1e6:.2f} MB")
 

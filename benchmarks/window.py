@@ -91,7 +91,7 @@ def stall_seconds(folder: Path) -> tuple[dict[str, float], float]:
 
     def export(name: str) -> None:
         outcome = session.outcome("var")
-        task.start(lambda _: write_report(outcome.document, outcome.desk, folder / name), str)
+        task.start(lambda _: write_report(outcome.document, folder / name), str)
 
     jobs = {
         "import": lambda: task.start(read, lambda project: session.edit("Import", project)),

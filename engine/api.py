@@ -1,9 +1,6 @@
 """The command line's computing commands, called from Python."""
 
-from collections.abc import Iterator, Mapping
 from typing import Any
-
-from engine.core.errors import InputError
 
 
 def compute(command: str, /, *arguments: object, **options: object) -> dict[str, Any]:
@@ -13,23 +10,7 @@ def compute(command: str, /, *arguments: object, **options: object) -> dict[str,
     True is a bare flag, False is its `--no-` form and None leaves it out. Bad input raises `InputError`.
     """
     # Imported here, since every module of the engine loads this package first.
-    from engine.analyses.catalogue import ANALYSES, analysis
-    from engine.cli.compute import analysis_parser, computed
-    from engine.cli.output import as_json, write_files
+    from engine.project.delivery import as_json
+    from engine.project.keywords import run_keywords
 
-    if command not in ANALYSES:
-        raise InputError(f"'{command}' cannot be computed. Choose from {', '.join(ANALYSES)}.")
-    namespace = analysis_parser(analysis(command)).parse([*map(str, arguments), *_flags(options)])
-    document, desk = computed(analysis(command), namespace)
-    write_files(document, desk, namespace)
-    return as_json(document)
-
-
-def _flags(options: Mapping[str, object]) -> Iterator[str]:
-    for name, given in options.items():
-        flag = name.strip("_").replace("_", "-")
-        for value in given if isinstance(given, list | tuple) else [given]:
-            if isinstance(value, bool):
-                yield f"--{flag}" if value else f"--no-{flag}"
-            elif value is not None:
-                yield f"--{flag}={value}"
+    return as_json(run_keywords(command, options, arguments).performed.document)

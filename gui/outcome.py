@@ -4,13 +4,12 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-from engine.analyses.method import Analysis, Study
+from engine.analyses.method import Method
 from engine.core.job import Job
 from engine.documents.document import Document
 from engine.project.project import Project
+from engine.project.running import perform
 from engine.risk.desk import Desk
-
-Method = Analysis[Any, Any] | Study
 
 
 class _Watched(Mapping[str, str]):
@@ -56,18 +55,17 @@ class Outcome:
         return project.inputs is self.project.inputs and self._options.agrees_with(project.options)
 
     def is_current(self, project: Project) -> bool:
-        return self.has_figures_of(project) and self._comments.agrees_with(project.comments)
+        return (
+            self.has_figures_of(project)
+            and self._comments.agrees_with(project.comments)
+            and project.accepted == self.project.accepted
+        )
 
 
 def compute(method: Method, project: Project, job: Job, earlier: Outcome | None = None) -> Outcome:
-    """Runs `method`. If only comments have changed since `earlier`, an analysis's result is just described again."""
+    """Runs `method`. If `earlier` still has the figures, an analysis is just described again."""
     options, comments = _Watched(project.options), _Watched(project.comments)
-    for group in method.groups:
-        group.given(options)  # Marks each declared setting as read, and refuses a bad one before any long work.
     desk = project.inputs.desk(project.comments, job.cache)
-    watched_desk = replace(desk, comments=comments)
-    if isinstance(method, Study):
-        return Outcome(method.document(watched_desk, options, job), desk, project, None, None, options, comments)
-    request = method.request(options)
-    result = earlier.result if earlier and earlier.has_figures_of(project) else method.run(desk, request, job)
-    return Outcome(method.describe(watched_desk, request, result), desk, project, request, result, options, comments)
+    known = earlier.result if earlier and earlier.has_figures_of(project) else None
+    done = perform(method, replace(desk, comments=comments), options, job, project.accepted, result=known)
+    return Outcome(done.document, desk, project, done.request, done.result, options, comments)

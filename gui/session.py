@@ -1,6 +1,7 @@
 """The open project, and all that the tabs share. Every tab is built as `SomeTab(session)`."""
 
 from dataclasses import replace
+from operator import attrgetter
 from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
@@ -68,7 +69,8 @@ class Session(QObject):
         project, saved = self.kept_project, self._saved
         if self.path or saved is None:
             return self.modified
-        return project.inputs is not saved.inputs or (project.runs, project.comments) != (saved.runs, saved.comments)
+        kept = attrgetter("runs", "comments", "accepted")
+        return project.inputs is not saved.inputs or kept(project) != kept(saved)
 
     def desk(self) -> Desk:
         """Raises InputError if the market files cannot be joined."""

@@ -7,7 +7,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QIcon, QPalette
 from PySide6.QtWidgets import QApplication, QWidget
 
-from resources import resource_path
+from engine.core.shipped import resource_path
 
 
 @dataclass(frozen=True)

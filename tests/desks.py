@@ -105,3 +105,7 @@ def mixed_desk():
         "VIX": ending_at(20, -2 * CHANGES[:, 1] + CHANGES[::-1, 2]),
     }
     return desk_at_100(*positions, **further, **flat_curve())
+
+
+def said(findings):
+    return " ".join(finding.message for finding in findings)

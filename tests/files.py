@@ -53,4 +53,4 @@ def series(market):
 
 
 def notes(content):
-    return " ".join(getattr(note, "text", note) for note in content.notes)
+    return " ".join(finding.message for finding in content.findings)

@@ -4,11 +4,13 @@ from collections.abc import Sequence
 from typing import Any
 
 from engine.core.settings import SettingGroup
-from engine.core.wording import listed
-from engine.documents.document import Fact, Facts
+from engine.core.version import VERSION
+from engine.core.wording import counted, listed
+from engine.documents.document import Block, Column, Fact, Facts, Table
 from engine.models.model import Model
 from engine.portfolio.book import CALENDAR_DAYS_PER_TRADING_DAY, Book
 from engine.portfolio.valuation import Valuation
+from engine.risk.desk import Desk
 from engine.risk.methods import fields_used, method_of
 
 
@@ -62,3 +64,18 @@ def in_currency(title: str, base: str | None) -> str:
 
 def book_figures(book: Book) -> dict[str, Any]:
     return {"as_of": book.history.as_of.isoformat(), "base": book.base, "value": float(book.values.sum())}
+
+
+def input_blocks(desk: Desk) -> list[Block]:
+    files = [(source.role.capitalize(), source.name, source.sha256) for source in desk.sources]
+    columns = [Column("Input", "text"), Column("File", "text"), Column("SHA-256 of the file as imported", "text")]
+    blocks: list[Block] = [Table("Source files", columns, files)] if files else []
+    facts = []
+    for name, market in (("Market data", desk.market), ("Daily P&L and VaR", desk.ledger)):
+        if market is not None and len(market.dates):
+            span = f"{counted(len(market.series), 'series', 'series')}, {market.dates[0]} to {market.dates[-1]}"
+            facts += [Fact(name, span), Fact(f"{name}, hash as used", market.digest)]
+    if desk.portfolio.rows:
+        facts += [Fact("Book", counted(len(desk.portfolio.rows), "position"))]
+        facts += [Fact("Book, hash as used", desk.portfolio.digest)]
+    return [*blocks, Facts("Inputs as used", [*facts, Fact("Computed by", f"Fractile {VERSION}")])] if facts else blocks

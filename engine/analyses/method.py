@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Generic, Literal, TypeVar
+from typing import Any, Generic, Literal, TypeVar
 
 from engine.core.job import Job
 from engine.core.settings import Options, SettingGroup
@@ -48,3 +48,6 @@ class Study:
     needs: tuple[Need, ...]
     document: Callable[[Desk, Options, Job], Document]
     slow: bool = False  # The window waits to be asked, and does not rerun it after every edit.
+
+
+Method = Analysis[Any, Any] | Study

@@ -14,6 +14,7 @@ from engine.backtest.panel import STAKE, chosen_factors, roll_weights
 from engine.backtest.record import Record
 from engine.backtest.request import BacktestRequest, Judging, Period, Rolling
 from engine.backtest.run import roll
+from engine.core.findings import Finding
 from engine.core.job import Job
 from engine.core.settings import SettingGroup, parse_confidence, setting
 from engine.market.history import prepare_history
@@ -67,7 +68,7 @@ class ViolationStudy:
     first: Record
     singles: dict[str, list[Violations]]  # By factor, then by model.
     portfolios: list[list[Violations]]
-    warnings: tuple[str, ...]
+    findings: tuple[Finding, ...]
 
 
 def violation_study(desk: Desk, terms: ViolationTerms, job: Job) -> ViolationStudy:
@@ -79,7 +80,7 @@ def violation_study(desk: Desk, terms: ViolationTerms, job: Job) -> ViolationStu
     rolled = roll_weights(desk, factors, weights, request, job)
     found = [[Violations.of(record, STAKE) for record in records] for records in rolled.records]
     singles = dict(zip(factors, found, strict=False))
-    return ViolationStudy(request, rolled.records[0][0], singles, found[len(factors) :], rolled.warnings)
+    return ViolationStudy(request, rolled.records[0][0], singles, found[len(factors) :], rolled.findings)
 
 
 @dataclass(frozen=True)
@@ -101,7 +102,7 @@ class PositionStudy:
     request: BacktestRequest
     factor: str
     records: dict[str, tuple[Record, ...]]  # By position: under the normal, then under Student's t.
-    warnings: tuple[str, ...]
+    findings: tuple[Finding, ...]
 
 
 def position_study(desk: Desk, terms: PositionTerms, job: Job) -> PositionStudy:
@@ -120,7 +121,7 @@ def position_study(desk: Desk, terms: PositionTerms, job: Job) -> PositionStudy:
     request = _request([thin, fat], Rolling(confidence=(terms.confidence,), from_=first, refit=QUARTER))
     request = replace(request, valuation=Valuation(as_of=terms.to))
     rolled = roll(desk, books, request, job)
-    return PositionStudy(request, factor, dict(zip(positions, rolled.records, strict=True)), rolled.warnings)
+    return PositionStudy(request, factor, dict(zip(positions, rolled.records, strict=True)), rolled.findings)
 
 
 def excess_sum(record: Record) -> float:

@@ -11,6 +11,7 @@ import numpy as np
 from engine.backtest.request import Rolling
 from engine.core.arrays import Floats
 from engine.core.cache import Cache
+from engine.core.findings import Finding
 from engine.core.job import Job
 from engine.core.progress import Pause
 from engine.market.axis import ChangeAxis
@@ -27,6 +28,7 @@ from engine.portfolio.sensitivities import Sensitivities
 from engine.risk.measures import Outcome, Sample, check_count
 from engine.risk.methods import ANALYTIC_METHODS
 from engine.risk.run import uses_paths
+from engine.risk.simulate import GRID_REPLACED
 
 CELLS_AT_ONCE = 1 << 17  # Factors × scenarios, of as many days as fit.
 DAYS_ON_A_GRID = 63
@@ -88,15 +90,15 @@ class Holder:
 
 def forecasts(
     holder: Holder, model: Model, fitted: Any, days: range, job: Job
-) -> Iterator[tuple[Outcome, Sequence[str]]]:
-    """For each day, the forecast made at its close and the warnings about it. Multiply by `scale`."""
+) -> Iterator[tuple[Outcome, Sequence[Finding]]]:
+    """For each day, the forecast made at its close and the findings about it. Multiply by `scale`."""
     if model.method not in ANALYTIC_METHODS:
         yield from _simulated(holder, model, fitted, days, job)
         return
     for index, day in enumerate(days):
         job.progress(index / len(days), "Forecasting")
         outcome = fitted.outcome(day, holder.greeks(day), _drawing(holder.rolling, 1))
-        yield outcome, outcome.warnings
+        yield outcome, outcome.findings
 
 
 def scale(model: Model, rolling: Rolling) -> float:
@@ -109,10 +111,10 @@ def _drawing(rolling: Rolling, horizon: int) -> Drawing:
 
 def _simulated(
     holder: Holder, model: Model, fitted: ScenarioModel, days: range, job: Job
-) -> Iterator[tuple[Sample, Sequence[str]]]:
+) -> Iterator[tuple[Sample, Sequence[Finding]]]:
     rolling = holder.rolling
     drawing = _drawing(rolling, rolling.horizon if uses_paths(model, rolling) else 1)
-    warnings = list(fitted.scenarios(days[0], drawing, holder.greeks(days[0])).warnings)
+    findings = list(fitted.scenarios(days[0], drawing, holder.greeks(days[0])).findings)
     way = rolling.revaluation
     shared = DAYS_BETWEEN_CHECKS if holder.unchanging else 1
     for first in range(0, len(days), shared):
@@ -124,13 +126,15 @@ def _simulated(
             changes = _side_by_side([own for own, _ in batch])
             pnl, count = pricing.pnl(changes, pause), batch[0][0].shape[1]
             if unchecked and _is_off(pnl[:count], changes, pricing_by("full"), pause):
-                warnings.append("The pricing grid was off in a checked scenario, so exact prices were used.")
+                findings.append(
+                    GRID_REPLACED("The pricing grid was off in a checked scenario, so exact prices were used.")
+                )
                 way, pricing = "full", pricing_by("full")
                 pnl = pricing.pnl(changes, pause)
             unchecked = False
             for own, weights in batch:
-                yield Sample(pnl[: own.shape[1]], weights, rolling.quantile), warnings
-                pnl, warnings = pnl[own.shape[1] :], []
+                yield Sample(pnl[: own.shape[1]], weights, rolling.quantile), findings
+                pnl, findings = pnl[own.shape[1] :], []
 
 
 def _batches(

@@ -15,18 +15,24 @@ from engine.backtest.request import BacktestRequest, Rolling
 from engine.backtest.rolling import Holder
 from engine.backtest.tracking import track
 from engine.core.errors import InputError
+from engine.core.findings import Code, Finding
 from engine.core.job import Job
 from engine.core.wording import counted, percent
-from engine.market.history import ENOUGH_CHANGES, History
+from engine.market.history import ENOUGH_CHANGES, WINDOW_NOT_FILLED, History
 from engine.models.model import Model
 from engine.portfolio.book import Book
+from engine.portfolio.grading import graded
 from engine.portfolio.table import Portfolio
 from engine.risk.desk import Desk
 from engine.risk.measures import fewest_scenarios
-from engine.risk.prepare import data_warnings, history_warnings, open_book
-from engine.risk.run import by_model, scaling_warnings, uses_paths
+from engine.risk.prepare import data_findings, history_findings, open_book
+from engine.risk.run import by_model, scaling_findings, uses_paths
 
 MODELS_IN_A_LEAGUE = 3  # With fewer, a backtest spares the seconds that loading the bootstrap takes.
+
+BACKTEST_START_MOVED = Code(
+    "backtest-start-moved", "caution", "A backtest starts later than was asked, for want of earlier history."
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +40,7 @@ class Rolled:
     holders: tuple[Holder, ...]
     days: range
     records: tuple[tuple[Record, ...], ...]  # By book; then by model and, within it, by confidence level.
-    warnings: tuple[str, ...]
+    findings: tuple[Finding, ...]
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +49,7 @@ class BacktestResult:
     judged: tuple[Judged, ...]
     causes: Mapping[date, Cause]
     league: League | None  # At the first confidence level.
-    warnings: tuple[str, ...]
+    findings: tuple[Finding, ...]
 
 
 def run_backtest(desk: Desk, request: BacktestRequest, job: Job) -> BacktestResult:
@@ -54,7 +60,7 @@ def run_backtest(desk: Desk, request: BacktestRequest, job: Job) -> BacktestResu
     found = causes(holder, failed.tolist(), job.part(0.94, 0.98))
     firsts = judged[:: len(request.rolling.confidence)]
     table = league(firsts, request.judging, job.part(0.98, 1)) if len(firsts) >= MODELS_IN_A_LEAGUE else None
-    return BacktestResult(holder.book, judged, found, table, rolled.warnings)
+    return BacktestResult(holder.book, judged, found, table, rolled.findings)
 
 
 def roll(desk: Desk, portfolios: Sequence[Portfolio], request: BacktestRequest, job: Job) -> Rolled:
@@ -63,30 +69,30 @@ def roll(desk: Desk, portfolios: Sequence[Portfolio], request: BacktestRequest, 
     books = [open_book(replace(desk, portfolio=p), valuation, job.part(0, 0.01)) for p in portfolios]
     holders = tuple(Holder(book, rolling, valuation.ageing) for book in books)
     history = books[0].history
-    days, day_warnings = backtest_days(history, rolling)
+    days, day_findings = backtest_days(history, rolling)
     for model in models:
         _check_first_window(history, model, rolling, days)
-    own_warnings = [list(_model_warnings(books[0], model, rolling, days)) for model in models]
+    own_findings = [list(_model_findings(books[0], model, rolling, days)) for model in models]
     inputs = desk.market.digest, tuple(p.digest for p in portfolios), valuation, rolling
     tracks = []
     for index, (model, refit) in enumerate(zip(models, request.refits, strict=True)):
         part = _named(job.part(0.01, 1).step(index, len(models)), model.name)
         make = partial(track, holders, model, refit, days, part)
         tracks.append(job.cache.get("forecasts", (inputs, model, refit), make, keep=16))
-        own_warnings[index] += tracks[-1].warnings
+        own_findings[index] += tracks[-1].findings
     first_used = max(0, days[0] - max(model.window or ENOUGH_CHANGES for model in models))
-    warnings = (
-        *day_warnings,
-        *dict.fromkeys(text for book in books for text in book.warnings),
-        *data_warnings(desk, history.until(days[-1] + rolling.horizon), first_used, job),
-        *request.models.warnings,
-        *by_model(list(zip(models, own_warnings, strict=True))),
+    findings = (
+        *day_findings,
+        *dict.fromkeys(text for book in books for text in book.findings),
+        *data_findings(desk, history.until(days[-1] + rolling.horizon), first_used, job),
+        *request.models.findings,
+        *by_model(list(zip(models, own_findings, strict=True))),
     )
     records = tuple(tuple(r for tracked in tracks for r in tracked.records[book]) for book in range(len(books)))
-    return Rolled(holders, days, records, warnings)
+    return Rolled(holders, days, records, graded(findings, books[0]) if len(books) == 1 else findings)
 
 
-def backtest_days(history: History, rolling: Rolling) -> tuple[range, list[str]]:
+def backtest_days(history: History, rolling: Rolling) -> tuple[range, list[Finding]]:
     """The days at whose close a forecast is made. Periods of several days do not overlap."""
     dates, horizon = history.dates, rolling.horizon
     if history.today < ENOUGH_CHANGES + horizon:
@@ -105,7 +111,7 @@ def backtest_days(history: History, rolling: Rolling) -> tuple[range, list[str]]
             f"{history.as_of}.",
             option="backtest.from" if rolling.from_ else "backtest.to",
         )
-    moved = (
+    moved = BACKTEST_START_MOVED(
         f"The backtest starts on {earliest}, not {rolling.from_}: a forecast needs {ENOUGH_CHANGES} earlier changes."
     )
     return days, [moved] if wanted < ENOUGH_CHANGES else []
@@ -124,12 +130,14 @@ def _check_first_window(history: History, model: Model, rolling: Rolling, days: 
         )
 
 
-def _model_warnings(book: Book, model: Model, rolling: Rolling, days: range) -> Iterator[str]:
+def _model_findings(book: Book, model: Model, rolling: Rolling, days: range) -> Iterator[Finding]:
     history = book.history
-    yield from history_warnings(history, model)
+    yield from history_findings(history, model)
     if model.window and days[0] < model.window <= history.today:
-        yield f"Forecasts before {history.dates[model.window]} have fewer than the window's {model.window:,} days."
-    yield from scaling_warnings(book, model, rolling)
+        yield WINDOW_NOT_FILLED(
+            f"Forecasts before {history.dates[model.window]} have fewer than the window's {model.window:,} days."
+        )
+    yield from scaling_findings(book, model, rolling)
 
 
 def _named(job: Job, model: str) -> Job:

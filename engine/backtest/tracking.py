@@ -11,6 +11,7 @@ import numpy as np
 from engine.backtest.record import TAIL_MIDDLES, Distributions, Record
 from engine.backtest.rolling import Holder, forecasts, scale
 from engine.core.arrays import Floats
+from engine.core.findings import Finding
 from engine.core.job import Job
 from engine.core.progress import Pause
 from engine.core.wording import counted
@@ -23,13 +24,13 @@ from engine.risk.methods import ANALYTIC_METHODS, method_of
 HEAVY_DAY = 50_000  # Factors × scenarios. Below it the time goes in Python, where a second thread only hinders.
 _TELLING_LETTERS = 32
 
-Notes = list[tuple[int, str]]  # Warnings, each with the day of its forecast.
+Notes = list[tuple[int, Finding]]  # Each with the day of its forecast.
 
 
 @dataclass(frozen=True, eq=False)
 class Tracked:
     records: tuple[tuple[Record, ...], ...]  # By book, then by confidence level.
-    warnings: tuple[str, ...]
+    findings: tuple[Finding, ...]
 
 
 def track(holders: Sequence[Holder], model: Model, refit: int, days: range, job: Job) -> Tracked:
@@ -76,18 +77,18 @@ def _stretch(
     """Books × days × levels × (−VaR, ES, probability, deviation, gain, the tail's quantiles), from one estimation."""
     rolling = holders[0].rolling
     fitted = method_of(model).fit(filtered.residuals(days[0]), model, job.part(0, 0.1))
-    notes = [(days[0], text) for text in fitted.warnings]
+    notes = [(days[0], text) for text in fitted.findings]
     shares = np.array([[a, 1 - a, *(a * TAIL_MIDDLES)] for a in map(tail_share, rolling.confidence)])
     by = scale(model, rolling)
     kept = np.empty((len(holders), len(days), len(shares), shares.shape[1] + 3))
     quantile_columns = np.r_[0, 4 : kept.shape[-1]]
     for book, holder in enumerate(holders):
         made = forecasts(holder, model, fitted, days, job.part(0.1, 1).step(book, len(holders)))
-        for day, row, pnl, (outcome, warnings) in zip(days, kept[book], realised[book], made, strict=True):
+        for day, row, pnl, (outcome, findings) in zip(days, kept[book], realised[book], made, strict=True):
             row[:, quantile_columns] = outcome.quantiles(shares.ravel()).reshape(shares.shape) * by
             row[:, 1] = [outcome.es(confidence) * by for confidence in rolling.confidence]
             row[:, 2:4] = outcome.probability_below(pnl / by), outcome.deviation * by
-            notes += [(day, text) for text in warnings]
+            notes += [(day, text) for text in findings]
     return kept, notes
 
 
@@ -107,15 +108,16 @@ def _is_heavy(holder: Holder, model: Model) -> bool:
     return model.method not in ANALYTIC_METHODS and scenarios * len(history.names) >= HEAVY_DAY
 
 
-def merged(notes: Notes, history: History) -> Iterator[str]:
-    """One sentence for all the warnings that differ only in their series, dates and numbers."""
+def merged(notes: Notes, history: History) -> Iterator[Finding]:
+    """One finding for all those that differ only in their series, dates and numbers."""
     names = "|".join(map(re.escape, sorted(history.names, key=len, reverse=True)))
     particulars = re.compile(rf"(?<!\w)(?:{names}|and|more)(?!\w)|[^a-z]")
-    kinds = {text: particulars.sub("", text)[:_TELLING_LETTERS] for text in {text for _, text in notes}}
-    alike: dict[str, dict[int, str]] = {}
-    for day, text in sorted(notes, key=lambda note: note[0]):
-        alike.setdefault(kinds[text], {})[day] = text
+    kinds = {text: particulars.sub("", text)[:_TELLING_LETTERS] for text in {each.message for _, each in notes}}
+    alike: dict[str, dict[int, Finding]] = {}
+    for day, finding in sorted(notes, key=lambda note: note[0]):
+        alike.setdefault(kinds[finding.message], {})[day] = finding
     for by_day in alike.values():
-        first, last = history.dates[min(by_day)], history.dates[max(by_day)]
-        earlier = f"; {counted(len(by_day) - 1, 'similar warning')} earlier, from {first}" if len(by_day) > 1 else ""
-        yield f"{by_day[max(by_day)]} (Forecast of {last}{earlier}.)"
+        first, last, latest = history.dates[min(by_day)], history.dates[max(by_day)], by_day[max(by_day)]
+        earlier = f"; {counted(len(by_day) - 1, 'similar finding')} earlier, from {first}" if len(by_day) > 1 else ""
+        # A doubt about some days' forecasts is not one about the whole backtest.
+        yield replace(latest, message=f"{latest.message} (Forecast of {last}{earlier}.)", doubt=None)

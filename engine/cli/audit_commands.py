@@ -2,34 +2,35 @@
 
 import argparse
 from collections.abc import Sequence
+from functools import partial
 
 from engine.cli import console
 from engine.cli.flags import Parser
 from engine.cli.output import (
-    DONE,
     NOT_VERIFIED,
+    acknowledged,
     add_output_options,
     add_workers,
-    check_targets,
     deliver,
+    delivery_of,
     job_for,
-    write_documents,
+    tell_notes,
 )
 from engine.core.errors import InputError
+from engine.documents.export import write_pack
 from engine.project import verification
 from engine.project.comparison import comparison, runs_to_compare
 from engine.project.listing import runs_document
 from engine.project.pack import audit_pack
 from engine.project.storage import load_project
 from engine.project.verification_report import verification_document
-from engine.risk.desk import Desk
 
 
 def runs(parser: Parser, arguments: Sequence[str]) -> int:
     _add_project(parser)
     add_output_options(parser)
     namespace = _parsed(parser, arguments)
-    return deliver(runs_document(load_project(namespace.project)), Desk(), namespace)
+    return deliver(runs_document(load_project(namespace.project)), namespace)
 
 
 def verify(parser: Parser, arguments: Sequence[str]) -> int:
@@ -38,8 +39,8 @@ def verify(parser: Parser, arguments: Sequence[str]) -> int:
     namespace = _parsed(parser, arguments)
     with job_for(namespace) as job:
         found = verification.verify(verification.subject_in(namespace.project), job)
-    deliver(verification_document(found), Desk(), namespace)
-    return _status(found.verified, namespace.project)
+    status = deliver(acknowledged(verification_document(found), namespace), namespace)
+    return _status(status, found.verified, namespace.project)
 
 
 def compare(parser: Parser, arguments: Sequence[str]) -> int:
@@ -51,7 +52,7 @@ def compare(parser: Parser, arguments: Sequence[str]) -> int:
     earlier, later = runs_to_compare(load_project(namespace.project), namespace.earlier, namespace.later)
     with job_for(namespace) as job:
         document = comparison(earlier, later, job)
-    return deliver(document, Desk(), namespace)
+    return deliver(acknowledged(document, namespace), namespace)
 
 
 def pack(parser: Parser, arguments: Sequence[str]) -> int:
@@ -67,10 +68,12 @@ def pack(parser: Parser, arguments: Sequence[str]) -> int:
     with job_for(namespace) as job:
         parts = audit_pack(verification.subject_in(namespace.project), namespace.run or (), job)
     for path in reports:
-        write_documents(parts, path)
-    cover, desk = parts[0]
-    deliver(cover, desk, namespace)
-    return _status(cover.figures["verified"], namespace.project)
+        with job_for(namespace) as job:
+            notes = console.until_unlocked(partial(write_pack, parts, path, job.progress))
+        tell_notes(notes)
+    cover = parts[0]
+    status = deliver(acknowledged(cover, namespace), namespace)
+    return _status(status, cover.figures["verified"], namespace.project)
 
 
 def _add_project(parser: Parser) -> None:
@@ -79,11 +82,11 @@ def _add_project(parser: Parser) -> None:
 
 def _parsed(parser: Parser, arguments: Sequence[str]) -> argparse.Namespace:
     namespace = parser.parse(arguments)
-    check_targets(namespace)
+    delivery_of(namespace).check()
     return namespace
 
 
-def _status(verified: bool, path: str) -> int:
+def _status(status: int, verified: bool, path: str) -> int:
     if not verified:
         console.tell(f"{path} did not verify.")
-    return DONE if verified else NOT_VERIFIED
+    return status if verified else NOT_VERIFIED

@@ -99,5 +99,5 @@ commands:
 
 Try `fractile var --demo`.
 
-exit status: 0 done; 1 verification failed; 2 bad input; 3 a limit is breached
+exit status: 0 done; 1 verification failed; 2 bad input; 3 a limit is breached; 4 a serious finding, with --strict
 """

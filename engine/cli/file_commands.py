@@ -4,15 +4,22 @@ from collections.abc import Sequence
 from functools import partial
 
 from engine.cli import console
-from engine.cli.files import date_decisions, source_paths
-from engine.cli.flags import Parser, add_settings, given_options
-from engine.cli.inputs import add_date_order, add_input_options, check_needs, gather
-from engine.cli.output import DONE, add_output_options, check_not_a_source, check_targets, deliver, job_for
+from engine.cli.flags import Parser, add_settings
+from engine.cli.inputs import add_date_order, add_input_options, order_of
+from engine.cli.output import (
+    DONE,
+    acknowledged,
+    add_output_options,
+    deliver,
+    delivery_of,
+    job_for,
+)
 from engine.core.writing import check_target
 from engine.files.book.writing import write_book
 from engine.files.decisions import Reading
 from engine.portfolio.table import Portfolio
-from engine.risk.desk import Desk
+from engine.project.delivery import check_not_a_source
+from engine.project.ordering import check_needs, gather, typed_options
 
 
 def inspect(parser: Parser, arguments: Sequence[str]) -> int:
@@ -24,11 +31,12 @@ def inspect(parser: Parser, arguments: Sequence[str]) -> int:
     add_output_options(parser)
     add_settings(parser, [Reading], expert=True)
     namespace = parser.parse(arguments)
-    decisions = {**given_options(namespace, [Reading]), **date_decisions(namespace)}
-    check_targets(namespace, [namespace.file])
+    dates = {"reading.date_order": namespace.date_order} if namespace.date_order else {}
+    decisions = {**typed_options([Reading], vars(namespace)), **dates}
+    delivery_of(namespace).check([namespace.file])
     with job_for(namespace) as job:
         document = inspection(namespace.file, decisions, job)
-    return deliver(document, Desk(), namespace)
+    return deliver(acknowledged(document, namespace), namespace)
 
 
 def template(parser: Parser, arguments: Sequence[str]) -> int:
@@ -43,9 +51,10 @@ def export(parser: Parser, arguments: Sequence[str]) -> int:
     parser.add_argument("target", metavar="FILE", help="The file to write.")
     add_input_options(parser)
     namespace = parser.parse(arguments)
-    check_not_a_source(namespace.target, source_paths(namespace))
+    order = order_of(namespace)
+    check_not_a_source(namespace.target, order.paths)
     with job_for(namespace) as job:
-        inputs = gather(namespace, {}, job.progress).project.inputs
+        inputs = gather(order, job.progress).project.inputs
     check_needs(inputs, ["portfolio"])
     console.until_unlocked(partial(write_book, inputs.portfolio, namespace.target, inputs.desk().market.names))
     return DONE

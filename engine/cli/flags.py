@@ -75,17 +75,6 @@ def add_settings(parser: Parser, groups: Sequence[type[SettingGroup]], expert: b
         sections[title].add_argument(setting.flag, dest=setting.flag, help=escaped(_help(setting)), **form)
 
 
-def given_options(namespace: argparse.Namespace, groups: Sequence[type[SettingGroup]]) -> dict[str, str]:
-    """What was typed, checked. Groups that have a setting of the same name share its flag."""
-    options = {}
-    for setting in (setting for group in groups for setting in group.settings()):
-        typed = getattr(namespace, setting.flag)
-        if typed is not None:
-            options[setting.key] = setting.text(tuple(typed) if isinstance(typed, list) else typed)
-            setting.read(options[setting.key])
-    return options
-
-
 def _by_flag(groups: Sequence[type[SettingGroup]]) -> dict[str, Setting]:
     found: dict[str, Setting] = {}
     for setting in (setting for group in groups for setting in group.settings()):

@@ -3,13 +3,15 @@
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor, wait
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
+from types import ModuleType
 from typing import TypeVar
 
 from threadpoolctl import threadpool_limits
@@ -23,10 +25,22 @@ Result = TypeVar("Result")
 SECONDS_BETWEEN_CANCEL_CHECKS = 0.1
 SECONDS_TO_START_A_PROCESS = 3.0  # Nearly all of it goes on imports.
 MOST_PROCESSES = 8  # Each holds its own copy of those imports.
+_STARTING = threading.Lock()
 
 
 def all_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@contextmanager
+def _main_hidden() -> Iterator[None]:
+    """A new process runs its parent's main module again, which may be a user's script. Ours need nothing from it."""
+    with _STARTING:
+        main, sys.modules["__main__"] = sys.modules["__main__"], ModuleType("__main__")
+        try:
+            yield
+        finally:
+            sys.modules["__main__"] = main
 
 
 @dataclass(frozen=True)
@@ -79,7 +93,8 @@ class Job:
         pool = ProcessPoolExecutor(workers, spawn, signal.signal, (signal.SIGINT, signal.SIG_IGN))
         futures: list[Future[Result]] = []
         try:
-            futures.extend(pool.submit(work, item) for item in items)
+            with _main_hidden():
+                futures.extend(pool.submit(work, item) for item in items)
             return [self._awaited(future, index / len(items), stage) for index, future in enumerate(futures)]
         finally:
             # By hand, since a pool that is not waited for may be collected before it acts on `cancel_futures`.

@@ -15,11 +15,14 @@ from functools import cache
 from typing import Any, ClassVar, Literal, Self, cast
 
 from engine.core.errors import InputError
+from engine.core.findings import Code
 
 Options = Mapping[str, str]
 Choices = Mapping[str, str]  # Name -> what it means.
 
 TRUE_WORDS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
+
+SETTING_UNUSED = Code("setting-unused", "caution", "A setting was given, and has no effect on this result.")
 
 
 @dataclass(frozen=True)

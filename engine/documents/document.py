@@ -8,6 +8,7 @@ from typing import Any, Literal
 from numpy.typing import NDArray
 
 from engine.core.arrays import Floats
+from engine.core.findings import Finding
 
 # "percent" takes a share (0.01 shows as 1.00%); "money" is in whole units unless the column's amounts are small.
 Format = Literal["text", "integer", "number", "money", "percent", "date"]
@@ -145,6 +146,7 @@ class Document:
 
     title: str
     sections: Sequence[Section]
-    warnings: Sequence[str] = ()
+    findings: Sequence[Finding] = ()
     basis: Sequence[Facts] = ()  # The model, conventions and exclusions behind it, which every report states.
-    figures: Mapping[str, Any] = field(default_factory=dict)  # What `--json` prints, apart from the warnings.
+    figures: Mapping[str, Any] = field(default_factory=dict)  # What `--json` prints, apart from the findings.
+    inputs: Sequence[Block] = ()  # What was read, with its hashes, which only reports print.

@@ -5,13 +5,14 @@ import io
 from collections.abc import Sequence
 from datetime import date
 from pathlib import Path
+from typing import Any
 
 from engine.core.errors import InputError
 from engine.core.progress import Progress, silent
 from engine.core.writing import check_target, write_atomically
-from engine.documents.document import Cell, Chart, Document, HeatMap, Table
+from engine.documents.blocks import all_leaves, as_table
+from engine.documents.document import Cell, Chart, Document, Facts, HeatMap, Table, Text
 from engine.documents.formats import plain
-from engine.risk.desk import Desk
 
 REPORT_SUFFIXES = (".xlsx", ".pdf")
 IMAGE_SUFFIXES = (".svg", ".png")
@@ -26,18 +27,16 @@ def checked_suffix(path: str | Path, suffixes: Sequence[str]) -> str:
     return suffix
 
 
-def write_report(document: Document, desk: Desk, path: str | Path, progress: Progress = silent) -> tuple[str, ...]:
+def write_report(document: Document, path: str | Path, progress: Progress = silent) -> tuple[str, ...]:
     """Returns what the user should be told about the file, such as rows that did not fit."""
-    return write_pack([(document, desk)], path, progress)
+    return write_pack([document], path, progress)
 
 
-def write_pack(
-    parts: Sequence[tuple[Document, Desk]], path: str | Path, progress: Progress = silent
-) -> tuple[str, ...]:
+def write_pack(parts: Sequence[Document], path: str | Path, progress: Progress = silent) -> tuple[str, ...]:
     """Several documents in one file. Raises `Locked` where a second try may succeed."""
     from engine.documents.layout import laid_out
 
-    documents = [laid_out(document, desk) for document, desk in parts]
+    documents = [laid_out(document) for document in parts]
     if checked_suffix(path, REPORT_SUFFIXES) == ".pdf":
         from engine.documents.pdf.report import pdf_bytes
 
@@ -73,3 +72,30 @@ def _csv_cell(cell: Cell) -> object:
         return value.isoformat()
     # CSV has no types: only the apostrophe stops a spreadsheet from running a name as a formula.
     return f"'{value}" if isinstance(value, str) and value.startswith(FORMULA_STARTS) else value
+
+
+def write_block(document: Document, title: str, path: str) -> None:
+    blocks = [block for block in all_leaves(document) if not isinstance(block, Text)]
+    if Path(path).suffix.lower() == ".csv":
+        tables = [as_table(block) for block in blocks if isinstance(block, Table | Facts | HeatMap)]
+        write_csv(_named(tables, title, "table"), path)
+    else:
+        write_image(_named([b for b in blocks if isinstance(b, Chart | HeatMap)], title, "chart"), path)
+
+
+def _named(blocks: Sequence[Any], title: str, kind: str) -> Any:
+    wanted = title.casefold()
+    found = (
+        [block for block in blocks if getattr(block, "key", None) == title]
+        or [block for block in blocks if block.title.casefold() == wanted]
+        or [block for block in blocks if block.title.casefold().startswith(wanted)]
+    )
+    if title.isdecimal() and 0 < int(title) <= len(blocks):
+        found = [blocks[int(title) - 1]]
+    if len(found) != 1:
+        choices = (
+            "".join(f"\n  {number}  {block.title}" for number, block in enumerate(blocks, 1)) or " there are none."
+        )
+        fault = f"Several {kind}s are" if found else f"No {kind} is"
+        raise InputError(f"{fault} called '{title}'. Give the title or the number of one:{choices}")
+    return found[0]

@@ -3,9 +3,11 @@
 import textwrap
 import unicodedata
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from engine.documents.blocks import Leaf, as_table, leaves
-from engine.documents.document import Chart, Document, Facts, HeatMap, Section, Table, Text
+from engine.documents.document import Chart, Document, Fact, Facts, HeatMap, Section, Table, Text
+from engine.documents.findings import after_the_headline, of_severity, sentence, serious_texts
 from engine.documents.formats import column_texts, fact_text, is_numeric
 
 MOST_ROWS = 40
@@ -13,15 +15,28 @@ MOST_HEAT_COLUMNS = 20
 GAP = "  "
 
 
-def as_text(document: Document, width: int = 120) -> str:
-    """Lines are kept to `width` by wrapping, and by continuing a wide table underneath itself."""
+def as_text(document: Document, width: int = 120, cautions: bool = False) -> str:
+    """Lines are kept to `width` by wrapping, and by continuing a wide table underneath itself.
+
+    `cautions` are left out where they are told separately.
+    """
     paragraphs = [_underlined(document.title, "=")]
-    for index, section in enumerate([*document.sections, Section("Basis", document.basis)]):
+    first, *others = document.sections or [Section("", [])]
+    told = [Text(f"Caution: {sentence(each)}") for each in of_severity(document, "caution") if cautions]
+    first = Section(first.title, after_the_headline(first.blocks, [*serious_texts(document), *told]))
+    notes = Facts("Notes", [Fact(note.code, note.message) for note in of_severity(document, "note")])
+    for index, section in enumerate([first, *others, Section("Basis", [*document.basis, notes])]):
         shown = [lines for block in leaves(section.blocks) if (lines := _lines(block, section.title, width))]
         if shown and index:
             paragraphs.append(_underlined(section.title, "-"))
         paragraphs += shown
     return "\n\n".join("\n".join(line.rstrip() for line in lines) for lines in paragraphs) + "\n"
+
+
+def summary_of(document: Document) -> Document:
+    """Its first section, with the findings that are more than notes."""
+    findings = [finding for finding in document.findings if finding.severity != "note"]
+    return replace(document, sections=document.sections[:1], findings=findings, basis=())
 
 
 def printable(text: str) -> str:

@@ -115,5 +115,5 @@ class Reading(SettingGroup):
     bad_cells: str = setting(
         "refuse",
         "What to do with a date or number that cannot be read.",
-        choices={"refuse": "Stop and name the cell", "skip": "Treat it as missing, with a warning"},
+        choices={"refuse": "Stop and name the cell", "skip": "Treat it as missing, with a finding"},
     )

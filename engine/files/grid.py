@@ -35,6 +35,7 @@ class Grid:
     encoding_guessed: bool = False
     turned: bool = False
     checked: bool = True  # Whether the sheet's errors and percent formats could be seen.
+    labelled: int = 0  # A frame's rows of headers. Its cells have no letters, and go by those and its first column.
 
     @property
     def height(self) -> int:
@@ -85,6 +86,9 @@ class Grid:
         return (int(column), int(row)) if self.turned else (int(row), int(column))
 
     def reference(self, row: int, column: int) -> str:
+        if self.labelled and not self.turned:
+            header = " ".join(filter(None, self.text[: self.labelled, column].tolist()))
+            return f"{header} of {self.cell(row, 0) or f'row {row + 1}'}"
         row, column = self.place(row, column)
         return f"{column_letters(column)}{row + 1}"
 

@@ -9,11 +9,13 @@ from zipfile import ZipFile
 
 import numpy as np
 
+from engine.core.cache import digest
 from engine.core.errors import InputError
 from engine.core.progress import Progress
 from engine.core.wording import listed
 from engine.files.decisions import Reading
 from engine.files.formats.encodings import SAMPLE_BYTES, find_encoding
+from engine.files.formats.frames import frame_grid
 from engine.files.formats.markup import is_markup, markup_grids
 from engine.files.formats.text import text_grid
 from engine.files.formats.workbook import Workbook, refusing_damage
@@ -31,7 +33,7 @@ _ZIP, _OLD_OFFICE, _GZIP = b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b"
 class OpenFile:
     """Keeps the grids that it has made, so that a preview can try other decisions at once."""
 
-    def __init__(self, data: bytes, path: str = "", title: str = "") -> None:
+    def __init__(self, data: bytes, path: str = "", title: str = "", grid: Grid | None = None) -> None:
         self.source = Source(path, hashlib.sha256(data).hexdigest(), title=title)
         self.name = self.source.name
         self._workbook: Workbook | None = None
@@ -39,7 +41,7 @@ class OpenFile:
         self._data = self._unpacked(data)
         if not self._workbook and not self._data.strip():
             raise InputError(f"{self.name} is empty.")
-        self._tables = {} if self._workbook else self._markup()
+        self._tables = {"": grid} if grid else {} if self._workbook else self._markup()
 
     @classmethod
     def at(cls, path: str | Path) -> "OpenFile":
@@ -58,6 +60,12 @@ class OpenFile:
     @classmethod
     def pasted(cls, text: str, title: str) -> "OpenFile":
         return cls(text.encode("utf-8", "replace"), title=title)
+
+    @classmethod
+    def of_frame(cls, frame: object, title: str, kind: str) -> "OpenFile":
+        grid = frame_grid(frame, title, kind)
+        # A frame has no bytes of its own, so a digest of its cells stands for them.
+        return cls(digest(grid.numbers, grid.text[grid.text != ""].tolist()).encode(), title=title, grid=grid)
 
     @property
     def sheets(self) -> list[str]:

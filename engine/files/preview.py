@@ -22,7 +22,7 @@ from engine.files.history.market import parse_market
 from engine.files.history.table import has_dated_rows
 from engine.files.opening import OpenFile
 from engine.files.risk_table import find_matrix, parse_risk_table
-from engine.files.scan import Scan
+from engine.files.scan import PART_LEFT_OUT, READING_GUESSED, Scan
 from engine.files.source import Imported, Source
 from engine.market.market import join_markets
 
@@ -64,13 +64,21 @@ def preview_file(file: OpenFile, kind: str | None, decisions: Options, progress:
         scan = Scan(file.name, grid, reading, portion(progress, READING_SHARE, 1))
         if rivals:
             cure = "choose one (--sheet NAME)" + (", or join them all (--sheet *)" if kind == "market" else "")
-            scan.note(f"sheet '{grid.sheet}' was read, and not {listed(rivals)}. To change that, {cure}.")
+            scan.note(
+                PART_LEFT_OUT, f"sheet '{grid.sheet}' was read, and not {listed(rivals)}. To change that, {cure}."
+            )
         if reading.sheet is None and len(file.sheets) > 1:
             scan.found["sheet"] = grid.sheet
         if grid.encoding_guessed:
-            scan.note(f"its encoding was guessed as {grid.encoding}. If names look wrong, give it (--encoding).")
+            scan.note(
+                READING_GUESSED,
+                f"its encoding was guessed as {grid.encoding}. If names look wrong, give it (--encoding).",
+            )
         if not grid.checked:
-            scan.note("in this format, error cells read as missing and percentages as decimals. Prefer .xlsx.")
+            scan.note(
+                READING_GUESSED,
+                "in this format, error cells read as missing and percentages as decimals. Prefer .xlsx.",
+            )
         content = PARSERS[kind](scan)
     except InputError as error:
         return Preview(kind or "market", scan, error=_blaming_formulas(error, scan))

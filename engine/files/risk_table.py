@@ -12,7 +12,7 @@ from engine.files.cells.vocabulary import close_rank, plain
 from engine.files.decisions import UNIT_SCALES
 from engine.files.grid import Grid
 from engine.files.history.naming import tidy
-from engine.files.scan import Scan
+from engine.files.scan import READ_AS, READING_GUESSED, Scan
 from engine.market.ewma import TRADING_DAYS
 from engine.market.risk_table import RiskTable
 
@@ -63,9 +63,7 @@ def parse_risk_table(scan: Scan) -> RiskTable:
         levels, scan.uses[level] = scan.numbers(level, rows), "level"
     volatilities = _volatilities(scan, spare, rows)
     correlations = _correlations(scan, rows, columns)
-    return RiskTable(
-        tuple(names), levels, volatilities, correlations, _as_of(scan.grid, header), tuple(n.text for n in scan.notes)
-    )
+    return RiskTable(tuple(names), levels, volatilities, correlations, _as_of(scan.grid, header), tuple(scan.findings))
 
 
 def _refuse(scan: Scan, row: int, column: int, fault: str) -> InputError:
@@ -100,10 +98,13 @@ def _volatilities(scan: Scan, headers: dict[int, str], rows: Integers) -> Floats
     units = scan.reading.units or ("percent" if signed.all() or re.search(r"%|percent|pct", header, re.I) else None)
     if units is None:
         units = "percent" if np.median(values[~signed]) > (0.1 if period == "daily" else 2) else "decimal"
-        scan.note(f"its {period} volatilities were taken as {units}s, from their size. If not, say so (--units).")
+        scan.note(
+            READING_GUESSED,
+            f"its {period} volatilities were taken as {units}s, from their size. If not, say so (--units).",
+        )
     scan.found.update(volatility_period=period, units=units)
     if re.search(r"1[.,]65", header):
-        scan.note(f"its volatilities are {RISKMETRICS_SIGMAS} standard deviations, and were divided by that.")
+        scan.note(READ_AS, f"its volatilities are {RISKMETRICS_SIGMAS} standard deviations, and were divided by that.")
         values = values / RISKMETRICS_SIGMAS
     return values * np.where(signed, 0.01, UNIT_SCALES[units]) / (np.sqrt(TRADING_DAYS) if period == "annual" else 1)
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from engine.core.arrays import Floats, Integers
 from engine.core.errors import InputError, Problem
+from engine.core.findings import Code, Finding
 from engine.core.progress import Progress
 from engine.core.wording import counted, listed
 from engine.files.cells.dates import ORDERS, possible_orders
@@ -16,11 +17,17 @@ from engine.files.cells.numbers import evidence_of_mark, parse_numbers
 from engine.files.cells.vocabulary import plain
 from engine.files.decisions import Reading
 from engine.files.grid import NO_RESULT, Grid, column_letters
-from engine.market.market import Note
 
 MOST_PROBLEMS = 5_000
 SAMPLE_ROWS, SAMPLE_COLUMNS = 300, 60
 SKIP_CURE = "Correct the file, or have bad cells skipped (--bad-cells skip)."
+
+READ_AS = Code("read-as", "note", "How a file was read, where its own layout or wording settles it.")
+READING_GUESSED = Code(
+    "reading-guessed", "caution", "A file can be read in more than one way, and the likeliest was taken."
+)
+PART_LEFT_OUT = Code("part-left-out", "caution", "Rows, columns, tables or sheets of a file were not read.")
+CELLS_MISSING = Code("cells-missing", "caution", "Cells were absent or could not be read, and count as missing.")
 
 
 class Scan:
@@ -35,8 +42,8 @@ class Scan:
         self.headers: dict[int, str] = {}
         self.uses: dict[int, str] = {}  # What each column that was read is for.
         self.marks: dict[tuple[int, int], str] = {}  # What is wrong with a cell, by its place in the file.
-        self.notes: list[Note] = []
-        self.remarks: list[str] = []  # Worth a line in the preview, but not a warning on every result.
+        self.findings: list[Finding] = []
+        self.remarks: list[str] = []  # Worth a line in the preview, but not a finding on every result.
         self._bad: list[tuple[str, Problem]] = []
 
     @property
@@ -54,10 +61,11 @@ class Scan:
             made[setting.name] = self.found.get(setting.name) or chosen or seen.get(setting.name, "")
         return {name: text for name, text in made.items() if text}
 
-    def note(self, text: str, series: str = "") -> None:
-        note = Note(f"{self.name}: {text}", series)
-        if note not in self.notes:
-            self.notes.append(note)
+    def note(self, code: Code, text: str, *subjects: str) -> None:
+        """With no subjects it concerns all that the file holds."""
+        finding = code(f"{self.name}: {text}", filter(None, subjects))
+        if finding not in self.findings:
+            self.findings.append(finding)
 
     def chosen_uses(self, headers: Sequence[Sequence[str]], allowed: Sequence[str]) -> dict[int, str]:
         """The user's own choices, by column. One that is meant for another kind of file is passed over."""
@@ -89,7 +97,9 @@ class Scan:
         bad, self._bad = self._bad, []
         if bad and self.reading.bad_cells == "skip":
             count = counted(len(bad), "cell") + (" or more" if len(bad) == MOST_PROBLEMS else "")
-            self.note(f"{count} could not be read, and counted as missing: {listed(cell for cell, _ in bad)}.")
+            self.note(
+                CELLS_MISSING, f"{count} could not be read, and counted as missing: {listed(cell for cell, _ in bad)}."
+            )
         elif bad:
             problems = [problem for _, problem in bad]
             raise InputError(f"{InputError.of(problems)}\n{SKIP_CURE}", option="reading.bad_cells", problems=problems)
@@ -103,13 +113,17 @@ class Scan:
             else:
                 outside.append(self.grid.reference(row, column))
         if outside:
-            self.note(f"formulas with no stored result, outside the table, were left out: {listed(outside)}.")
+            self.note(
+                PART_LEFT_OUT, f"formulas with no stored result, outside the table, were left out: {listed(outside)}."
+            )
 
     def note_short_rows(self, rows: Integers, width: int) -> None:
         """Many short lines are a writer's habit. A few have lost a separator, or were cut off."""
         short = rows[self.grid.lengths[rows] < width] if self.grid.lengths is not None else rows[:0]
         if 0 < len(short) <= max(len(rows) // 20, 1):
-            self.note(f"cells are missing from row {listed(str(row + 1) for row in short)}; check the file.")
+            self.note(
+                CELLS_MISSING, f"cells are missing from row {listed(str(row + 1) for row in short)}; check the file."
+            )
 
     def numbers(self, column: int, rows: Integers, series: str = "") -> Floats:
         """NaN for what is missing. Words, such as "holiday", count as missing; damaged numbers are bad cells."""
@@ -119,7 +133,9 @@ class Scan:
         stored[written], unread = parse_numbers(cells, self.decimal_mark(cells, column))
         if not (self.proved["decimal_mark"] or self.reading.decimal_mark) and any("," in cell for cell in cells[:50]):
             self.note(
-                f"numbers such as 1,234 were read with a decimal {self.found.get('decimal_mark', 'point')}.", series
+                READING_GUESSED,
+                f"numbers such as 1,234 were read with a decimal {self.found.get('decimal_mark', 'point')}.",
+                series,
             )
         worded = []
         for index in unread:
@@ -130,7 +146,9 @@ class Scan:
                 self.marks[self.grid.place(rows[written[index]], column)] = "Not a number: counted as missing."
         if worded:
             first = f"'{cells[worded[0]][:40]}' in {self.grid.reference(rows[written[worded[0]]], column)}"
-            self.note(f"{counted(len(worded), 'cell')} of words counted as missing, such as {first}.", series)
+            self.note(
+                CELLS_MISSING, f"{counted(len(worded), 'cell')} of words counted as missing, such as {first}.", series
+            )
         return stored
 
     def decimal_mark(self, cells: list[str], column: int) -> str:
@@ -169,7 +187,7 @@ class Scan:
             order = possible[0]
             self.proved["date_order"].add(order)
             if chosen not in (None, order) and len(differing):
-                self.note(f"its dates only make sense {order}, so they were not read {chosen}.")
+                self.note(READING_GUESSED, f"its dates only make sense {order}, so they were not read {chosen}.")
         elif not len(differing):
             return 0
         elif chosen in possible:

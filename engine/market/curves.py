@@ -8,6 +8,7 @@ from pathlib import PurePath
 
 import numpy as np
 
+from engine.core.findings import Code, Finding
 from engine.market.gaps import LONGEST_FILL, usable_start
 from engine.market.market import Market
 
@@ -17,6 +18,10 @@ WANTED_HISTORY = 1000  # Days: the longest window of the presets.
 
 _TENOR = re.compile(r"(?:(.*?\S)[\s_]+)??(\d+(?:\.\d+)?)\s*(d|w|wk|m|mo|months?|y|yr|years?|年)", re.IGNORECASE)
 _IN_A_YEAR = {"d": 365.0, "w": 365 / 7, "m": 12.0, "y": 1.0, "年": 1.0}
+
+TENOR_LEFT_OUT = Code(
+    "tenor-left-out", "caution", "A tenor lacks the history to serve, so the curve is built without it."
+)
 
 
 def tenor_of(name: str) -> tuple[str, float] | None:
@@ -47,7 +52,7 @@ class Curves:
 
     def __init__(self, market: Market, as_of: date | None = None, others: Sequence[str] = ()) -> None:
         self.all = curves(market)
-        self.warnings: list[str] = []
+        self.findings: list[Finding] = []
         self._market, self._as_of, self._others = market, as_of, others
         self._names = {name.casefold(): name for name in self.all}
         self._usable: dict[str, tuple[date, Tenors, dict[float, str]]] = {}
@@ -64,7 +69,7 @@ class Curves:
         low = max((years for years, _ in usable if years <= shortest), default=0.0)
         high = min((years for years, _ in usable if years >= longest), default=np.inf)
         for years in [years for years in left_out if low < years < high]:
-            self.warnings.append(f"{left_out.pop(years)}, so the curve {curve} is built without it.")
+            self.findings.append(TENOR_LEFT_OUT(f"{left_out.pop(years)}, so the curve {curve} is built without it."))
         return tuple(tenor for tenor in usable if low <= tenor[0] <= high)
 
     def _survey(self, curve: str) -> tuple[date, Tenors, dict[float, str]]:

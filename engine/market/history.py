@@ -11,6 +11,8 @@ import numpy as np
 from engine.core.arrays import Days, Flags, Floats
 from engine.core.cache import digest
 from engine.core.errors import InputError
+from engine.core.findings import Code, Finding, about
+from engine.core.settings import SETTING_UNUSED
 from engine.core.wording import counted, listed
 from engine.market.changes import change_between
 from engine.market.gaps import LONGEST_BREAK, Start, carried_forward, usable_start
@@ -21,6 +23,24 @@ ENOUGH_CHANGES = 250
 FEWEST_CHANGES = 20
 WIDEST_DAILY_SPACING = 2.0  # Calendar days, on average; five days a week with holidays gives about 1.45.
 FILLED_IN_SHARES = (0.03, 0.25)  # Of days with a change: monthly to weekly values, repeated on the days between.
+
+ONE_MOVE_DOMINATES = Code(
+    "one-move-dominates", "caution", "One day makes up most of a factor's variance in the window."
+)
+SHORT_HISTORY = Code("short-history", "serious", "There are under 250 daily changes to estimate from.")
+WINDOW_NOT_FILLED = Code(
+    "window-not-filled", "note", "There is less history than the model's window, and all of it is used."
+)
+HISTORY_STARTS_LATE = Code("history-starts-late", "note", "A late series or a long gap cuts off the earlier history.")
+VALUATION_DATE_MOVED = Code(
+    "valuation-date-moved",
+    "caution",
+    "The valuation date is earlier than the one asked for, or than the end of the data.",
+)
+ABSOLUTE_CHANGES = Code("absolute-changes", "note", "A series moves by absolute changes, not proportional ones.")
+INDEX_OF_CHANGES = Code("index-of-changes", "note", "A series was imported as changes, so its level is an index.")
+NOT_DAILY = Code("not-daily", "serious", "The data is not daily, though it has no gaps.", graded=True)
+GAPS_FILLED = Code("gaps-filled", "note", "The last level was carried forward over short gaps.")
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +53,7 @@ class History:
     levels: Floats
     changes: Floats
     start: Start
-    warnings: tuple[str, ...] = ()
+    findings: tuple[Finding, ...] = ()
     # For series that inform a model without being factors. It is not cut by `until`: read it only up to `dates`.
     market: Market = field(default_factory=Market)
 
@@ -54,20 +74,23 @@ class History:
         """What was known at the close of `day`."""
         return replace(self, dates=self.dates[: day + 1], levels=self.levels[: day + 1], changes=self.changes[:day])
 
-    def check_window(self, window: int | None) -> tuple[str, ...]:
-        """Warnings about the days that a model would estimate from, or an error if they are too few."""
+    def check_window(self, window: int | None) -> tuple[Finding, ...]:
+        """Findings about the days that a model would estimate from, or an error if they are too few."""
         return (*self._check_length(window), *(self._dominant_days(window) if window else ()))
 
-    def _dominant_days(self, window: int) -> Iterator[str]:
+    def _dominant_days(self, window: int) -> Iterator[Finding]:
         """A broken peg outweighs all the other days together, in any fit that gives them equal weights."""
         squares = np.square(self.changes[-window:])
         dates = self.dates[-len(squares) :][squares.argmax(axis=0)]
         dominated = np.flatnonzero(2 * squares.max(axis=0) > squares.sum(axis=0))
         if moves := [f"{self.names[factor]} on {dates[factor]}" for factor in dominated]:
-            yield f"One move makes up most of the window's variance, so models differ widely: {listed(moves)}."
+            yield ONE_MOVE_DOMINATES(
+                f"One move makes up most of the window's variance, so models differ widely: {listed(moves)}.",
+                [self.names[factor] for factor in dominated],
+            )
 
-    def _check_length(self, window: int | None) -> tuple[str, ...]:
-        """Warnings about too little history, or an error if a gap or a late series is the cause."""
+    def _check_length(self, window: int | None) -> tuple[Finding, ...]:
+        """Findings about too little history, or an error if a gap or a late series is the cause."""
         have = f"{counted(self.today, 'daily change')} up to {self.as_of}"
         if self.start.reason and self.today < max(window or 0, ENOUGH_CHANGES):
             shorter = f", or a window of {self.today:,} days (--window)" if self.today >= ENOUGH_CHANGES else ""
@@ -79,11 +102,18 @@ class History:
         if self.today < FEWEST_CHANGES:
             raise InputError(f"There is too little history: {have}. Import at least a year of daily data.")
         if self.today < ENOUGH_CHANGES:
-            return (f"There are only {have}. With under {ENOUGH_CHANGES}, the figures are unreliable.",)
+            return (SHORT_HISTORY(f"There are only {have}. With under {ENOUGH_CHANGES}, the figures are unreliable."),)
         if window and self.today < window:
-            return (f"The window is {window:,} days, but there are only {have}; all of them are used.",)
+            return (
+                WINDOW_NOT_FILLED(f"The window is {window:,} days, but there are only {have}; all of them are used."),
+            )
         if window and window < ENOUGH_CHANGES:
-            return (f"The window is only {window} days. With under {ENOUGH_CHANGES}, the figures are unreliable.",)
+            return (
+                SHORT_HISTORY(
+                    f"The window is only {window} days. With under {ENOUGH_CHANGES}, the figures are unreliable.",
+                    severity="caution",
+                ),
+            )
         return ()
 
 
@@ -97,7 +127,7 @@ def prepare_history(
     """`changes` is the user's choice for all series; `required_kinds` are those that instruments depend on."""
     columns = [market.column(name) for name in names]
     names = tuple(market.names[column] for column in columns)
-    dates, levels, date_warnings = _until_valuation(*levels_of(market, columns), names, as_of)
+    dates, levels, date_findings = _until_valuation(*levels_of(market, columns), names, as_of)
     present = ~np.isnan(levels)
     start = usable_start(dates, present, names)
     if start.row >= len(dates):
@@ -106,23 +136,27 @@ def prepare_history(
             "proxy series.",
             option="valuation.as_of",
         )
-    kinds, kind_warnings = _kinds(market, columns, levels, changes, required_kinds or {})
+    kinds, kind_findings = _kinds(market, columns, levels, changes, required_kinds or {})
     dates, levels = dates[start.row :], carried_forward(levels, present)[start.row :]
-    warnings = (
-        *(note.text for note in market.notes if not note.series or note.series in names),
-        *date_warnings,
-        *([f"Usable history starts on {dates[0]}, because {start.reason}."] if start.reason else []),
-        *_fill_warnings(names, dates, present[start.row :]),
-        *kind_warnings,
+    findings = (
+        *about(market.findings, names),
+        *date_findings,
+        *(
+            [HISTORY_STARTS_LATE(f"Usable history starts on {dates[0]}, because {start.reason}.", [start.series])]
+            if start.reason
+            else []
+        ),
+        *_fill_findings(names, dates, present[start.row :]),
+        *kind_findings,
     )
     moves = change_between(levels[:-1], levels[1:], kinds)
-    warnings += tuple(_spacing_warnings(names, dates, moves))
-    return History(names, kinds, dates, levels, moves, start, warnings, market)
+    findings += tuple(_spacing_findings(names, dates, moves))
+    return History(names, kinds, dates, levels, moves, start, findings, market)
 
 
 def _until_valuation(
     dates: Days, levels: Floats, names: Sequence[str], as_of: date | None
-) -> tuple[Days, Floats, list[str]]:
+) -> tuple[Days, Floats, list[Finding]]:
     present = ~np.isnan(levels)
     if as_of:
         present &= (dates <= np.datetime64(as_of))[:, None]
@@ -131,7 +165,7 @@ def _until_valuation(
         raise InputError(f"{listed(empty)}: no value{until}.", option="valuation.as_of" if as_of else None)
     keep = np.asarray(present.any(axis=1))
     latest = dates[keep][-1]
-    warnings = []
+    findings = []
     if as_of and latest != np.datetime64(as_of):
         if (as_of - latest.item()).days > LONGEST_BREAK:
             raise InputError(
@@ -139,20 +173,25 @@ def _until_valuation(
                 "import later data.",
                 option="valuation.as_of",
             )
-        warnings.append(f"There is no data on {as_of}, so the valuation date is {latest}.")
+        findings.append(VALUATION_DATE_MOVED(f"There is no data on {as_of}, so the valuation date is {latest}."))
     if not as_of:
         last = _last_common_day(dates, present, names)
         keep[last + 1 :] = False
         if dates[last] != latest:
             lacking = [name for name, has in zip(names, present[dates == latest][0], strict=True) if not has]
-            warnings.append(
-                f"The valuation date is {dates[last]}: on {latest} there is no value for {listed(lacking)}."
+            findings.append(
+                VALUATION_DATE_MOVED(
+                    f"The valuation date is {dates[last]}: on {latest} there is no value for {listed(lacking)}.",
+                    lacking,
+                )
             )
         elif (dates[-1] - latest).item().days > LONGEST_BREAK:
-            warnings.append(
-                f"The valuation date is {latest}, the last of {listed(names)}; the data runs to {dates[-1]}."
+            findings.append(
+                VALUATION_DATE_MOVED(
+                    f"The valuation date is {latest}, the last of {listed(names)}; the data runs to {dates[-1]}."
+                )
             )
-    return dates[keep], levels[keep], warnings
+    return dates[keep], levels[keep], findings
 
 
 def _last_common_day(dates: Days, present: Flags, names: Sequence[str]) -> int:
@@ -169,7 +208,7 @@ def _last_common_day(dates: Days, present: Flags, names: Sequence[str]) -> int:
 
 def _kinds(
     market: Market, columns: Sequence[int], levels: Floats, choice: str | None, required: Mapping[str, str]
-) -> tuple[np.ndarray, list[str]]:
+) -> tuple[np.ndarray, list[Finding]]:
     kinds = []
     reasons = defaultdict(list)
     for column, series in zip(columns, levels.T, strict=True):
@@ -185,40 +224,60 @@ def _kinds(
                 option="valuation.changes",
             )
         kinds.append(kind)
-    warnings = [f"{listed(names)}: absolute changes are used, as {why}." for why, names in reasons.items() if why]
+    findings = [
+        ABSOLUTE_CHANGES(f"{listed(names)}: absolute changes are used, as {why}.", names)
+        for why, names in reasons.items()
+        if why
+    ]
     if held := [name for name, kind in required.items() if choice and kind != choice]:
-        warnings.append(f"{listed(held)}: pricing settles the kind of change, so {choice} changes are not used.")
-    if built := [market.names[column] for column in columns if market.series[column].content != "levels"]:
-        warnings.append(
-            f"{listed(built)}: imported as changes, so the level is an index from 100. Give such positions a value, "
-            "not a quantity."
+        findings.append(
+            SETTING_UNUSED(
+                f"{listed(held)}: pricing settles the kind of change, so {choice} changes are not used.", held
+            )
         )
-    return np.array(kinds), warnings
+    if built := [market.names[column] for column in columns if market.series[column].content != "levels"]:
+        findings.append(
+            INDEX_OF_CHANGES(
+                f"{listed(built)}: imported as changes, so the level is an index from 100. Give such positions a "
+                "value, "
+                "not a quantity.",
+                built,
+            )
+        )
+    return np.array(kinds), findings
 
 
-def _spacing_warnings(names: Sequence[str], dates: Days, changes: Floats) -> Iterator[str]:
+def _spacing_findings(names: Sequence[str], dates: Days, changes: Floats) -> Iterator[Finding]:
     """Data that is not daily, in ways that leave no gap."""
     recent = changes[-ENOUGH_CHANGES:]
     if len(recent) < FEWEST_CHANGES:
         return
     spacing = (dates[-1] - dates[-1 - len(recent)]).item().days / len(recent)
     if spacing > WIDEST_DAILY_SPACING:
-        yield f"The dates are {spacing:.1f} days apart on average, yet each step counts as one trading day."
+        yield NOT_DAILY(f"The dates are {spacing:.1f} days apart on average, yet each step counts as one trading day.")
     shares = (recent != 0).mean(axis=0).tolist()
     if seldom := [
         n for n, share in zip(names, shares, strict=True) if FILLED_IN_SHARES[0] < share < FILLED_IN_SHARES[1]
     ]:
         yield (
-            f"{listed(seldom)}: unchanged on most days. If weekly or monthly values were filled in, the figures are "
-            "not those of one day."
+            NOT_DAILY(
+                f"{listed(seldom)}: unchanged on most days. If weekly or monthly values were filled in, the figures "
+                "are "
+                "not those of one day.",
+                seldom,
+                doubt=1.0,
+            )
         )
 
 
-def _fill_warnings(names: Sequence[str], dates: Days, present: Flags) -> Iterator[str]:
+def _fill_findings(names: Sequence[str], dates: Days, present: Flags) -> Iterator[Finding]:
     holes = (~present).sum(axis=0)
     if holes.any():
         filled = [
             f"{names[c]} ({counted(int(holes[c]), 'day')})" for c in np.argsort(-holes, kind="stable") if holes[c]
         ]
         last = dates[~present.all(axis=1)][-1]
-        yield f"The last level was carried forward over short gaps in {listed(filled)}, most recently on {last}."
+        yield GAPS_FILLED(
+            f"The last level was carried forward over short gaps in {listed(filled)}, most recently on {last}.",
+            [names[column] for column in np.flatnonzero(holes).tolist()],
+        )

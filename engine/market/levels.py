@@ -7,6 +7,7 @@ import numpy as np
 
 from engine.core.arrays import Days, Floats
 from engine.core.errors import InputError
+from engine.core.findings import Code
 from engine.market.changes import change_between
 from engine.market.market import Market, SeriesInfo
 
@@ -22,6 +23,8 @@ _RATE = re.compile(
 _NOT_A_RATE = re.compile(r"vol|\batm\b|^[A-Z]{3}/?[A-Z]{3} \d", re.IGNORECASE)
 
 HIGHEST_DECIMAL_MEDIAN = 3.0  # An implied-volatility series with a higher median is in percent.
+
+UNIT_ASSUMED = Code("unit-assumed", "note", "A series' unit was not stated, and was taken from its size or name.")
 
 
 def levels_of(market: Market, columns: Sequence[int]) -> tuple[Days, Floats]:

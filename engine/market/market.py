@@ -9,6 +9,7 @@ import numpy as np
 from engine.core.arrays import Days, Floats
 from engine.core.cache import digest
 from engine.core.errors import InputError
+from engine.core.findings import Finding
 from engine.core.wording import listed
 
 
@@ -22,14 +23,6 @@ class SeriesInfo:
     source: str = ""
 
 
-@dataclass(frozen=True)
-class Note:
-    """Something assumed, filled or repaired, which every result that uses `series` must repeat."""
-
-    text: str
-    series: str = ""  # Blank: it concerns them all.
-
-
 @dataclass(frozen=True, eq=False)
 class Market:
     """`values` is days × series, as the files print them, with NaN where there is none. Dates rise strictly."""
@@ -37,7 +30,7 @@ class Market:
     dates: Days = field(default_factory=lambda: np.empty(0, "datetime64[D]"))
     series: tuple[SeriesInfo, ...] = ()
     values: Floats = field(default_factory=lambda: np.empty((0, 0)))
-    notes: tuple[Note, ...] = ()
+    findings: tuple[Finding, ...] = ()  # What was assumed or repaired. Every result on their subjects repeats them.
 
     @cached_property
     def names(self) -> tuple[str, ...]:
@@ -45,7 +38,7 @@ class Market:
 
     @cached_property
     def digest(self) -> str:
-        return digest(self.dates, self.series, self.values, self.notes)
+        return digest(self.dates, self.series, self.values, self.findings)
 
     def find(self, name: str) -> int | None:
         """The column of a series, whatever the case and spacing of its name, unless that is ambiguous."""
@@ -100,8 +93,8 @@ def join_markets(markets: Sequence[Market]) -> Market:
                     f"{both}, with different values on {market.dates[clash][0]}. Rename it or remove one of the files."
                 )
             column[rows] = np.where(np.isnan(values), column[rows], values)
-    notes = tuple(note for market in markets for note in market.notes)
-    return Market(dates, tuple(infos.values()), np.column_stack(list(columns.values())), notes)
+    findings = tuple(finding for market in markets for finding in market.findings)
+    return Market(dates, tuple(infos.values()), np.column_stack(list(columns.values())), findings)
 
 
 def _loose(name: str) -> str:

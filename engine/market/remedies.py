@@ -9,16 +9,19 @@ import numpy as np
 
 from engine.core.arrays import Floats
 from engine.core.errors import InputError
+from engine.core.findings import Code
 from engine.core.settings import parse_date, parse_number
 from engine.core.wording import counted
 from engine.market.changes import CHANGE_KINDS
 from engine.market.currencies import pair_of
 from engine.market.levels import usual_kind
-from engine.market.market import Market, Note, SeriesInfo
+from engine.market.market import Market, SeriesInfo
 
 _TENOR = re.compile(r"(?<![\d.])(\d+(?:\.\d+)?)[ -]?(mo|months?|m|yrs?|years?|y|年)$", re.I)
 # The Federal Reserve's codes: DGS3MO and DGS10, RIFLGFCM03_N.B and RIFLGFCY10_N.B.
 _CODED_TENOR = re.compile(r"DGS(?P<count>\d+)(?P<months>MO)?$|RIFLGFC(?:(?P<m>M)|Y)(?P<number>\d\d)_")
+
+DATA_CORRECTED = Code("data-corrected", "note", "A recorded remedy changed the data as imported.")
 
 
 @dataclass(frozen=True)
@@ -83,7 +86,7 @@ def _with_values(market: Market, column: int, values: Floats, what: str) -> Mark
     table = market.values.copy()
     table[:, column] = values
     name = market.names[column]
-    return replace(market, values=table, notes=(*market.notes, Note(f"{name}: {what}.", name)))
+    return replace(market, values=table, findings=(*market.findings, DATA_CORRECTED(f"{name}: {what}.", [name])))
 
 
 def _with_info(market: Market, column: int, info: SeriesInfo) -> Market:
@@ -124,7 +127,9 @@ def _weekdays(market: Market, column: int, remedy: Remedy) -> Market:
     if np.isnan(values).all(axis=0).any():
         raise ValueError("it would leave a series with no values")
     text = f"The Saturdays and Sundays of {source or 'the market data'} were left out."
-    return replace(market, values=values, notes=(*market.notes, Note(text)))
+    return replace(
+        market, values=values, findings=(*market.findings, DATA_CORRECTED(text, np.array(market.names)[own]))
+    )
 
 
 def _split(market: Market, column: int, remedy: Remedy) -> Market:
@@ -173,8 +178,8 @@ def _rename(market: Market, column: int, remedy: Remedy) -> Market:
     old, new = market.names[column], remedy.argument
     if market.find(new) not in (None, column):
         raise ValueError(f"there is already a series {new}")
-    notes = tuple(Note(note.text, new) if note.series == old else note for note in market.notes)
-    return replace(_with_info(market, column, replace(market.series[column], name=new)), notes=notes)
+    findings = tuple(each.renamed(old, new) for each in market.findings)
+    return replace(_with_info(market, column, replace(market.series[column], name=new)), findings=findings)
 
 
 def _tenor(name: str) -> str | None:

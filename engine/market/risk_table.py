@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from datetime import date
 
 from engine.core.arrays import Floats
+from engine.core.findings import Finding
 
 
 @dataclass(frozen=True, eq=False)
@@ -13,4 +14,4 @@ class RiskTable:
     volatilities: Floats  # Standard deviations of one day's change, as decimals.
     correlations: Floats  # As printed, so not always positive semi-definite.
     as_of: date | None = None
-    notes: tuple[str, ...] = ()
+    findings: tuple[Finding, ...] = ()

@@ -5,12 +5,13 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from engine.core.arrays import Floats
+from engine.core.findings import Finding
 from engine.core.settings import setting
 from engine.market.axis import ChangeAxis
 from engine.market.ewma import DECAY, ewma_variances
 from engine.models.paths import path_scenarios
 from engine.models.rescaling import by_window_volatility, component_correction, with_recent_correlation
-from engine.models.residuals import TINY_DEVIATION, Filtered, Residuals
+from engine.models.residuals import MOVES_CAPPED, TINY_DEVIATION, Filtered, Residuals
 from engine.models.scenarios import Drawing, Exposures, Scenarios
 from engine.models.volatility.exponential import Exponential
 
@@ -61,8 +62,8 @@ class Historical:
     _book_deviations: dict[bytes, Floats] = field(default_factory=dict)
 
     @property
-    def warnings(self) -> tuple[str, ...]:
-        return self.filtered.volatility.warnings
+    def findings(self) -> tuple[Finding, ...]:
+        return self.filtered.volatility.findings
 
     def next_changes(self, day: int, drawing: Drawing, exposures: Exposures) -> tuple[Floats, Floats | None]:
         residuals = self.filtered.residuals(day)
@@ -94,7 +95,7 @@ class Historical:
                 return _within(most, _within(most, standardised[days].T * deviations) + fading * deviations)
 
             scenarios = path_scenarios(self.filtered, day, drawing, whole_days)
-        return replace(scenarios, warnings=self._cap_warnings(residuals, standardised))
+        return replace(scenarios, findings=self._cap_findings(residuals, standardised))
 
     def _standardised(self, residuals: Residuals) -> Floats:
         if self.terms.rescaling == "daily" or self.filtered.volatility.uniform:
@@ -137,14 +138,18 @@ class Historical:
     def _cap(self, changes: Floats, deviations: Floats) -> Floats:
         return np.maximum(np.abs(changes), self.filtered.terms.cap * deviations)
 
-    def _cap_warnings(self, residuals: Residuals, standardised: Floats) -> tuple[str, ...]:
+    def _cap_findings(self, residuals: Residuals, standardised: Floats) -> tuple[Finding, ...]:
         most = self._cap(residuals.changes, residuals.deviations)
         capped = np.abs(standardised * residuals.deviations) > most * (1 + 1e-9)
         if not capped.any():
             return ()
         return (
-            f"Rescaled moves were capped at the larger of their own size and {self.filtered.terms.cap:g} times today's "
-            f"volatility: {residuals.named_moves(capped)}.",
+            MOVES_CAPPED(
+                f"Rescaled moves were capped at the larger of their own size and {self.filtered.terms.cap:g} times "
+                "today's "
+                f"volatility: {residuals.named_moves(capped)}.",
+                residuals.moved(capped),
+            ),
         )
 
 

@@ -7,6 +7,7 @@ from scipy.special import ndtri
 
 from engine.core.arrays import Floats
 from engine.core.progress import Pause
+from engine.core.settings import SETTING_UNUSED
 from engine.models.dependence.gaussian import GaussianCopula
 from engine.models.marginals.table import ScoreAxis
 from engine.models.monte_carlo import MonteCarlo
@@ -43,4 +44,6 @@ def tilted(
 
 
 def _plain(scenarios: Scenarios, limit: str) -> Scenarios:
-    return replace(scenarios, warnings=(*scenarios.warnings, f"Importance sampling {limit}, so it was not used."))
+    return replace(
+        scenarios, findings=(*scenarios.findings, SETTING_UNUSED(f"Importance sampling {limit}, so it was not used."))
+    )

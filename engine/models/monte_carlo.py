@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from engine.core.arrays import Flags, Floats
+from engine.core.findings import Finding
 from engine.core.progress import Pause
 from engine.models.marginals.table import ScoreAxis
 from engine.models.paths import path_scenarios
@@ -18,13 +19,13 @@ class MonteCarlo:
     filtered: Filtered
     shocks: Shocks
     moving: Flags
-    warnings: tuple[str, ...]
+    findings: tuple[Finding, ...]
     _drawn: dict[Drawing, Floats] = field(default_factory=dict)
 
     @classmethod
     def of(cls, residuals: Residuals, shocks: Shocks) -> "MonteCarlo":
-        warnings = (*residuals.filtered.volatility.warnings, *residuals.cap_warnings(), *shocks.warnings)
-        return cls(residuals.filtered, shocks, residuals.moving, warnings)
+        findings = (*residuals.filtered.volatility.findings, *residuals.cap_findings(), *shocks.findings)
+        return cls(residuals.filtered, shocks, residuals.moving, findings)
 
     def scenarios(self, day: int, drawing: Drawing, exposures: Exposures) -> Scenarios:
         shocks = self.shocks.on(day, drawing.horizon)

@@ -4,7 +4,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
+from engine.core.findings import Code
+
 Fit = TypeVar("Fit")
+
+FIT_COMPROMISED = Code(
+    "fit-compromised", "caution", "A fit stopped at a limit, did not converge or fell back on a simpler form."
+)
 
 
 @dataclass(frozen=True)

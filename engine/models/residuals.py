@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from engine.core.arrays import Days, Flags, Floats
+from engine.core.findings import Code, Finding
 from engine.core.job import Job
 from engine.core.wording import listed
 from engine.market.history import History
@@ -14,6 +15,12 @@ from engine.models.volatility.base import Volatility
 from engine.models.volatility.registry import VolatilityTerms, fit_volatility
 
 TINY_DEVIATION = 1e-100  # Stands for none, so that a move out of a perfect peg is enormous and not NaN.
+
+MOVES_CAPPED = Code(
+    "moves-capped", "note", "Enormous moves were cut to the cap, so that they do not wreck a fit or a rescaling."
+)
+NEVER_MOVES = Code("never-moves", "caution", "A factor does not move in the window, so no risk is measured for it.")
+SAME_CHANGES = Code("same-changes", "caution", "Two series have the same changes, as when a column is copied.")
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,9 +99,16 @@ class Residuals:
         cap = self.filtered.terms.cap
         return values if self.filtered.volatility.uniform else np.clip(values, -cap, cap)
 
-    def cap_warnings(self) -> Iterator[str]:
-        if moves := self.named_moves(self.values != self.uncapped):
-            yield f"In the fit, moves beyond {self.filtered.terms.cap:g} standard deviations count as that: {moves}."
+    def moved(self, flags: Flags) -> list[str]:
+        """The factors that have a flag on any day."""
+        return [self.names[factor] for factor in np.flatnonzero(flags.any(axis=0))]
+
+    def cap_findings(self) -> Iterator[Finding]:
+        if moves := self.named_moves(capped := self.values != self.uncapped):
+            yield MOVES_CAPPED(
+                f"In the fit, moves beyond {self.filtered.terms.cap:g} standard deviations count as that: {moves}.",
+                self.moved(capped),
+            )
 
     def named_moves(self, chosen: Flags) -> str:
         """The largest of the chosen cells of the window, in words."""
@@ -108,17 +122,20 @@ class Residuals:
         return listed(words, 20)
 
 
-def degenerate_warnings(history: History, window: int | None) -> Iterator[str]:
+def degenerate_findings(history: History, window: int | None) -> Iterator[Finding]:
     """Names the factors that never move in the window, and those that always move together."""
     changes = history.changes[-(window or history.today) :]
     moving = np.asarray(changes.any(axis=0))
     if not moving.all():
-        still = listed(name for name, moves in zip(history.names, moving, strict=True) if not moves)
-        yield f"{still}: no change in the window, so no risk is measured. A peg that breaks needs a stress test."
+        still = [name for name, moves in zip(history.names, moving, strict=True) if not moves]
+        yield NEVER_MOVES(
+            f"{listed(still)}: no change in the window, so no risk is measured. A peg that breaks needs a stress test.",
+            still,
+        )
     twins: dict[bytes, list[str]] = {}
     for factor in np.flatnonzero(moving):
         series = changes[:, factor]
         twins.setdefault((np.round(series / np.abs(series).max(), 7) + 0.0).tobytes(), []).append(history.names[factor])
     for names in twins.values():
         if len(names) > 1:
-            yield f"{listed(names)} have the same changes, so they move as one."
+            yield SAME_CHANGES(f"{listed(names)} have the same changes, so they move as one.", names)

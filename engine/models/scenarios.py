@@ -7,6 +7,7 @@ from typing import Protocol
 import numpy as np
 
 from engine.core.arrays import Days, Floats
+from engine.core.findings import Finding
 from engine.core.progress import Pause
 from engine.market.axis import Axis
 
@@ -39,7 +40,7 @@ class Scenarios:
     axis: Axis
     weights: Floats | None = None  # None: equally likely.
     dates: Days | None = None  # For scenarios that are days of the past.
-    warnings: tuple[str, ...] = ()
+    findings: tuple[Finding, ...] = ()
     tilted: bool = False  # Whether the weights undo importance sampling.
 
     @property
@@ -61,7 +62,7 @@ class ScenarioModel(Protocol):
     """A model fitted on one day. It can forecast later days too: parameters stand, and volatility moves on."""
 
     @property
-    def warnings(self) -> tuple[str, ...]: ...
+    def findings(self) -> tuple[Finding, ...]: ...
 
     def scenarios(self, day: int, drawing: Drawing, exposures: Exposures) -> Scenarios: ...
 

@@ -5,11 +5,12 @@ from abc import ABC, abstractmethod
 import numpy as np
 
 from engine.core.arrays import Floats
+from engine.core.findings import Finding
 from engine.models.marginals.table import ShockTable
 
 
 class Shocks(ABC):
-    warnings: tuple[str, ...] = ()
+    findings: tuple[Finding, ...] = ()
 
     @abstractmethod
     def draw(self, rng: np.random.Generator, count: int) -> Floats:

@@ -8,10 +8,12 @@ import numpy as np
 
 from engine.core.arrays import Floats
 from engine.core.errors import InputError, Problem
+from engine.core.findings import Finding, gravest_first
 from engine.core.job import Job
 from engine.market.market import Market
 from engine.portfolio.book import Book
 from engine.portfolio.build import build_book, history_for
+from engine.portfolio.grading import graded
 from engine.portfolio.greeks import FIGURES, Path, book_totals, greeks
 from engine.portfolio.plan import plan_book
 from engine.portfolio.position import Faults
@@ -28,7 +30,7 @@ class Appraisal:
     error: InputError | None = None  # What kept every row from being valued.
     base: str | None = None
     as_of: date | None = None
-    warnings: tuple[str, ...] = ()
+    findings: tuple[Finding, ...] = ()
 
 
 def appraise(portfolio: Portfolio, market: Market, valuation: Valuation, job: Job) -> Appraisal:
@@ -45,8 +47,9 @@ def appraise(portfolio: Portfolio, market: Market, valuation: Valuation, job: Jo
     valued = np.flatnonzero(~np.isnan(figures[:, 0]))
     books = portfolio.cells("book")
     totals = book_totals([books[place] for place in valued.tolist()], figures[valued])
-    warnings = (*book.warnings, *book.history.warnings)
-    return Appraisal(portfolio, figures, totals, problems, None, book.base, book.history.as_of, warnings)
+    findings = (*book.findings, *book.history.findings)
+    findings = gravest_first(findings if problems else graded(findings, book))
+    return Appraisal(portfolio, figures, totals, problems, None, book.base, book.history.as_of, findings)
 
 
 def _book(portfolio: Portfolio, market: Market, valuation: Valuation, faults: Faults, job: Job) -> Book:

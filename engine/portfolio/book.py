@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from engine.core.arrays import Floats, Integers
+from engine.core.findings import Finding
 from engine.market.changes import moved
 from engine.market.history import History
 from engine.portfolio.instruments.base import Carry, Pricer
@@ -125,7 +126,7 @@ class Book:
     yearly_volatilities: Floats  # EWMA, days × factors.
     day: int
     excluded: tuple[str, ...] = ()
-    warnings: tuple[str, ...] = ()
+    findings: tuple[Finding, ...] = ()
 
     @cached_property
     def values(self) -> Floats:

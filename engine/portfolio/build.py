@@ -7,9 +7,11 @@ import numpy as np
 
 from engine.core.arrays import Floats
 from engine.core.cache import Cache
+from engine.core.findings import Code, Finding
 from engine.core.progress import Pause, no_pause
 from engine.core.wording import listed
 from engine.market.history import History, prepare_history
+from engine.market.levels import UNIT_ASSUMED
 from engine.market.market import Market
 from engine.portfolio.book import Book, Quotes, Sleeve
 from engine.portfolio.instruments.base import Snapshot
@@ -20,6 +22,10 @@ from engine.portfolio.unused import report_unused
 from engine.portfolio.valuation import Valuation
 
 VALUE_TOLERANCE = 0.05  # Beyond this, a row's stated value and its priced quantity disagree.
+
+VALUE_DIFFERS = Code(
+    "value-differs", "caution", "A row's quantity, at today's price, does not give its stated value.", graded=True
+)
 
 
 def history_for(plan: Plan, market: Market, valuation: Valuation, cache: Cache) -> History:
@@ -49,7 +55,7 @@ def build_book(plan: Plan, history: History, valuation: Valuation, faults: Fault
         snapshot.yearly_volatilities,
         history.today,
         plan.excluded,
-        (*plan.warnings, *_notes(snapshot)),
+        (*plan.findings, *_notes(snapshot)),
     )
 
 
@@ -78,15 +84,18 @@ def _sleeve(plan: Plan, members: list[int], columns: dict[str, int], quotes: Quo
     return Sleeve(built.pricer, np.array(members), units, inputs, legs, powers, quotes).priced_at(prices)
 
 
-def _notes(snapshot: Snapshot) -> Iterator[str]:
-    for text, ids in snapshot.notes.items():
-        yield f"{listed(ids)}: {text}."
+def _notes(snapshot: Snapshot) -> Iterator[Finding]:
+    for (code, text), noted in snapshot.notes.items():
+        ids, doubts = [name for name, _ in noted], [doubt for _, doubt in noted if doubt is not None]
+        yield code(f"{listed(ids)}: {text}.", ids, doubt=float(np.median(doubts)) if doubts else None)
     for scale, reading in (
         (0.01, "in percent, as the median exceeds 3"),
         (1.0, "as a decimal, as the median is under 3"),
     ):
         if names := sorted(snapshot.history.names[f] for f, own in snapshot.scales.items() if own == scale):
-            yield f"{listed(names)}: implied volatility is read {reading}, and moves by log changes."
+            yield UNIT_ASSUMED(
+                f"{listed(names)}: implied volatility is read {reading}, and moves by log changes.", names
+            )
 
 
 def _units(positions: Sequence[Position], unit_values: Floats, snapshot: Snapshot) -> Floats:
@@ -99,7 +108,13 @@ def _unit_count(position: Position, unit_value: float, snapshot: Snapshot) -> fl
     elif position.quantity is not None:
         units = position.quantity * position.multiplier
         if position.value and abs(units * unit_value / position.value - 1) > VALUE_TOLERANCE:
-            snapshot.note(position, "the quantity is used, though at today's price it does not give the stated value")
+            doubt = abs(position.value / (units * unit_value) - 1) if units * unit_value else 1.0
+            snapshot.note(
+                VALUE_DIFFERS,
+                position,
+                "the quantity is used, though at today's price it does not give the stated value",
+                doubt,
+            )
         return units
     elif position.type == "sensitivity":
         return position.multiplier

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.core.errors import InputError
+from engine.core.findings import Code, Finding
 from engine.core.progress import Pause, no_pause
 from engine.core.wording import counted, listed
 from engine.market.currencies import Leg, conversion, pair_of
@@ -20,6 +21,12 @@ from engine.portfolio.instruments.registry import FAMILIES
 from engine.portfolio.position import ROWS_BETWEEN_PAUSES, Faults, Position, read_positions
 from engine.portfolio.table import Portfolio
 from engine.portfolio.valuation import Valuation
+
+POSITIONS_EXCLUDED = Code("positions-excluded", "caution", "Positions were left out on request.")
+CURRENCIES_MIXED = Code("currencies-mixed", "serious", "Amounts in several currencies are added up unconverted.")
+PAIR_HOLDS_BASE = Code(
+    "pair-holds-base", "serious", "A spot position in a pair holds the base currency, and so has no risk."
+)
 
 
 class Holding(NamedTuple):
@@ -36,7 +43,7 @@ class Plan:
     base: str | None
     required_kinds: dict[str, str]
     excluded: tuple[str, ...]
-    warnings: tuple[str, ...]
+    findings: tuple[Finding, ...]
 
     @cached_property
     def factors(self) -> tuple[str, ...]:
@@ -62,10 +69,14 @@ def plan_book(
     base = valuation.base or _only_currency(positions)
     planner = _Planner(market, base, valuation.as_of or _first_to_end(market, positions), faults, pause)
     holdings, curves = planner.holdings(positions, valuation.as_of)
-    warnings = [*portfolio.notes, *curves.warnings, *planner.pair_warnings(holdings)]
+    findings = [*portfolio.findings, *curves.findings, *planner.pair_findings(holdings)]
     if excluded:
-        warnings.append(f"{counted(len(excluded), 'position')} excluded from every figure: {listed(excluded, 20)}.")
-    return Plan(portfolio, holdings, planner.base, planner.required_kinds, excluded, tuple(warnings))
+        findings.append(
+            POSITIONS_EXCLUDED(
+                f"{counted(len(excluded), 'position')} excluded from every figure: {listed(excluded, 20)}.", excluded
+            )
+        )
+    return Plan(portfolio, holdings, planner.base, planner.required_kinds, excluded, tuple(findings))
 
 
 def _only_currency(positions: Sequence[Position]) -> str | None:
@@ -105,19 +116,24 @@ class _Planner:
         holdings += self._planned(later, curves, None)
         return tuple(sorted(holdings, key=lambda holding: holding.position.place)), curves
 
-    def pair_warnings(self, holdings: Sequence[Holding]) -> Iterator[str]:
+    def pair_findings(self, holdings: Sequence[Holding]) -> Iterator[Finding]:
         """Positions on pairs whose figures follow the rules, and are unlikely to be what was meant."""
         held = [(h.position, self._pairs[h.series[0]]) for h in holdings if h.series and h.series[0] in self._pairs]
         quotes = sorted({quote for _, (_, quote) in held})
         if self.base is None and len(quotes) > 1:
             yield (
-                f"The pairs are priced in {listed(quotes)}, and with no base currency those amounts are added up "
-                "unconverted. Choose the currency to report in (--base)."
+                CURRENCIES_MIXED(
+                    f"The pairs are priced in {listed(quotes)}, and with no base currency those amounts are added up "
+                    "unconverted. Choose the currency to report in (--base)."
+                )
             )
         if own := [position.id for position, (unit, _) in held if position.type == "spot" and unit == self.base]:
             yield (
-                f"{listed(own)}: a spot position in this pair holds {self.base}, the base currency, and so has no "
-                "risk. For the other side of the trade, add cash in the other currency."
+                PAIR_HOLDS_BASE(
+                    f"{listed(own)}: a spot position in this pair holds {self.base}, the base currency, and so has no "
+                    "risk. For the other side of the trade, add cash in the other currency.",
+                    own,
+                )
             )
 
     def _planned(

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from engine.core.cache import digest
+from engine.core.findings import Finding
 
 # Numbers are plain (`-1250.5`, `20%`), dates are ISO, and words are lower case.
 COLUMNS = {
@@ -52,7 +53,7 @@ class Portfolio:
     row_numbers: tuple[int, ...] = ()  # Where each row stood in its file.
     labels: tuple[str, ...] = ()
     source: str = ""
-    notes: tuple[str, ...] = ()  # What the import assumed or left out.
+    findings: tuple[Finding, ...] = ()  # What the import assumed or left out.
 
     @classmethod
     def of(cls, records: Iterable[Mapping[str, object]]) -> "Portfolio":
@@ -72,7 +73,7 @@ class Portfolio:
 
     @cached_property
     def digest(self) -> str:
-        return digest(self.row_numbers, self.labels, self.notes, *self.rows)
+        return digest(self.row_numbers, self.labels, self.findings, *self.rows)
 
     def cells(self, column: str) -> list[str]:
         index = self.columns.index(column)

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from operator import attrgetter
 
-from engine.portfolio.instruments.base import Snapshot
+from engine.portfolio.instruments.base import CELL_UNUSED, Snapshot
 from engine.portfolio.position import BLANKS, Position
 from engine.portfolio.table import COLUMNS
 
@@ -35,6 +35,8 @@ _CONTRADICTIONS = {
     ("spot", "gamma"): "sensitivity",
     ("spot", "vega"): "sensitivity",
 }
+# On a row that is priced as a share, these hint that it is something else.
+_OF_A_DERIVATIVE = {"expiry", "coupon", "delta"}
 
 
 def report_unused(positions: Sequence[Position], snapshot: Snapshot) -> None:
@@ -49,8 +51,9 @@ def report_unused(positions: Sequence[Position], snapshot: Snapshot) -> None:
 
 def _report(positions: Sequence[Position], kind: str, column: str, snapshot: Snapshot) -> None:
     meant = _CONTRADICTIONS.get((kind, column))
+    doubt = 1.0 if kind == "spot" and column in _OF_A_DERIVATIVE else None
     for position in positions:
         if meant:
             snapshot.faults.add(position.place, column, f"a {kind} has no {column}; clear it, or make the type {meant}")
         elif not (column == "factor" and position.factor.upper() == position.currency):
-            snapshot.note(position, f"the {column} cell is not used in pricing a {kind} position")
+            snapshot.note(CELL_UNUSED, position, f"the {column} cell is not used in pricing a {kind} position", doubt)

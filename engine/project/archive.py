@@ -15,7 +15,7 @@ from engine.core.version import VERSION
 from engine.core.writing import write_atomically
 
 FORMAT = "fractile-project"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 MANIFEST = "manifest.json"
 
 PART_NAME = re.compile(r"([a-z]+/)?[a-z0-9-]+\.(json|csv)")

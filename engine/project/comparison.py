@@ -14,7 +14,7 @@ from engine.core.wording import counted, money
 from engine.documents.document import Axis, Block, Cell, Chart, Column, Curve, Document, Section, Table, Text
 from engine.project.changes import Change, figure_changes, market_changes, position_changes, setting_changes
 from engine.project.listing import kind_of, runs_table
-from engine.project.movement import CAUSES, Movement, Split, movement
+from engine.project.movement import CAUSES, SPLIT_INCOMPLETE, Movement, Split, movement
 from engine.project.project import Project, RecordedRun
 from engine.project.runs import find_run
 from engine.risk.desk import Desk
@@ -57,7 +57,7 @@ def comparison(earlier: RecordedRun, later: RecordedRun, job: Job) -> Document:
             split = movement(earlier, later, job)
             summary = _movement_blocks(split)
         except InputError as error:
-            split = Movement([], None, [str(error)])
+            split = Movement([], None, [SPLIT_INCOMPLETE(str(error))])
     titles = f"Run {earlier.id}", f"Run {later.id}"
     sections = [
         Section("Summary", [*summary, runs_table([earlier, later], "Runs compared")]),
@@ -69,7 +69,7 @@ def comparison(earlier: RecordedRun, later: RecordedRun, job: Job) -> Document:
         "results": [_split_figures(each) for each in split.splits],
         "changes": {k: [dict(zip(("name", "before", "after"), c, strict=True)) for c in v] for k, v in changes.items()},
     }
-    return Document(f"From run {earlier.id} to run {later.id}", sections, split.warnings, figures=figures)
+    return Document(f"From run {earlier.id} to run {later.id}", sections, split.findings, figures=figures)
 
 
 def _movement_blocks(moved: Movement) -> list[Block]:

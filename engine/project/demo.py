@@ -3,10 +3,10 @@
 from dataclasses import replace
 
 from engine.core.settings import Options
+from engine.core.shipped import resource_path
 from engine.files.reader import read_market, read_portfolio
 from engine.files.source import Source
 from engine.project.project import Inputs, Project
-from resources import resource_path
 
 BOOK = "fx_desk.csv"
 OPTIONS = {"valuation.base": "EUR"}

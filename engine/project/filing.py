@@ -11,6 +11,7 @@ from typing import Any
 
 from engine.analyses import catalogue
 from engine.analyses.method import Analysis
+from engine.core.findings import with_acceptances
 from engine.core.settings import Options
 from engine.core.writing import Locked
 from engine.documents.document import Document
@@ -49,6 +50,7 @@ def file_run(
                 {**_new_options(held, working.options), **held.options},
                 {**held.comments, **working.comments},
                 record_run(replace(working, runs=held.runs), analysis, request, document).runs,
+                with_acceptances(held.accepted, working.accepted),
             )
         save_project(project, path)
     return project.runs[-1]

@@ -6,18 +6,21 @@ from dataclasses import replace
 from typing import Any
 
 from engine.core.errors import InputError
+from engine.core.findings import Code
 from engine.core.progress import Progress, silent, step
 from engine.core.wording import listed
 from engine.files.opening import OpenFile
 from engine.files.preview import preview_file
 from engine.files.source import Imported, Source
 from engine.market.market import Market, join_markets
-from engine.market.remedies import apply_remedies
+from engine.market.remedies import apply_remedies, parse_remedy
 from engine.portfolio.table import COLUMNS, Portfolio
 from engine.project.project import Inputs, sources_of
 
 MAPPED_NAMES = "mapping.names"  # Among a portfolio's decisions: a JSON object of its names to the market's.
 SERIES_COLUMNS = ("factor", "factor2", "volatility")
+
+NAMES_MAPPED = Code("names-mapped", "note", "Names in the book were pointed at other series, as the user chose.")
 
 
 def add_imports(inputs: Inputs, imports: Sequence[tuple[str, Imported[Any]]], dropped: Collection[int] = ()) -> Inputs:
@@ -51,6 +54,18 @@ def _with_markets(inputs: Inputs, markets: tuple[Imported[Market], ...]) -> Inpu
     return replace(inputs, markets=markets, remedies=tuple(kept))
 
 
+def with_remedies(inputs: Inputs, texts: Sequence[str]) -> Inputs:
+    """Adds remedies as `--remedy` takes them, or raises InputError if one cannot be applied."""
+    market = inputs.desk().market
+    for text in texts:
+        # A daily script repeats its remedies against a project that has them already.
+        if text not in map(str, inputs.remedies):
+            remedy = parse_remedy(text, market)
+            market = apply_remedies(market, [remedy])
+            inputs = replace(inputs, remedies=(*inputs.remedies, remedy))
+    return inputs
+
+
 def set_portfolio(inputs: Inputs, portfolio: Imported[Portfolio]) -> Inputs:
     """Names that were mapped for the last book are mapped in this one, unless the market now has them."""
     decisions = {key: text for key, text in portfolio.source.decisions.items() if key != MAPPED_NAMES}
@@ -81,7 +96,8 @@ def map_names(inputs: Inputs, mapping: Mapping[str, str]) -> Inputs:
             for row in book.rows
         )
         pairs = listed((f"{old} as {wanted[old.casefold()]}" for old in used), 6)
-        book = replace(book, rows=rows, notes=(*book.notes, f"Names in the book were mapped to series: {pairs}."))
+        mapped = NAMES_MAPPED(f"Names in the book were mapped to series: {pairs}.")
+        book = replace(book, rows=rows, findings=(*book.findings, mapped))
     if source and mapping:
         earlier = {old: wanted.get(new.casefold(), new) for old, new in mapped_names(inputs).items()}
         source = replace(source, decisions={**source.decisions, MAPPED_NAMES: json.dumps(earlier | dict(mapping))})

@@ -28,7 +28,7 @@ def inspection(path: str | Path, decisions: Options, job: Job) -> Document:
     return Document(
         imported.source.name,
         [*contents.sections, Section("How it was read", how)],
-        contents.warnings,
+        contents.findings,
         figures={**contents.figures, "reading": reading},
     )
 

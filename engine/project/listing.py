@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from engine.core.findings import finding_figures
 from engine.core.wording import counted, listed, money, percent
 from engine.documents.document import Column, Document, Section, Table, Text
 from engine.project.project import Project, RecordedRun
@@ -32,14 +33,16 @@ def runs_table(runs: Sequence[RecordedRun], title: str = "Recorded runs") -> Tab
         Column("Kind", "text"),
         Column("Recorded (UTC)", "text", "By the clock of the machine that recorded it."),
         Column("Result", "text", "The first of its recorded results."),
-        Column("Warnings", "integer"),
+        Column("Serious findings", "integer", "Those that stood, unaccepted, when it was recorded."),
     ]
-    return Table(title, columns, [(r.id, kind_of(r), recorded_when(r), gist(r), len(r.warnings)) for r in runs])
+    return Table(
+        title, columns, [(r.id, kind_of(r), recorded_when(r), gist(r), sum(f.stands for f in r.findings)) for r in runs]
+    )
 
 
 def runs_document(project: Project) -> Document:
-    fields = ("id", "analysis", "recorded_at", "request", "warnings", "versions")
-    figures = {"runs": [{name: getattr(run, name) for name in fields} for run in project.runs]}
+    fields = ("id", "analysis", "recorded_at", "request", "versions")
+    figures = {"runs": [{name: getattr(run, name) for name in fields} | _findings(run) for run in project.runs]}
     block = runs_table(project.runs, "") if project.runs else Text(NO_RUNS)
     return Document("Recorded runs", [Section("Summary", [block])], figures=figures)
 
@@ -65,3 +68,7 @@ def _gist(analysis: str, figures: Mapping[str, Any]) -> str:
     if analysis == "var":
         return f"{first['horizon']}-day VaR {money(first['var'], base)} on {figures['as_of']}, {model}"
     return f"{counted(first['exceptions'], 'exception')} in {first['days']:,} days, {first['zone']}, {model}"
+
+
+def _findings(run: RecordedRun) -> dict[str, Any]:
+    return {"findings": [finding_figures(f) for f in run.findings], "warnings": [f.message for f in run.findings]}

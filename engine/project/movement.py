@@ -14,6 +14,7 @@ import numpy as np
 from engine.core.arrays import Floats
 from engine.core.codec import encode
 from engine.core.errors import InputError
+from engine.core.findings import Code, Finding
 from engine.core.job import Job
 from engine.core.wording import listed, percent
 from engine.project.differences import Pair
@@ -25,6 +26,8 @@ CAUSES = ("positions", "market data", SETTINGS)
 
 Mix = frozenset[str]  # The causes that are as in the later run.
 Figures = Mapping[str, Any]
+
+SPLIT_INCOMPLETE = Code("split-incomplete", "caution", "A change in VaR cannot be split in full between its causes.")
 
 
 @dataclass(frozen=True)
@@ -40,7 +43,7 @@ class Split:
 class Movement:
     splits: Sequence[Split]
     base: str | None
-    warnings: Sequence[str]
+    findings: Sequence[Finding]
 
 
 def movement(earlier: RecordedRun, later: RecordedRun, job: Job) -> Movement:
@@ -51,7 +54,7 @@ def movement(earlier: RecordedRun, later: RecordedRun, job: Job) -> Movement:
     refusals = []
     for index, mix in enumerate(mixes):
         try:
-            figures[mix] = recompute(_mixed(earlier, later, mix), job.step(index, len(mixes)))[1].figures
+            figures[mix] = recompute(_mixed(earlier, later, mix), job.step(index, len(mixes))).figures
         except InputError as error:
             refusals.append(f"{_named(mix, causes)} cannot be computed. {str(error).splitlines()[0]}")
     orders = [order for order in permutations(causes) if all(mix in figures for mix in _steps(order))]
@@ -60,12 +63,19 @@ def movement(earlier: RecordedRun, later: RecordedRun, job: Job) -> Movement:
     first, last = figures[mixes[0]], figures[mixes[-1]]
     if len(bases := {each["base"] for each in figures.values()}) > 1:
         raise InputError(f"The change in VaR cannot be split: the runs are in {listed(sorted(map(str, bases)))}.")
-    warnings = [f"{refusal} The split averages the orders of change that avoid this mix." for refusal in refusals]
+    findings = [
+        SPLIT_INCOMPLETE(f"{refusal} The split averages the orders of change that avoid this mix.")
+        for refusal in refusals
+    ]
     for run, now in ((earlier, first), (later, last)):
         if not Pair("", run.figures.get("results", [{}])[0].get("var"), now["results"][0]["var"]).agrees:
-            warnings.append(f"Run {run.id} no longer gives its recorded VaR. The split is of the recomputed figures.")
+            findings.append(
+                SPLIT_INCOMPLETE(
+                    f"Run {run.id} no longer gives its recorded VaR. The split is of the recomputed figures."
+                )
+            )
     splits = [_split(measure, places, figures, orders) for places in _matched(first, last) for measure in ("var", "es")]
-    return Movement(splits, first["base"], warnings)
+    return Movement(splits, first["base"], findings)
 
 
 def _changed(earlier: RecordedRun, later: RecordedRun) -> list[str]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from engine.core.findings import Code, Finding
 from engine.core.settings import Options
 from engine.core.wording import listed
 
@@ -12,21 +13,29 @@ _DEPENDANTS = {
     **{f"{scope}.marginal": (f"{scope}.estimator", f"{scope}.pooled") for scope in ("model", "fit")},
 }
 
+PROJECT_SETTING_APPLIES = Code(
+    "project-setting-applies", "caution", "A setting that the project holds undoes what the command seems to ask for."
+)
+
 
 def combined(held: Options, typed: Options) -> Options:
     set_aside = {dependant for key in typed for dependant in _DEPENDANTS.get(key, ())}
     return {**{key: text for key, text in held.items() if key not in set_aside}, **typed}
 
 
-def surprises(held: Options, typed: Options, refreshed: bool) -> Iterator[str]:
+def surprises(held: Options, typed: Options, refreshed: bool) -> Iterator[Finding]:
     """The project's settings that undo, unseen, what the command seems to ask for."""
     kept = {key: text for key, text in combined(held, typed).items() if key not in typed and text.strip()}
     if typed.get("model.model", held.get("model.model")) != held.get("model.model"):
         parts = [f"{_flag(key)} {text}" for key, text in kept.items() if key.startswith("model.")]
         if parts:
-            yield f"The project's {listed(parts)} also applies to the models named here. An empty value clears it."
+            yield PROJECT_SETTING_APPLIES(
+                f"The project's {listed(parts)} also applies to the models named here. An empty value clears it."
+            )
     if refreshed and (as_of := kept.get("valuation.as_of")):
-        yield f'The project fixes the valuation date at {as_of}, so later data is unseen. --as-of "" clears it.'
+        yield PROJECT_SETTING_APPLIES(
+            f'The project fixes the valuation date at {as_of}, so later data is unseen. --as-of "" clears it.'
+        )
 
 
 def _flag(key: str) -> str:

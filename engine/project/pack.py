@@ -11,10 +11,9 @@ from engine.project.project import Project, RecordedRun
 from engine.project.runs import find_run
 from engine.project.verification import RunCheck, Subject, Verification, check_run
 from engine.project.verification_report import libraries, verification_document
-from engine.risk.desk import Desk
 
 
-def audit_pack(subject: Subject, ids: Sequence[str], job: Job) -> list[tuple[Document, Desk]]:
+def audit_pack(subject: Subject, ids: Sequence[str], job: Job) -> list[Document]:
     """The cover, and then a report for each run. With no `ids`, the latest run of each kind."""
     runs = [find_run(subject.project, each) for each in dict.fromkeys(ids)] or _latest(subject.project)
     if not runs and not subject.altered:
@@ -24,7 +23,7 @@ def audit_pack(subject: Subject, ids: Sequence[str], job: Job) -> list[tuple[Doc
     if len(runs) < len(subject.project.runs):
         others = f"This pack covers {len(runs):,} of the {len(subject.project.runs):,} runs that the project records."
         cover = _with_text(cover, Text(others), 1)
-    return [(cover, Desk()), *((_stamped(report[0], check), report[1]) for check, report in checked if report)]
+    return [cover, *(_stamped(report, check) for check, report in checked if report)]
 
 
 def _latest(project: Project) -> list[RecordedRun]:

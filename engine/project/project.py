@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from engine.core.cache import Cache
+from engine.core.findings import Acceptance, Finding
 from engine.core.settings import Options
 from engine.files.source import Imported, Source
 from engine.market.market import Market, join_markets
@@ -57,9 +58,10 @@ class RecordedRun:
     inputs: Inputs
     request: Mapping[str, Any]
     figures: Mapping[str, Any]
-    warnings: tuple[str, ...]
+    findings: tuple[Finding, ...]
     versions: Mapping[str, str]
-    comments: Mapping[str, str] = field(default_factory=dict)  # As they stood when it ran.
+    comments: Mapping[str, str] = field(default_factory=dict)  # As they stood when it ran,
+    accepted: tuple[Acceptance, ...] = ()  # and these too.
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,3 +70,4 @@ class Project:
     options: Options = field(default_factory=dict)
     comments: Mapping[str, str] = field(default_factory=dict)
     runs: tuple[RecordedRun, ...] = ()
+    accepted: tuple[Acceptance, ...] = ()

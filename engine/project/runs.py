@@ -17,7 +17,7 @@ from engine.core.version import VERSION
 from engine.core.wording import listed
 from engine.documents.document import Document
 from engine.project.project import Project, RecordedRun
-from engine.risk.desk import Desk
+from engine.project.running import perform_request
 
 NUMERICAL_LIBRARIES = ("numpy", "scipy", "pandas", "arch", "statsmodels", "QuantLib")
 
@@ -32,9 +32,10 @@ def record_run(project: Project, analysis: Analysis[Any, Any], request: Any, doc
         inputs=project.inputs,
         request=encode(request),
         figures=plain(document.figures),
-        warnings=tuple(document.warnings),
+        findings=tuple(document.findings),
         versions=versions(),
         comments=dict(project.comments),
+        accepted=project.accepted,
     )
     return replace(project, runs=(*project.runs, run))
 
@@ -68,11 +69,11 @@ def recorded_request(run: RecordedRun) -> tuple[Analysis[Any, Any], Any]:
     return analysis, request
 
 
-def recompute(run: RecordedRun, job: Job) -> tuple[Desk, Document]:
+def recompute(run: RecordedRun, job: Job) -> Document:
     analysis, request = recorded_request(run)
     desk = run.inputs.desk(run.comments, job.cache)
     try:
-        return desk, analysis.describe(desk, request, analysis.run(desk, request, job))
+        return perform_request(analysis, desk, request, job, run.accepted).document
     except (ArithmeticError, LookupError, ValueError, TypeError, MemoryError) as fault:
         # A file can hold what no reader or form would have let through.
         raise InputError(f"What run {run.id} records cannot be computed ({type(fault).__name__}: {fault}).") from fault

@@ -15,7 +15,7 @@ from engine.market.market import Market
 from engine.market.remedies import Remedy
 from engine.market.risk_table import RiskTable
 from engine.portfolio.table import Portfolio
-from engine.project import parts
+from engine.project import migration, parts
 from engine.project.archive import Archive, Damaged, json_bytes, read_archive, refusal, sha256, write_archive
 from engine.project.project import Inputs, Project, RecordedRun
 
@@ -70,7 +70,7 @@ def project_in(archive: Archive, path: str | Path) -> Project:
         names = root.pop("runs")
         if len(set(names)) < len(names):
             raise Damaged("it lists a run twice")
-        runs = tuple(reader.with_inputs(RecordedRun, reader.json(name)) for name in names)
+        runs = tuple(reader.with_inputs(RecordedRun, migration.run_part(reader.json(name))) for name in names)
         return reader.with_inputs(Project, root, runs=runs)
     except ValueError as fault:
         raise refusal(path, f"{reader.last_read}: {fault}") from None
@@ -141,7 +141,7 @@ class _Reader:
 
     def _content(self, stored: StoredData, read: Callable[[dict[str, Any], bytes], Any]) -> Any:
         if (stored.part, read) not in self._contents:
-            described = self.json(stored.part)
+            described = migration.data_part(self.json(stored.part))
             self._contents[stored.part, read] = read(described, self._part(described.pop("table")))
         return self._contents[stored.part, read]
 

@@ -7,6 +7,7 @@ from pathlib import Path
 from engine.core.cache import Cache
 from engine.core.codec import plain
 from engine.core.errors import InputError
+from engine.core.findings import Finding
 from engine.core.job import Job
 from engine.documents.document import Document
 from engine.project.archive import read_archive
@@ -14,7 +15,6 @@ from engine.project.differences import Pair, pairs
 from engine.project.project import Project, RecordedRun
 from engine.project.runs import recompute, versions
 from engine.project.storage import project_in
-from engine.risk.desk import Desk
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,7 @@ class RunCheck:
     largest_gap: float = 0.0
     difference: Pair | None = None  # The first, apart from a fingerprint where anything else differs too.
     other_draws: bool = False
-    other_warnings: bool = False
+    new_findings: tuple[Finding, ...] = ()  # Serious ones that it did not record.
     failure: str = ""  # Why it could not be recomputed.
 
     @property
@@ -79,24 +79,25 @@ def verify(subject: Subject, job: Job) -> Verification:
     return Verification(subject, [check_run(run, job.step(index, len(runs)))[0] for index, run in enumerate(runs)])
 
 
-def check_run(run: RecordedRun, job: Job) -> tuple[RunCheck, tuple[Document, Desk] | None]:
+def check_run(run: RecordedRun, job: Job) -> tuple[RunCheck, Document | None]:
     """Also gives the report of the run, if it could be computed."""
     job.progress(0, f"Recomputing run {run.id}")
     try:
         # With nothing cached, or the window would be checking its figures against themselves.
-        desk, document = recompute(run, replace(job, cache=Cache()))
+        document = recompute(run, replace(job, cache=Cache()))
     except InputError as error:
         return RunCheck(run, failure=str(error)), None
     compared = list(pairs(dict(run.figures), plain(document.figures)))
     differing = [pair for pair in compared if not pair.agrees]
     draws = [pair for pair in differing if pair.place.endswith("fingerprint")]
+    recorded = {finding.code for finding in run.findings if finding.severity == "serious"}
     check = RunCheck(
         run,
         compared=len(compared),
         largest_gap=max((pair.gap for pair in compared), default=0.0),
         difference=next((pair for pair in differing if pair not in draws), draws[0] if draws else None),
         other_draws=bool(draws),
-        other_warnings=tuple(document.warnings) != run.warnings,
+        new_findings=tuple(f for f in document.findings if f.stands and f.code not in recorded),
         failure="" if compared else "It has no recorded figures to compare.",
     )
-    return check, (document, desk)
+    return check, document

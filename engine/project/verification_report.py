@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
+from engine.core.findings import Code
 from engine.core.wording import counted, listed
 from engine.documents.document import Block, Column, Document, Fact, Facts, Section, Table, Text
 from engine.project.differences import ABSOLUTE_TOLERANCE, RELATIVE_TOLERANCE, TOLERANCE
@@ -14,6 +15,11 @@ NOT_A_SIGNATURE = (
     "This shows that the figures follow from the inputs stored with them. It is not a signature: it does not show who "
     "made the file or when, nor that the inputs are true, and someone could alter the inputs and record the runs "
     "afresh. To tie the file to its author, compare its seal with one that reached you by another route."
+)
+
+NOTHING_RECORDED = Code("nothing-recorded", "caution", "A project has no recorded run to verify.")
+FINDING_NOT_RECORDED = Code(
+    "finding-not-recorded", "caution", "Today's checks raise a serious finding about a run that did not record it."
 )
 
 
@@ -30,8 +36,12 @@ def verification_document(verification: Verification, title: str = "Verification
     if subject.seal:
         facts.insert(1, Fact("Seal", subject.seal, help="The SHA-256 of the list of every part's SHA-256."))
     blocks += [Facts("What was checked", facts), Text(NOT_A_SIGNATURE, "note")]
-    warnings = [] if checks or subject.altered else [NO_RUNS]
-    warnings += [f"Run {c.run.id} now gives other warnings than it recorded." for c in checks if c.other_warnings]
+    findings = [] if checks or subject.altered else [NOTHING_RECORDED(NO_RUNS)]
+    findings += [
+        FINDING_NOT_RECORDED(f"Run {check.run.id} has a serious finding that it did not record as one. {new.message}")
+        for check in checks
+        for new in check.new_findings
+    ]
     figures = {
         "verified": verification.verified,
         "seal": subject.seal,
@@ -39,7 +49,7 @@ def verification_document(verification: Verification, title: str = "Verification
         "tolerance": {"relative": RELATIVE_TOLERANCE, "absolute": ABSOLUTE_TOLERANCE},
         "runs": [_figures(check) for check in checks],
     }
-    return Document(title, [Section("Summary", blocks)], warnings, figures=figures)
+    return Document(title, [Section("Summary", blocks)], findings, figures=figures)
 
 
 def _verdict(verification: Verification) -> str:

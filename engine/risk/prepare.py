@@ -8,13 +8,16 @@ from typing import Any
 import numpy as np
 
 from engine.core.errors import InputError
+from engine.core.findings import Finding
 from engine.core.job import Job
+from engine.core.settings import SETTING_UNUSED
 from engine.market.history import ENOUGH_CHANGES, History
-from engine.market.quality import warnings_for
+from engine.market.quality import fault_findings
 from engine.models.model import Model
-from engine.models.residuals import Filtered, degenerate_warnings
+from engine.models.residuals import Filtered, degenerate_findings
 from engine.portfolio.book import Book
 from engine.portfolio.build import build_book, history_for
+from engine.portfolio.grading import graded
 from engine.portfolio.plan import plan_book
 from engine.portfolio.position import Faults
 from engine.portfolio.valuation import Valuation
@@ -53,18 +56,21 @@ def _priced_book(desk: Desk, valuation: Valuation, job: Job) -> Book:
         history.check_window(None)
     book = build_book(plan, history, valuation, faults, partial(job.progress, 0.6, "Pricing positions"))
     faults.stop_if_any()
-    unused = ["The risk table is not used, because there is a history. Remove that to run on the table."]
-    return replace(book, warnings=(*book.warnings, *history.warnings, *(unused if desk.risk_table else ())))
+    unused = [
+        SETTING_UNUSED("The risk table is not used, because there is a history. Remove that to run on the table.")
+    ]
+    findings = (*book.findings, *history.findings, *(unused if desk.risk_table else ()))
+    return replace(book, findings=graded(findings, book, pause=partial(job.progress, 0.9, "Weighing findings")))
 
 
-def data_warnings(desk: Desk, history: History, first_day: int, job: Job) -> tuple[str, ...]:
+def data_findings(desk: Desk, history: History, first_day: int, job: Job) -> tuple[Finding, ...]:
     """What looks wrong in the data from `first_day` of the history on."""
     if isinstance(history, TableHistory):
         return ()
     return job.cache.get(
-        "data warnings",
+        "data findings",
         (desk.market.digest, history.digest, first_day),
-        lambda: warnings_for(desk.market, history.names, history.dates[first_day].item(), history.as_of),
+        lambda: fault_findings(desk.market, history.names, history.dates[first_day].item(), history.as_of),
     )
 
 
@@ -73,10 +79,10 @@ def first_day_used(history: History, models: Sequence[Model]) -> int:
     return max(0, history.today - max(model.window or 2 * ENOUGH_CHANGES for model in models))
 
 
-def history_warnings(history: History, model: Model) -> tuple[str, ...]:
+def history_findings(history: History, model: Model) -> tuple[Finding, ...]:
     if isinstance(history, TableHistory):
         return ()
-    return (*history.check_window(model.window), *degenerate_warnings(history, model.window))
+    return (*history.check_window(model.window), *degenerate_findings(history, model.window))
 
 
 def fit_model(history: History, model: Model, job: Job, pool: Sequence[str] | None = None) -> Any:

@@ -4,7 +4,8 @@ from dataclasses import dataclass, replace
 from typing import Any, ClassVar, Self
 
 from engine.core.errors import InputError
-from engine.core.settings import Options, Setting, SettingGroup, setting
+from engine.core.findings import Finding
+from engine.core.settings import SETTING_UNUSED, Options, Setting, SettingGroup, setting
 from engine.core.wording import listed
 from engine.models.marginals.registry import MARGINALS
 from engine.models.model import Model
@@ -95,7 +96,11 @@ class ModelSet(SettingGroup):
         choices={name: preset.summary for name, preset in PRESETS.items()},
     )
     models: tuple[Model, ...] = ()
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()  # Text, as recorded requests hold it.
+
+    @property
+    def findings(self) -> tuple[Finding, ...]:
+        return tuple(map(SETTING_UNUSED, self.warnings))
 
     @classmethod
     def settings(cls) -> tuple[Setting, ...]:

@@ -9,23 +9,32 @@ import numpy as np
 
 from engine.core.arrays import Floats
 from engine.core.cache import digest
+from engine.core.findings import Code, Finding
 from engine.core.job import Job
+from engine.core.settings import SETTING_UNUSED
 from engine.core.wording import percent
 from engine.models.importance import tilted
 from engine.models.model import Model
 from engine.models.scenarios import ScenarioModel
 from engine.portfolio.book import Book, ageing_years
+from engine.portfolio.grading import graded
 from engine.portfolio.sensitivities import Sensitivities
 from engine.risk.analytic.base import AnalyticModel
 from engine.risk.desk import Desk
 from engine.risk.measures import Outcome, check_count
 from engine.risk.methods import ANALYTIC_METHODS
-from engine.risk.prepare import data_warnings, first_day_used, fit_model, history_warnings, open_book
+from engine.risk.prepare import data_findings, first_day_used, fit_model, history_findings, open_book
 from engine.risk.request import Forecast, RiskRequest, Simulation
 from engine.risk.simulate import Simulated, simulate
 
 MOST_SCENARIOS_FOR_PRECISION = 20_000_000
 DOMINANT_SHARE_OF_ES = 0.25
+
+SQUARE_ROOT_WITH_OPTIONS = Code(
+    "square-root-with-options", "caution", "One day is scaled by the square root of time, on a book with options."
+)
+PRECISION_MISSED = Code("precision-missed", "caution", "The wanted precision cannot be reached.")
+ONE_SCENARIO_DOMINATES = Code("one-scenario-dominates", "caution", "One scenario makes up over a quarter of the ES.")
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +60,7 @@ class ModelRun:
     simulated: Simulated | None = None
     fingerprint: str | None = None  # Of the first random numbers, where any are used.
     square_root: tuple[Estimate, ...] = ()  # Beside paths: what scaling one day would have said.
-    warnings: tuple[str, ...] = ()
+    findings: tuple[Finding, ...] = ()
 
     def scaled(self, by: float) -> "ModelRun":
         return replace(self, estimates=tuple(estimate.scaled(by) for estimate in self.estimates), scale=by)
@@ -61,36 +70,36 @@ class ModelRun:
 class RiskResult:
     book: Book
     runs: tuple[ModelRun, ...]
-    warnings: tuple[str, ...]
+    findings: tuple[Finding, ...]
 
 
 def run_risk(desk: Desk, request: RiskRequest, job: Job) -> RiskResult:
     book = open_book(desk, request.valuation, job.part(0, 0.05))
     models = request.models.models
     runs = tuple(run_model(book, m, request, job.part(0.05, 1).step(i, len(models))) for i, m in enumerate(models))
-    warnings = (
-        *book.warnings,
-        *data_warnings(desk, book.history, first_day_used(book.history, models), job),
-        *request.models.warnings,
-        *by_model([(run.model, run.warnings) for run in runs]),
+    findings = (
+        *book.findings,
+        *data_findings(desk, book.history, first_day_used(book.history, models), job),
+        *request.models.findings,
+        *by_model([(run.model, run.findings) for run in runs]),
     )
-    return RiskResult(book, runs, warnings)
+    return RiskResult(book, runs, graded(findings, book, runs[0].estimates[0].var))
 
 
-def by_model(warnings: Sequence[tuple[Model, Sequence[str]]]) -> Iterator[str]:
-    """Each warning once, after the names of its models unless it is true of them all."""
-    names: dict[str, list[str]] = {}
-    for model, texts in warnings:
-        for text in dict.fromkeys(texts):
-            names.setdefault(text, []).append(model.name)
-    for text, models in names.items():
-        yield text if len(models) == len(warnings) else f"{', '.join(models)}: {text}"
+def by_model(findings: Sequence[tuple[Model, Sequence[Finding]]]) -> Iterator[Finding]:
+    """Each finding once, after the names of its models unless it is true of them all."""
+    names: dict[Finding, list[str]] = {}
+    for model, own in findings:
+        for finding in dict.fromkeys(own):
+            names.setdefault(finding, []).append(model.name)
+    for finding, models in names.items():
+        yield finding if len(models) == len(findings) else finding.within(", ".join(models))
 
 
 def run_model(book: Book, model: Model, request: RiskRequest, job: Job, like: Book | None = None) -> ModelRun:
     """`like` is another book on the same history whose scenarios this one must share, as in a what-if."""
     simulation = request.simulation
-    warnings = history_warnings(book.history, model)
+    findings = history_findings(book.history, model)
     fitted = fit_model(book.history, model, job.part(0, 0.2), factors_held(like) if like else None)
     job = job.part(0.2, 1)
     pause = partial(job.progress, 0.0, "Pricing the book")
@@ -103,7 +112,7 @@ def run_model(book: Book, model: Model, request: RiskRequest, job: Job, like: Bo
         if uses_paths(model, simulation):
             run = replace(over(simulation.horizon, job.part(share, 1)), square_root=run.estimates)
     return replace(
-        run, warnings=(*warnings, *fitted.warnings, *run.warnings, *scaling_warnings(book, model, simulation))
+        run, findings=(*findings, *fitted.findings, *run.findings, *scaling_findings(book, model, simulation))
     )
 
 
@@ -117,12 +126,16 @@ def uses_paths(model: Model, forecast: Forecast) -> bool:
     return forecast.horizon > 1 and forecast.scaling != "sqrt" and model.method not in ANALYTIC_METHODS
 
 
-def scaling_warnings(book: Book, model: Model, forecast: Forecast) -> Iterator[str]:
+def scaling_findings(book: Book, model: Model, forecast: Forecast) -> Iterator[Finding]:
     if forecast.horizon > 1 and not uses_paths(model, forecast):
         if forecast.scaling == "paths":
-            yield "An analytic model has no paths, so its figures are scaled by the square root of time."
+            yield SETTING_UNUSED(
+                "An analytic model has no paths, so its figures are scaled by the square root of time."
+            )
         if book.has_options:
-            yield "The book has options, for which the square root of time can give less than half the true loss."
+            yield SQUARE_ROOT_WITH_OPTIONS(
+                "The book has options, for which the square root of time can give less than half the true loss."
+            )
 
 
 def _analytic_run(greeks: Sensitivities, model: Model, fitted: AnalyticModel, simulation: Simulation) -> ModelRun:
@@ -130,7 +143,7 @@ def _analytic_run(greeks: Sensitivities, model: Model, fitted: AnalyticModel, si
     estimates = (
         Estimate(c, outcome.var(c), outcome.es(c), None, *outcome.contributions(c)) for c in simulation.confidence
     )
-    return ModelRun(model, tuple(estimates), outcome, warnings=outcome.warnings)
+    return ModelRun(model, tuple(estimates), outcome, findings=outcome.findings)
 
 
 def _simulated_run(
@@ -157,16 +170,18 @@ def _simulated_run(
         # The interval narrows with the square root of the count.
         wanted = drawing.block_size * math.ceil(drawing.blocks * min(1.15 * shortfall**2, 100))
         drawing = replace(drawing, count=min(wanted, MOST_SCENARIOS_FOR_PRECISION))
-    warnings = [*scenarios.warnings, *simulated.warnings, *_dominance_warnings(simulated, simulation)]
+    findings = [*scenarios.findings, *simulated.findings, *_dominance_findings(simulated, simulation)]
     if shortfall > 1 and simulation.precision:
-        warnings.append(
-            f"A precision of {percent(simulation.precision)} is out of reach of {scenarios.count:,} scenarios."
+        findings.append(
+            PRECISION_MISSED(
+                f"A precision of {percent(simulation.precision)} is out of reach of {scenarios.count:,} scenarios."
+            )
         )
     fingerprint = (
         None if scenarios.dates is not None else digest(drawing.generator(0).standard_normal(16).round(9))[:16]
     )
     estimates = _estimates(simulated, simulation.confidence, job)
-    return ModelRun(model, estimates, simulated.sample, 1.0, simulated, fingerprint, warnings=tuple(warnings))
+    return ModelRun(model, estimates, simulated.sample, 1.0, simulated, fingerprint, findings=tuple(findings))
 
 
 def _estimates(simulated: Simulated, confidences: Sequence[float], job: Job) -> tuple[Estimate, ...]:
@@ -190,8 +205,10 @@ def _imprecision(simulated: Simulated, simulation: Simulation) -> float:
     return min(max(widths), 1e6)
 
 
-def _dominance_warnings(simulated: Simulated, simulation: Simulation) -> Iterator[str]:
+def _dominance_findings(simulated: Simulated, simulation: Simulation) -> Iterator[Finding]:
     sample, confidence = simulated.sample, max(simulation.confidence)
     weights = sample.es_weights(confidence)
     if len(weights) >= 50 and -weights[0] * sample.ranked[0] > DOMINANT_SHARE_OF_ES * abs(sample.es(confidence)):
-        yield "One scenario makes up over a quarter of the ES, which is therefore unreliable. The VaR is not affected."
+        yield ONE_SCENARIO_DOMINATES(
+            "One scenario makes up over a quarter of the ES, which is therefore unreliable. The VaR is not affected."
+        )

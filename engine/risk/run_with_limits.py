@@ -28,4 +28,4 @@ def run_var(desk: Desk, request: RiskRequest, job: Job) -> VarResult:
     quiet = replace(job, progress=lambda fraction, stage, interim=None: job.progress(fraction, stage))
     limits = check_limits(market_of(desk, result.book), main, quiet.part(share, 1))
     by_factor = factor_parts(main, job.part(1, 1)) if splits_cheaply(main) else None
-    return VarResult(result.book, result.runs, result.warnings, limits, by_factor)
+    return VarResult(result.book, result.runs, result.findings, limits, by_factor)

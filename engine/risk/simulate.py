@@ -8,6 +8,7 @@ import numpy as np
 
 from engine.core.arrays import Floats, Integers
 from engine.core.errors import InputError
+from engine.core.findings import Code, Finding
 from engine.core.job import Job
 from engine.core.progress import Pause
 from engine.core.wording import listed
@@ -28,6 +29,11 @@ GRID_TOLERANCE = 5e-5  # Of the VaR, in any one checked scenario.
 REFINEMENT = 4
 FEWEST_KEPT = 100
 
+BARRIER_UNWATCHED = Code("barrier-unwatched", "caution", "A barrier is checked only at the end of the horizon.")
+GRID_REPLACED = Code(
+    "grid-replaced", "note", "The pricing grid missed its tolerance, so a finer one or exact prices were used."
+)
+
 
 @dataclass(frozen=True)
 class Checkpoint:
@@ -47,7 +53,7 @@ class Simulated:
     tail: Floats  # The draws of the worst scenarios, the very worst first: factors × scenarios.
     checkpoints: tuple[Checkpoint, ...]
     grid_error: float | None = None
-    warnings: tuple[str, ...] = ()
+    findings: tuple[Finding, ...] = ()
 
     def tail_changes(self, ranks: Integers | slice) -> Floats:
         return all_changes(self.scenarios.axis, self.tail[:, ranks])
@@ -61,8 +67,11 @@ def simulate(book: Book, scenarios: Scenarios, years: float, forecast: Forecast,
     barriers = [book.ids[member] for s in book.sleeves if isinstance(s.pricer, Barrier) for member in s.members]
     if forecast.horizon == 1 or not barriers:
         return simulated
-    unseen = f"{listed(barriers)}: a barrier knocks only if the horizon ends past it, not if it is touched on the way."
-    return replace(simulated, warnings=(*simulated.warnings, unseen))
+    unseen = BARRIER_UNWATCHED(
+        f"{listed(barriers)}: a barrier knocks only if the horizon ends past it, not if it is touched on the way.",
+        barriers,
+    )
+    return replace(simulated, findings=(*simulated.findings, unseen))
 
 
 def _checked(book: Book, scenarios: Scenarios, years: float, forecast: Forecast, job: Job) -> Simulated:
@@ -78,8 +87,8 @@ def _checked(book: Book, scenarios: Scenarios, years: float, forecast: Forecast,
     off = f"The pricing grid was off by {first_error:.3%} of the VaR in a checked scenario"
     simulated = run(grid_revaluer(book, scenarios.axis, years, pause, REFINEMENT))
     if (error := check(simulated)) <= GRID_TOLERANCE:
-        return replace(simulated, grid_error=error, warnings=(f"{off}, so a finer one was used.",))
-    return replace(run(exact), warnings=(f"{off}, so every scenario was priced exactly.",))
+        return replace(simulated, grid_error=error, findings=(GRID_REPLACED(f"{off}, so a finer one was used."),))
+    return replace(run(exact), findings=(GRID_REPLACED(f"{off}, so every scenario was priced exactly."),))
 
 
 def _grid_error(exact: Revaluer, confidences: Sequence[float], pause: Pause, simulated: Simulated) -> float:

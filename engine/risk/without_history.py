@@ -8,6 +8,7 @@ import numpy as np
 from engine.core.arrays import Floats
 from engine.core.cache import digest
 from engine.core.errors import InputError
+from engine.core.findings import Code, Finding
 from engine.core.wording import listed
 from engine.market.gaps import Start
 from engine.market.history import History
@@ -38,6 +39,9 @@ from engine.risk.analytic.normal import NormalOutcome, normal_outcome
 WORKING_PRESETS = "delta-normal, riskmetrics, delta-gamma, normal, mixture-copula or cornish-fisher"
 _ANY_LEVEL = 100.0  # For a holding given by value, whose P&L is the same at every level.
 
+NO_HISTORY = Code("no-history", "note", "The run is on a table of volatilities and correlations.")
+RISK_TABLE_DATED = Code("risk-table-dated", "caution", "The risk table is of another day than the valuation.")
+
 
 @dataclass(frozen=True, eq=False)
 class TableHistory(History):
@@ -54,7 +58,7 @@ class TableHistory(History):
         """For code that reads a volatility off past changes: that of a single change is its size."""
         return replace(self, changes=self.volatilities[None])
 
-    def check_window(self, window: int | None) -> tuple[str, ...]:
+    def check_window(self, window: int | None) -> tuple[Finding, ...]:
         raise InputError("This needs a history of prices, and a risk table has none. Import one (--market).")
 
 
@@ -62,7 +66,7 @@ class TableHistory(History):
 class _TableNormal:
     root: Floats
     with_gamma: bool
-    warnings: tuple[str, ...] = ()
+    findings: tuple[Finding, ...] = ()
 
     def outcome(self, day: int, greeks: Sensitivities, drawing: Drawing) -> NormalOutcome:
         return normal_outcome(self.root, greeks, self.with_gamma)
@@ -80,8 +84,8 @@ def book_on_table(table: RiskTable, portfolio: Portfolio, valuation: Valuation) 
     history = _history(table, market, plan, valuation)
     book = build_book(plan, history.with_one_change(), valuation, faults)
     faults.stop_if_any()
-    warnings = (*book.warnings, *history.warnings)
-    return replace(book, history=history, day=0, yearly_volatilities=book.yearly_volatilities[:1], warnings=warnings)
+    findings = (*book.findings, *history.findings)
+    return replace(book, history=history, day=0, yearly_volatilities=book.yearly_volatilities[:1], findings=findings)
 
 
 def _check_levels(plan: Plan, table: RiskTable, faults: Faults) -> None:
@@ -106,15 +110,20 @@ def _history(table: RiskTable, market: Market, plan: Plan, valuation: Valuation)
             "table are proportional. Import a history (--market)."
         )
     repair = nearest_correlation(table.correlations[np.ix_(columns, columns)])
-    warnings = [
-        *table.notes,
-        "There is no history. The risk table's volatilities and correlations, taken as those of proportional changes, "
-        "replace each model's window and volatility.",
-        *repair.warnings("The risk table's correlations"),
+    findings = [
+        *table.findings,
+        NO_HISTORY(
+            "There is no history. The risk table's volatilities and correlations, taken as those of proportional "
+            "changes, "
+            "replace each model's window and volatility."
+        ),
+        *repair.findings("The risk table's correlations"),
     ]
     if table.as_of and table.as_of != market.dates[0].item():
-        warnings.append(f"The risk table is of {table.as_of}, and is used as it stands on {market.dates[0]}.")
-    terms = plan.factors, kinds, market.dates, levels, levels[:0], Start(0), tuple(warnings)
+        findings.append(
+            RISK_TABLE_DATED(f"The risk table is of {table.as_of}, and is used as it stands on {market.dates[0]}.")
+        )
+    terms = plan.factors, kinds, market.dates, levels, levels[:0], Start(0), tuple(findings)
     return TableHistory(*terms, volatilities=table.volatilities[columns], repair=repair)
 
 
@@ -124,17 +133,20 @@ def model_on_table(history: TableHistory, model: Model) -> Any:
         return _TableNormal(normals.root.T * history.volatilities, model.method == "delta-gamma")
     if model.method not in ("monte-carlo", "cornish-fisher") or model.dependence != "gaussian":
         raise _needs_history(model)
-    own, warnings = own_terms(history.names, model)
+    own, findings = own_terms(history.names, model)
     terms = [own.get(factor, model) for factor in range(len(history.names))]
     marginals = {its: _typed_marginal(its, model) for its in set(terms)}
     if any(its.estimator == "fractile" for its in marginals):
-        warnings.append(
-            f"With no history to fit, the mixture has p = {model.mixture_p:g} and u = {model.mixture_u:g}. Give your "
-            "own with --estimator given, --mixture-p and --mixture-u."
+        findings.append(
+            NO_HISTORY(
+                f"With no history to fit, the mixture has p = {model.mixture_p:g} and u = {model.mixture_u:g}. Give "
+                "your "
+                "own with --estimator given, --mixture-p and --mixture-u."
+            )
         )
     filtered = Filtered(history, model, Fixed(np.square(history.volatilities)), history.volatilities[None])
     copula = GaussianCopula(ShockTable([marginals[its] for its in terms]), normals)
-    simulation = MonteCarlo(filtered, copula, history.volatilities > 0, tuple(warnings))
+    simulation = MonteCarlo(filtered, copula, history.volatilities > 0, tuple(findings))
     return QuadraticMoments(simulation) if model.method == "cornish-fisher" else simulation
 
 

@@ -6,7 +6,6 @@ from PySide6.QtWidgets import QComboBox, QSizePolicy, QWidget
 from engine.core.errors import InputError
 from engine.project.comparison import comparison, runs_to_compare
 from engine.project.listing import gist, kind_of
-from engine.risk.desk import Desk
 from gui.audit.page import AuditPage
 from gui.session import Session
 from gui.widgets.basics import button, label, row
@@ -60,7 +59,7 @@ class ComparePage(AuditPage):
     def run(self) -> None:
         if self._possible:
             earlier, later = self.runs[self.earlier.currentIndex()], self.runs[self.later.currentIndex()]
-            self.start(lambda job: (comparison(earlier, later, job), Desk()))
+            self.start(lambda job: comparison(earlier, later, job))
 
     def refresh(self) -> None:
         super().refresh()

@@ -9,7 +9,6 @@ from engine.core.job import Job
 from engine.documents.document import Document
 from engine.project.project import RecordedRun
 from engine.project.verification import Subject, subject_in
-from engine.risk.desk import Desk
 from gui.pages.exporting import REPORT_KINDS, export_document
 from gui.pages.runnable import RunnablePage
 from gui.session import Session
@@ -17,8 +16,6 @@ from gui.widgets.basics import GAP, MARGIN, STRETCH, button, column, label, row,
 from gui.widgets.document_view import DocumentView
 from gui.widgets.notice import Notice
 from gui.widgets.progress import ProgressStrip
-
-Report = tuple[Document, Desk]
 
 
 class AuditPage(RunnablePage):
@@ -30,7 +27,7 @@ class AuditPage(RunnablePage):
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         self.notice, self.view = Notice(), DocumentView()
-        self.report: Report | None = None
+        self.report: Document | None = None
         self._runs = session.project.runs
         self.buttons = row()
         self.export_button = menu_button("Export", self.export)
@@ -59,7 +56,7 @@ class AuditPage(RunnablePage):
             return lambda: subject_in(path)
         return lambda: Subject(path.name if path else "Unsaved project", project)
 
-    def start(self, work: Callable[[Job], Report]) -> None:
+    def start(self, work: Callable[[Job], Document]) -> None:
         self.forget()
         self.task.start(work, self._show, self.notice.show_error)
 
@@ -72,7 +69,7 @@ class AuditPage(RunnablePage):
         if not self.report:
             self.session.message.emit("There is nothing to export yet. Run the page (F5) first.")
         elif not self.export_task.running:
-            export_document(self.session, self, self.export_task, *self.report, suffix)
+            export_document(self.session, self, self.export_task, self.report, suffix)
 
     def refresh(self) -> None:
         self.export_button.setEnabled(bool(self.report) and not self.export_task.running)
@@ -80,9 +77,9 @@ class AuditPage(RunnablePage):
     def runs_changed(self) -> None:
         self.forget()
 
-    def _show(self, report: Report | None) -> None:
+    def _show(self, report: Document | None) -> None:
         self.report = report
-        self.view.show_document(report[0] if report else None)
+        self.view.show_document(report)
         self.refresh()
 
     def _follow_project(self) -> None:

@@ -9,13 +9,14 @@ from PySide6.QtCore import Signal
 from engine.analyses.catalogue import analysis
 from engine.core.errors import InputError
 from engine.core.job import Job
+from engine.documents.document import Document
 from engine.documents.export import write_pack
 from engine.project.listing import KINDS, runs_table
 from engine.project.pack import audit_pack
 from engine.project.project import Project
 from engine.project.runs import record_run
 from engine.project.verification import Subject
-from gui.audit.page import AuditPage, Report, menu_button
+from gui.audit.page import AuditPage, menu_button
 from gui.outcome import Outcome, compute
 from gui.pages.exporting import REPORT_KINDS
 from gui.session import Session
@@ -142,9 +143,9 @@ class RunsPage(AuditPage):
             self.session.edit("Record runs", replace(self.session.project, runs=project.runs))
         self.notice.say("\n".join(refusals), "bad")
 
-    def _write(self, parts: list[Report], path: Path) -> None:
+    def _write(self, parts: list[Document], path: Path) -> None:
         def written(notes: Sequence[str]) -> None:
-            verified = parts[0][0].figures["verified"]
+            verified = parts[0].figures["verified"]
             verdict = "Every run in it recomputed to its record." if verified else "It did NOT verify: see its cover."
             self.notice.say(" ".join([f"Wrote {path}.", verdict, *notes]), "good" if verified else "bad")
 
@@ -155,6 +156,6 @@ class RunsPage(AuditPage):
         self.export_task.start(lambda job: write_pack(parts, path, job.progress), written, failed)
 
 
-def _report_of(subject: Subject, run_id: str, job: Job) -> Report:
+def _report_of(subject: Subject, run_id: str, job: Job) -> Document:
     """The run's own report or, if it cannot be computed, the cover that says why."""
     return audit_pack(subject, [run_id], job)[-1]

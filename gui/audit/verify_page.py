@@ -5,7 +5,6 @@ from pathlib import Path
 
 from engine.project.verification import Subject, subject_in, verify
 from engine.project.verification_report import verification_document
-from engine.risk.desk import Desk
 from gui.audit.page import AuditPage
 from gui.session import Session
 from gui.shell.project_files import PROJECT_KINDS
@@ -45,4 +44,4 @@ class VerifyPage(AuditPage):
         self.empty_state.setVisible(not self.report and not self.task.running)
 
     def _verify(self, subject: Callable[[], Subject]) -> None:
-        self.start(lambda job: (verification_document(verify(subject(), job)), Desk()))
+        self.start(lambda job: verification_document(verify(subject(), job)))

@@ -13,9 +13,10 @@ from engine.analyses.backtest.exceptions import LIST_KEY, Breach, breaches, exce
 from engine.analyses.backtest.light import TURNS_KEY, latest_rise
 from engine.analyses.backtest.review import Review
 from engine.analyses.backtest.summary import CHART_KEY
+from engine.analyses.method import Method
 from engine.core.job import Job
 from gui.backtest.exception_panel import ExceptionPanel
-from gui.outcome import Method, Outcome, compute
+from gui.outcome import Outcome, compute
 from gui.pages.result_page import ResultPage
 from gui.session import Session
 from gui.widgets.basics import STRETCH, button, label, row

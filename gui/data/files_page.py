@@ -79,10 +79,10 @@ class FilesPage(DataPage):
         none = "None. Choose a finding or a series on the Series page to apply one."
         self.remedies.show_block(_text_table("Remedies", ("Remedy", "Series", "Date", "With"), remedies, none))
         markets = (*inputs.markets, *filter(None, [inputs.ledger]))
-        notes = [note.text for market in markets for note in market.content.notes] + list(inputs.portfolio.notes)
-        notes += inputs.risk_table.content.notes if inputs.risk_table else ()
-        rows = [(without_flags(note),) for note in dict.fromkeys(notes)]
-        self.notes.show_block(_text_table("What was assumed", ("Results repeat these as warnings",), rows, "Nothing."))
+        notes = [note for market in markets for note in market.content.findings] + list(inputs.portfolio.findings)
+        notes += inputs.risk_table.content.findings if inputs.risk_table else ()
+        rows = [(without_flags(note.message),) for note in dict.fromkeys(notes)]
+        self.notes.show_block(_text_table("What was assumed", ("Results repeat these as findings",), rows, "Nothing."))
 
     def _reread(self, index: int) -> None:
         kind, source = sources_of(self.session.project.inputs)[index]

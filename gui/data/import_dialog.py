@@ -177,7 +177,7 @@ class ImportDialog(QDialog):
         joins = self._replacing is None and any(each.preview and each.preview.kind == "market" for each in self._files)
         self.replace_markets.setVisible(joins and bool(self._session.project.inputs.markets))
         scan = preview.scan
-        notes = [note.text.removeprefix(f"{file.name}: ") for note in scan.notes] if scan else []
+        notes = [note.message.removeprefix(f"{file.name}: ") for note in scan.findings] if scan else []
         remarks = [note[0].upper() + note[1:] for note in notes] + (scan.remarks if scan else [])
         find = ("Next marked cell", self.grid.next_mark) if scan and scan.marks else None
         if preview.error:

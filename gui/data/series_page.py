@@ -10,7 +10,7 @@ from PySide6.QtCore import QModelIndex
 from PySide6.QtWidgets import QAbstractItemView, QMenu, QWidget
 
 from engine.analyses.data.contents import market_headline, series_figures, what_it_holds
-from engine.analyses.data.faults import findings_table
+from engine.analyses.data.faults import faults_table
 from engine.analyses.data.history import history_charts
 from engine.core.errors import InputError
 from engine.core.job import Job
@@ -18,7 +18,7 @@ from engine.core.wording import counted, listed
 from engine.documents.document import Column, Table
 from engine.files.book.matching import unmatched_names
 from engine.market.market import Market
-from engine.market.quality import Finding, find_faults
+from engine.market.quality import Fault, find_faults
 from engine.market.remedies import ACTIONS, Remedy
 from engine.project.project import Inputs
 from gui.data.importing import map_unmatched
@@ -44,14 +44,14 @@ SERIES_COLUMNS = (
 class Survey:
     market: Market
     series: list[dict[str, Any]]
-    findings: tuple[Finding, ...]
+    faults: tuple[Fault, ...]
     unmatched: dict[str, int]
 
 
 def _survey(inputs: Inputs, job: Job) -> Survey:
     market = inputs.desk(cache=job.cache).market
-    findings = job.cache.get("findings", market, lambda: find_faults(market))
-    return Survey(market, series_figures(market), findings, unmatched_names(inputs.portfolio, market))
+    faults = job.cache.get("findings", market, lambda: find_faults(market))
+    return Survey(market, series_figures(market), faults, unmatched_names(inputs.portfolio, market))
 
 
 class SeriesPage(DataPage):
@@ -60,14 +60,14 @@ class SeriesPage(DataPage):
         self.survey = Survey(Market(), [], (), {})
         self.chosen = ""
         self._task = Task(session.runner, self)
-        self.series, self.findings = self._list(self._choose_series), self._list(self._choose_finding)
+        self.series, self.faults = self._list(self._choose_series), self._list(self._choose_finding)
         self.charts = ChartCard(), ChartCard()
         self.caption, self.remedies = label(wrap=True), row(gap=6)
         self.mend_button = button("Mend", role="menu", help="Corrections to the chosen series. Each can be undone.")
         self.mend_button.setMenu(self._menu())
         lists = QWidget()
         lists.setFixedWidth(self.fontMetrics().horizontalAdvance("0") * LIST_CHARACTERS)
-        column(self.series, self.findings, on=lists, gap=10)
+        column(self.series, self.faults, on=lists, gap=10)
         top = row(self.caption, self.remedies, self.mend_button, gap=6)
         top.setStretch(0, 1)
         right = column(top, *self.charts, gap=10)
@@ -123,8 +123,8 @@ class SeriesPage(DataPage):
             for each in survey.series
         ]
         self.series.show_block(Table("Series", SERIES_COLUMNS, rows))
-        note = "" if survey.findings else "No gaps, spikes, splits or stale runs were found."
-        self.findings.show_block(replace(findings_table(survey.findings, brief=True), note=note))
+        note = "" if survey.faults else "No gaps, spikes, splits or stale runs were found."
+        self.faults.show_block(replace(faults_table(survey.faults, brief=True), note=note))
         found = market.find(self.chosen)
         self._choose_series(found if found is not None else min(place or 0, len(rows) - 1))
         if survey.unmatched:
@@ -134,24 +134,24 @@ class SeriesPage(DataPage):
 
     def _choose_series(self, index: int) -> None:
         info, entry = self.survey.market.series[index], self.survey.series[index]
-        self.findings.view.clearSelection()
+        self.faults.view.clearSelection()
         origin = f" in {info.source}" if info.source else ""
         self._draw(info.name, f"{info.name}: {what_it_holds(info)}, from {entry['first_date']}{origin}.", None)
 
     def _choose_finding(self, index: int) -> None:
-        finding = self.survey.findings[index]
-        self._draw(finding.series, f"{finding.series}, {finding.day}. {finding.text}", finding)
+        fault = self.survey.faults[index]
+        self._draw(fault.series, f"{fault.series}, {fault.day}. {fault.text}", fault)
 
     def _choose_mark(self, card: ChartCard, curve: str, index: int) -> None:
         day = card.chart.curves[-1].x[index].item()
-        findings, model = self.survey.findings, self.findings.model
+        faults, model = self.survey.faults, self.faults.model
         for shown in range(model.rowCount()):
-            if (findings[model.source_row(shown)].series, findings[model.source_row(shown)].day) == (self.chosen, day):
-                self.findings.view.selectRow(shown)
+            if (faults[model.source_row(shown)].series, faults[model.source_row(shown)].day) == (self.chosen, day):
+                self.faults.view.selectRow(shown)
                 self._choose_finding(model.source_row(shown))
                 return
 
-    def _draw(self, name: str, caption: str, finding: Finding | None) -> None:
+    def _draw(self, name: str, caption: str, fault: Fault | None) -> None:
         self.chosen = name
         self.caption.setText(caption)
         model, view = self.series.model, self.series.view
@@ -159,13 +159,13 @@ class SeriesPage(DataPage):
         if not view.hasFocus():
             view.selectRow(shown)
         for card, chart in zip(
-            self.charts, history_charts(self.survey.market, name, self.survey.findings, finding), strict=True
+            self.charts, history_charts(self.survey.market, name, self.survey.faults, fault), strict=True
         ):
             card.show_block(chart)
             card.plot.setMinimumHeight(LOWEST_PLOT)
         while (item := self.remedies.takeAt(0)) and (old := item.widget()):
             discard(old)
-        for remedy in finding.remedies if finding else ():
+        for remedy in fault.remedies if fault else ():
             action = ACTIONS[remedy.action]
             title = (
                 "Use absolute changes"

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from gui.outcome import Method
+from engine.analyses.method import Method
 from gui.pages.result_page import ResultPage
 from gui.session import Session
 from gui.widgets.empty import unmet_need

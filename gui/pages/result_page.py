@@ -1,15 +1,17 @@
 """The page of any Analysis or Study: its settings, Run, its document, Export and Record run."""
 
 from collections.abc import Collection
+from functools import partial
 
 from PySide6.QtCore import QTimer, Signal
 from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QMenu, QWidget
 
-from engine.analyses.method import Analysis, Need, Study
+from engine.analyses.method import Analysis, Method, Need, Study
 from engine.core.errors import InputError
 from engine.project.project import Project
-from gui.outcome import Method, Outcome, compute
+from gui.outcome import Outcome, compute
+from gui.pages.curing import act_on
 from gui.pages.exporting import REPORT_KINDS, export_document
 from gui.pages.runnable import RunnablePage
 from gui.session import Session
@@ -49,6 +51,7 @@ class ResultPage(RunnablePage):
         self._settle = QTimer(self, singleShot=True, interval=SETTLE_MILLISECONDS)
         self._build()
         self._settle.timeout.connect(self._run_if_due)
+        self.view.act = partial(act_on, session, self)
         self.view.picked.connect(session.set_options)
         self.view.drawn.connect(self._refresh)
         self.task.running_changed.connect(self._refresh)
@@ -79,7 +82,7 @@ class ResultPage(RunnablePage):
         if not (outcome := self.outcome):
             self.session.message.emit(NOT_READY)
         elif not self.export_task.running:
-            export_document(self.session, self, self.export_task, outcome.document, outcome.desk, suffix)
+            export_document(self.session, self, self.export_task, outcome.document, suffix)
 
     def record(self) -> None:
         from engine.project.runs import record_run

@@ -21,7 +21,7 @@ from gui.portfolio.listing import Listing
 from gui.portfolio.sheet import Sheet, columns_in_use
 from gui.session import Session
 from gui.tasks import Task
-from gui.widgets.basics import MARGIN, STRETCH, button, column, label, row
+from gui.widgets.basics import MARGIN, STRETCH, button, column, label, row, without_flags
 from gui.widgets.dialogs import tell
 from gui.widgets.form import SettingsForm
 from gui.widgets.notice import Notice
@@ -162,7 +162,7 @@ class BookPage(QWidget):
         headline, summary = _summary(appraisal, rows_excluded)
         self.headline.setText(headline)
         self.summary.setText(summary if book_of(self.session).rows else EMPTY)
-        notes = appraisal.warnings if appraisal else ()
+        notes = appraisal.findings if appraisal else ()
         self.notes_button.setText(f"{counted(len(notes), 'note')} on the valuation")
         self.notes_button.setVisible(bool(notes))
         if self.model.listing.faulty and not (appraisal and appraisal.problems):
@@ -201,7 +201,11 @@ class BookPage(QWidget):
 
     def _show_notes(self) -> None:
         if self.model.appraisal:
-            tell(self, "Notes on the valuation", "\n\n".join(self.model.appraisal.warnings))
+            tell(
+                self,
+                "Notes on the valuation",
+                "\n\n".join(without_flags(f.message) for f in self.model.appraisal.findings),
+            )
 
 
 def _appraised(project: Project, job: Job) -> tuple[Appraisal, set[str]]:

@@ -7,11 +7,10 @@ from PySide6.QtCore import Qt, QUrl
 from PySide6.QtGui import QColor, QImage, QTextCursor, QTextDocument, QTextTable, QTextTableFormat
 from PySide6.QtWidgets import QDialog, QLineEdit, QListWidget, QTextBrowser, QWidget
 
+from engine.core.shipped import DOCS
 from gui.theme import colours, set_role
 from gui.widgets.basics import column, row
-from resources import resource_path
 
-DOCS = resource_path().parent / "docs"
 FIRST_PAGES = ("tour", "window")
 IMAGE_WIDTH = 760
 

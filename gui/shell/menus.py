@@ -3,22 +3,23 @@
 from collections.abc import Callable
 from functools import partial
 from operator import methodcaller
-from typing import TYPE_CHECKING
+from pathlib import Path
+from typing import Protocol
 
 from PySide6.QtCore import QSettings, QUrl
 from PySide6.QtGui import QAction, QActionGroup, QDesktopServices, QKeySequence
-from PySide6.QtWidgets import QMenu
+from PySide6.QtWidgets import QMenu, QMenuBar
 
 from engine.core.version import VERSION
 from gui.pages.exporting import REPORT_KINDS
-from gui.shell.project_files import recent_projects
+from gui.pages.runnable import RunnablePage
+from gui.session import Session
+from gui.shell.newer_files import NewerFiles
+from gui.shell.project_files import ProjectFiles, recent_projects
 from gui.shell.tabs import TABS
 from gui.theme import apply_theme
 from gui.widgets.basics import literal
 from gui.widgets.dialogs import tell
-
-if TYPE_CHECKING:
-    from gui.shell.window import MainWindow
 
 Key = QKeySequence.StandardKey
 THEMES = {"system": "Follow the &system", "light": "&Light", "dark": "&Dark"}
@@ -30,12 +31,32 @@ Fractile is free software under the MIT licence. It uses Qt through PySide6, und
 Licence version 3. The demo's exchange rates are the European Central Bank's."""
 
 
+class Window(Protocol):
+    """What the menus ask of the main window."""
+
+    session: Session
+    files: ProjectFiles
+    newer_files: NewerFiles
+    user_folder: Path
+
+    def menuBar(self) -> QMenuBar: ...
+    def close(self) -> bool: ...
+    def commit_typing(self) -> None: ...
+    def import_files(self) -> None: ...
+    def paste_table(self) -> None: ...
+    def show_tab(self, name: str) -> object: ...
+    def focus_pages(self) -> None: ...
+    def on_page(self, act: Callable[[RunnablePage], object]) -> None: ...
+    def show_manual(self) -> None: ...
+    def show_papers(self) -> object: ...
+
+
 def chosen_theme() -> str:
     return str(QSettings().value("theme", "system"))
 
 
 class Menus:
-    def __init__(self, window: "MainWindow") -> None:
+    def __init__(self, window: Window) -> None:
         self._window, self._session = window, window.session
         self._editing: list[QAction] = []
         bar = window.menuBar()
@@ -120,7 +141,7 @@ class Menus:
         menu.addSeparator()
         folder = QUrl.fromLocalFile(str(window.user_folder))
         self._add(menu, "Show the &log's folder", lambda: QDesktopServices.openUrl(folder))
-        self._add(menu, "&About Fractile", lambda: tell(window, "About Fractile", ABOUT))
+        self._add(menu, "&About Fractile", lambda: tell(menu.parentWidget(), "About Fractile", ABOUT))
 
     def _refresh(self) -> None:
         stack, editable = self._session.undo_stack, not self._session.read_only

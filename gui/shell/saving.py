@@ -5,6 +5,7 @@ from itertools import count
 from pathlib import Path
 
 from engine.core.errors import InputError
+from engine.core.findings import with_acceptances
 from engine.project.filing import turn_to_save
 from engine.project.project import Inputs, Project, RecordedRun
 from engine.project.storage import load_project, save_project
@@ -28,7 +29,7 @@ def save_over(project: Project, path: Path, last_seen: Project | None) -> Projec
 
 
 def with_additions(ours: Project, theirs: Project, common: Project) -> Project:
-    """`ours` with the runs and comments that `theirs` has added to `common`, or `ours` itself if there are none."""
+    """`ours` with the runs, comments and acceptances that `theirs` has added to `common`. With none, `ours` itself."""
     known = set(map(_mark, common.runs))
     added = [run for run in theirs.runs if _mark(run) not in known]
     comments = dict(ours.comments)
@@ -36,13 +37,16 @@ def with_additions(ours: Project, theirs: Project, common: Project) -> Project:
         before, own = common.comments.get(day, ""), comments.get(day, "")
         if text != before and text not in own:
             comments[day] = text if own in ("", before) else f"{own} / {text}"
-    if not added and comments == ours.comments:
+    accepted = with_acceptances([each for each in theirs.accepted if each not in common.accepted], ours.accepted)
+    if not added and comments == ours.comments and len(accepted) == len(ours.accepted):
         return ours
     # Theirs keep their numbers, which a script has already reported.
     taken = {run.id for run in added}
     numbers = count(1 + max((int(run.id) for run in (*ours.runs, *added) if run.id.isdecimal()), default=0))
     runs = [replace(run, id=str(next(numbers))) if run.id in taken else run for run in ours.runs] + added
-    return replace(ours, comments=comments, runs=tuple(sorted(runs, key=lambda run: (len(run.id), run.id))))
+    return replace(
+        ours, comments=comments, accepted=accepted, runs=tuple(sorted(runs, key=lambda run: (len(run.id), run.id)))
+    )
 
 
 def _mark(run: RecordedRun) -> tuple[str, ...]:

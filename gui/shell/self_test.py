@@ -103,7 +103,7 @@ class SelfTest:
             _require(not essential, refusal)
             return f"asks for input: {refusal[:70]!a}"
         for suffix in REPORT_KINDS:
-            self._written(suffix, partial(write_report, page.outcome.document, page.outcome.desk))
+            self._written(suffix, partial(write_report, page.outcome.document))
         if page.method.name == "var":
             page.record()
         return None
@@ -127,7 +127,7 @@ class SelfTest:
 
     def _project(self) -> None:
         run = load_project(self._written(".fractile", partial(save_project, self.session.project))).runs[-1]
-        recorded, again = run.figures["results"][0], recompute(run, Job())[1].figures["results"][0]
+        recorded, again = run.figures["results"][0], recompute(run, Job()).figures["results"][0]
         _require(recorded["var"] == again["var"], "the recorded run does not recompute")
 
     def _manual(self) -> None:

@@ -1,7 +1,7 @@
 """The page of a simulation, which shows the estimate settling while the scenarios come in."""
 
+from engine.analyses.method import Method
 from engine.documents.document import Chart
-from gui.outcome import Method
 from gui.pages.result_page import ResultPage
 from gui.session import Session
 from gui.simulation.limits import LIMIT, LimitsFold

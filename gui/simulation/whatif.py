@@ -1,9 +1,9 @@
 """The editor of proposed trades, and the page that prices them."""
 
+from engine.analyses.method import Method
 from engine.portfolio.table import COLUMNS
 from engine.risk.attribution.trades import Proposal, parse_trade, trade_text
 from engine.risk.limits.terms import parse_amount
-from gui.outcome import Method
 from gui.pages.editor_page import EditorPage
 from gui.session import Session
 from gui.stress.shocks import curve_titles

@@ -1,6 +1,6 @@
 """The Stress tab: what if?"""
 
-from gui.outcome import Method
+from engine.analyses.method import Method
 from gui.pages.editor_page import EditorPage
 from gui.pages.paged_tab import PagedTab
 from gui.session import Session

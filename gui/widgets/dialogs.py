@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TypeVar
 
 from PySide6.QtCore import QSettings, QStandardPaths, Qt
-from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
+from PySide6.QtWidgets import QFileDialog, QInputDialog, QLabel, QMessageBox, QWidget
 
 from engine.core.errors import InputError
 from engine.core.job import Job
@@ -36,6 +36,21 @@ def ask(parent: QWidget | None, title: str, text: str, *answers: str, details: s
 
 def tell(parent: QWidget | None, title: str, text: str, details: str = "") -> None:
     ask(parent, title, text, "Close", details=details)
+
+
+def ask_text(parent: QWidget, title: str, question: str) -> str:
+    """Blank if the user cancels."""
+    dialog = QInputDialog(parent)
+    dialog.setWindowTitle(title)
+    dialog.setLabelText(question)
+    for words in dialog.findChildren(QLabel):
+        words.setTextFormat(Qt.TextFormat.PlainText)
+        words.setBuddy(None)  # type: ignore[arg-type]  # With one, an ampersand would mark a shortcut.
+        words.setWordWrap(True)
+    dialog.resize(520, dialog.sizeHint().height())
+    answer = dialog.textValue().strip() if dialog.exec() else ""
+    dialog.deleteLater()
+    return answer
 
 
 def ask_open_path(parent: QWidget, title: str, kinds: Mapping[str, str]) -> Path | None:

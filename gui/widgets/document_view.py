@@ -8,12 +8,14 @@ from typing import Any
 from PySide6.QtCore import QCoreApplication, QEvent, QTimer, Signal
 from PySide6.QtWidgets import QWidget
 
-from engine.core.wording import counted
-from engine.documents.document import Block, Chart, Column, Document, Facts, HeatMap, SideBySide, Table, Text
+from engine.core.findings import Finding
+from engine.documents.document import Block, Chart, Document, Fact, Facts, HeatMap, SideBySide, Table, Text
+from engine.documents.findings import of_severity
 from gui.widgets.basics import Fold, column, discard, label, without_flags
 from gui.widgets.card import Card
 from gui.widgets.chart import ChartCard
 from gui.widgets.facts import FactsCard
+from gui.widgets.findings import Act, FindingList
 from gui.widgets.heat_map import HeatMapCard
 from gui.widgets.notice import Notice
 from gui.widgets.reflow import Reflow
@@ -21,7 +23,6 @@ from gui.widgets.table import TableCard
 
 SECONDS_A_TURN = 0.01  # A long document is drawn over several turns of the event loop, so the window never stalls.
 LAYOUT_DEPTH = 7
-SHOWN_WARNINGS = 2
 
 
 @dataclass(frozen=True)
@@ -30,8 +31,9 @@ class _Heading:
 
 
 @dataclass(frozen=True)
-class _Warnings:
-    texts: Sequence[str]
+class _Findings:
+    findings: Sequence[Finding]
+    currency: str | None
 
 
 @dataclass(frozen=True)
@@ -39,7 +41,7 @@ class _Basis:
     blocks: Sequence[Facts]
 
 
-_Part = Block | _Heading | _Warnings | _Basis
+_Part = Block | _Heading | _Findings | _Basis
 _CARDS: dict[type, type[Card]] = {Table: TableCard, Facts: FactsCard, Chart: ChartCard, HeatMap: HeatMapCard}
 
 
@@ -57,6 +59,7 @@ class DocumentView(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.document: Document | None = None
+        self.act: Act | None = None  # What a finding's buttons do. Without it there are none.
         self._rows: list[tuple[Hashable, QWidget]] = []
         self._cards: dict[str, Card] = {}
         self._steps: Iterator[None] = iter(())
@@ -121,7 +124,7 @@ class DocumentView(QWidget):
             for block in _drawn(part.blocks):
                 cells.append((yield from self._make(block)))
             return Reflow(cells, 380)
-        if isinstance(part, Text | _Heading | _Warnings | _Basis):
+        if isinstance(part, Text | _Heading | _Findings | _Basis):
             holder = QWidget()
             column(on=holder)
             return holder
@@ -137,8 +140,8 @@ class DocumentView(QWidget):
             for cell, block in zip(widget.cells, _drawn(part.blocks), strict=True):
                 yield from self._fill(cell, block)
             widget.set_cell_width(max((c.needed_width() for c in widget.cells if isinstance(c, Card)), default=380))
-        elif isinstance(part, Text | _Heading | _Warnings | _Basis):
-            _write(widget, part)
+        elif isinstance(part, Text | _Heading | _Findings | _Basis):
+            _write(widget, part, self.act)
             for index in range(widget.layout().count()):
                 widget.layout().itemAt(index).widget().show()
         else:
@@ -152,21 +155,26 @@ def _drawn(blocks: Sequence[Block]) -> list[Block]:
 
 
 def _parts(document: Document) -> Iterator[_Part]:
-    """The opening sentences, then the warnings, then the rest."""
-    warnings = [_Warnings(tuple(map(without_flags, document.warnings)))] if document.warnings else []
+    """The opening sentences, then the findings, then the rest."""
+    graver = [finding for finding in document.findings if finding.severity != "note"]
+    findings = [_Findings(graver, document.figures.get("base"))] if graver else []
     for index, section in enumerate(document.sections):
         blocks = _drawn(section.blocks)
         if index and blocks and section.title:
             yield _Heading(section.title)
         for block in blocks:
-            if warnings and not isinstance(block, Text):
-                yield warnings.pop()
+            if findings and not isinstance(block, Text):
+                yield findings.pop()
             yield block
-        if warnings:
-            yield warnings.pop()
-    yield from warnings
-    if document.basis:
-        yield _Basis(document.basis)
+        if findings:
+            yield findings.pop()
+    yield from findings
+    notes = [
+        Fact(note.code.replace("-", " ").capitalize(), without_flags(note.message))
+        for note in of_severity(document, "note")
+    ]
+    if document.basis or notes:
+        yield _Basis([*([Facts("Notes", notes)] if notes else []), *document.basis])
 
 
 def _shape(part: _Part) -> Hashable:
@@ -176,7 +184,7 @@ def _shape(part: _Part) -> Hashable:
     return type(part).__name__, getattr(part, "key", ""), titles
 
 
-def _write(holder: Any, part: Text | _Heading | _Warnings | _Basis) -> None:
+def _write(holder: Any, part: Text | _Heading | _Findings | _Basis, act: Act | None) -> None:
     layout = holder.layout()
     while layout.count():
         discard(layout.itemAt(0).widget())
@@ -185,13 +193,8 @@ def _write(holder: Any, part: Text | _Heading | _Warnings | _Basis) -> None:
         layout.addWidget(label(part.title, "heading", wrap=True))
     elif isinstance(part, _Basis):
         layout.addWidget(Fold("What these figures rest on", lambda: Reflow(list(map(FactsCard, part.blocks)), 520)))
-    elif isinstance(part, _Warnings):
-        layout.setSpacing(4)
-        shown = SHOWN_WARNINGS + (len(part.texts) == SHOWN_WARNINGS + 1)
-        bullet = "•  " if len(part.texts) > 1 else ""
-        _add_notice(layout, "\n".join(bullet + text for text in part.texts[:shown]), "caution")
-        if rest := part.texts[shown:]:
-            layout.addWidget(Fold(counted(len(rest), "more warning"), lambda: _more_warnings(rest)))
+    elif isinstance(part, _Findings):
+        layout.addWidget(FindingList(part.findings, part.currency, act))
     elif part.tone in ("good", "caution", "bad"):
         _add_notice(layout, part.text, part.tone)
     else:
@@ -202,7 +205,3 @@ def _add_notice(layout: Any, text: str, tone: str) -> None:
     notice = Notice()
     layout.addWidget(notice)
     notice.say(text, tone)
-
-
-def _more_warnings(texts: Sequence[str]) -> QWidget:
-    return TableCard(Table("Warnings", [Column("Warning", "text")], [[text] for text in texts]))

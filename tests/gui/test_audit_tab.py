@@ -18,7 +18,7 @@ def record(session):
 
 
 def headline(page):
-    return page.report[0].sections[0].blocks[0].text
+    return page.report.sections[0].blocks[0].text
 
 
 @pytest.fixture
@@ -67,12 +67,12 @@ def test_verify_checks_the_file_once_there_is_one_and_catches_a_false_record(tab
     session, page = tab.session, tab.show_page("verify")
     record(session)
     page.run_button.click()
-    assert headline(settle(page)).startswith("Verified") and page.report[0].figures["seal"] is None
+    assert headline(settle(page)).startswith("Verified") and page.report.figures["seal"] is None
     save_project(session.project, tmp_path / "p.fractile")
     session.mark_saved(session.project, tmp_path / "p.fractile")
     session.set_read_only(True)
     page.run_button.click()
-    assert len(settle(page).report[0].figures["seal"]) == 64
+    assert len(settle(page).report.figures["seal"]) == 64
     answers.path = tmp_path / "false.fractile"
     save_project(
         replace(session.project, runs=(replace(session.project.runs[0], figures={"value": 1.0}),)), answers.path
@@ -88,6 +88,6 @@ def test_two_runs_are_compared_and_a_third_drops_the_comparison(tab, settle):
         tab.session.set_option("simulation.confidence", confidence)
         record(tab.session)
     page = settle(tab.show_page("compare"))
-    assert headline(page).startswith("VaR fell") and page.report[0].figures["results"][0]["positions"] == 0
+    assert headline(page).startswith("VaR fell") and page.report.figures["results"][0]["positions"] == 0
     record(tab.session)
     assert page.report is None and page.later.currentText().startswith("Run 3")

@@ -29,7 +29,7 @@ def test_it_opens_on_crises_and_a_click_opens_one(open_page, settle):
     assert settle(page).view.card("moves").model.table.title == f"By factor: {table.model.cells(2)[0]}"
     fill(page.replays, period="dates", first="2016-06-23", last="2016-06-24")
     assert list(scenarios(settle(page))) == ["Replay 2016-06-23 to 2016-06-24"]
-    assert not any("--detail" in warning for warning in page.outcome.document.warnings)
+    assert not any("--detail" in finding.message for finding in page.outcome.document.findings)
 
 
 def test_shocks_are_added_kept_changed_and_undone(open_page, settle, demo_session):

@@ -48,12 +48,12 @@ def result_figures(review: Review, judged: Judged) -> dict[str, Any]:
         "basel": latest and asdict(latest),
         "tests": {
             key: {
-                "statistic": finding.statistic,
-                "p_value": finding.p_value,
-                "exact_p_value": finding.exact_p_value,
+                "statistic": test.statistic,
+                "p_value": test.p_value,
+                "exact_p_value": test.exact_p_value,
                 "rejected": judged.rejected(key),
             }
-            for key, finding in judged.findings.items()
+            for key, test in judged.tests.items()
         },
         "exception_list": [_exception_figures(review, breach) for breach in breaches([record])[::-1]],
     }

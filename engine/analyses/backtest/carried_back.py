@@ -31,7 +31,7 @@ def _describe(desk: Desk, request: BacktestRequest, result: BacktestResult) -> D
         "league": league and league_figures(league),
     }
     basis = [book_facts(book, request.valuation), *backtest_facts(request)]
-    return Document("Backtest report", sections(review, more=more), result.warnings, basis, figures)
+    return Document("Backtest report", sections(review, more=more), result.findings, basis, figures)
 
 
 ANALYSIS = Analysis(

@@ -60,7 +60,7 @@ def _league(desk: Desk, options: Options, job: Job) -> Document:
         _race(table, book.base),
     ]
     basis = [book_facts(book, request.valuation), *backtest_facts(request)]
-    return Document("Model league", [Section("Summary", blocks)], rolled.warnings, basis, league_figures(table))
+    return Document("Model league", [Section("Summary", blocks)], rolled.findings, basis, league_figures(table))
 
 
 def _race(table: League, base: str | None) -> Chart:
@@ -92,7 +92,7 @@ def _random_books(desk: Desk, options: Options, job: Job) -> Document:
     ]
     figures = {"books": terms.books, "days": first.days, "ranking": list(map(asdict, panel.placings))}
     basis = [setting_facts("Random books", terms), *backtest_facts(request)]
-    return Document("League on random books", [Section("Summary", blocks)], panel.rolled.warnings, basis, figures)
+    return Document("League on random books", [Section("Summary", blocks)], panel.rolled.findings, basis, figures)
 
 
 def _panel_table(panel: Panel) -> Table:

@@ -50,7 +50,7 @@ def _document(desk: Desk, options: Options, job: Job) -> Document:
         Section("P&L against VaR", in_pairs(charts)),
     ]
     figures = {"factor": study.factor, "days": first.days, "results": [dict(zip(_KEYS, r, strict=True)) for r in rows]}
-    return Document("Rolling positions", sections, study.warnings, backtest_facts(study.request), figures)
+    return Document("Rolling positions", sections, study.findings, backtest_facts(study.request), figures)
 
 
 def _row(name: str, record: Record, pair: tuple[Record, ...]) -> list[Cell]:

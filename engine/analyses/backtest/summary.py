@@ -46,7 +46,7 @@ def headline(review: Review) -> list[Text]:
 
 
 def _tally(judged: Judged) -> str:
-    outcomes = [judged.rejected(key) for key in judged.findings]
+    outcomes = [judged.rejected(key) for key in judged.tests]
     return f"It passes {outcomes.count(False)} of the {len(outcomes) - outcomes.count(None)} tests that could be made."
 
 
@@ -54,7 +54,7 @@ def _rejection(judged: Judged) -> list[Text]:
     """The zone looks at too many exceptions alone, so a green model can still be unsound."""
     key = next((key for key in DECIDING if judged.rejected(key)), None)
     name = "Kupiec's" if key == "kupiec" else "The conditional coverage"
-    return [Text(f"{name} test rejects the model: {judged.findings[key].words}.", "caution")] if key else []
+    return [Text(f"{name} test rejects the model: {judged.tests[key].words}.", "caution")] if key else []
 
 
 def _latest_year(record: Record) -> Text:
@@ -79,7 +79,7 @@ def results_table(review: Review) -> Table:
     for judged in review.judged:
         record = judged.record
         counts = record.days, record.exceptions, record.exceptions / record.days
-        p_values = (judged.findings[key].deciding_p_value for key in DECIDING)
+        p_values = (judged.tests[key].deciding_p_value for key in DECIDING)
         rows.append([*who(record), *counts, whole_zone(record), *p_values, mean_score(quantile_losses(record))])
     return Table("Exceptions and scores", columns, rows, key="results")
 

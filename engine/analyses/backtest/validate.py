@@ -42,7 +42,7 @@ def _describe(desk: Desk, request: ValidateRequest, result: Validation) -> Docum
     }
     basis = [setting_facts("How the file was read", request.terms), judging_facts(request.judging)]
     parts = sections(review, [Text(" ".join(reading), "note")], more)
-    return Document("Validation report", parts, result.warnings, basis, figures)
+    return Document("Validation report", parts, result.findings, basis, figures)
 
 
 ANALYSIS = Analysis(

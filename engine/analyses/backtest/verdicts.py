@@ -46,14 +46,14 @@ def verdict_blocks(review: Review) -> list[Block]:
 def _table(judged: Judged) -> Table:
     rows = [
         (CHECKS[key].title, CHECKS[key].subject, f.statistic, f.p_value, f.exact_p_value, judged.verdict(key))
-        for key, f in judged.findings.items()
+        for key, f in judged.tests.items()
     ]
     return Table(f"Tests of {named(judged.record)}", _COLUMNS, rows)
 
 
 def _failures(review: Review) -> Table:
     rows = [
-        (*who(j.record), ", ".join(CHECKS[key].title for key in j.findings if j.rejected(key)) or "none")
+        (*who(j.record), ", ".join(CHECKS[key].title for key in j.tests if j.rejected(key)) or "none")
         for j in review.judged
     ]
     columns = [*WHO, Column("Tests failed", "text")]

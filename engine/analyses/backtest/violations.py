@@ -45,7 +45,7 @@ def _document(desk: Desk, options: Options, job: Job) -> Document:
         "portfolios": [dict(zip(models, map(asdict, pair), strict=True)) for pair in study.portfolios],
     }
     sections = [Section("Summary", blocks), *more]
-    return Document("Two-sided violations", sections, study.warnings, backtest_facts(study.request), figures)
+    return Document("Two-sided violations", sections, study.findings, backtest_facts(study.request), figures)
 
 
 def _singles(study: ViolationStudy) -> Table:

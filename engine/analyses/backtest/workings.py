@@ -35,7 +35,7 @@ def workings(review: Review) -> list[Block]:
 
 
 def _redone(judged: Judged) -> list[Cell]:
-    record, statistic = judged.record, judged.findings["kupiec"].statistic
+    record, statistic = judged.record, judged.tests["kupiec"].statistic
     assert statistic is not None
     own = f'({{daily:2}}="{record.model}")*({{daily:3}}={record.confidence!r})'
     count = f"SUMPRODUCT({own}*(1-ISNUMBER({{daily:4}})*ISNUMBER({{daily:5}})*({{daily:4}}>=-{{daily:5}})))"

@@ -9,6 +9,7 @@ from engine.analyses.fitting.charts import heat_maps, scatter_plots
 from engine.analyses.fitting.request import Conventions, Fitting, MarginalParts, Pooling, VolatilityParts
 from engine.analyses.fitting.series_choice import Pair
 from engine.analyses.method import Analysis
+from engine.core.findings import Finding
 from engine.core.job import Job
 from engine.core.settings import Options
 from engine.documents.document import Block, Column, Document, Section, Table, Text
@@ -39,9 +40,9 @@ def _describe(desk: Desk, request: CorrelateRequest, found: Correlations) -> Doc
         "that of their normal scores, once each is divided by its volatility and mapped through its marginal."
     )
     sections = [Section("Summary", [Text("One series has nothing to be correlated with.", "headline"), days])]
-    warnings: list[str] = []
+    findings: list[Finding] = []
     if len(found.names) > 1:
-        pair, warnings = request.pair.among(desk.market, found)
+        pair, findings = request.pair.among(desk.market, found)
         sections = [
             Section("Summary", [_headline(found), days, _heat_maps(found)]),
             Section(" and ".join(found.names[factor] for factor in pair), [scatter_plots(found, pair)]),
@@ -56,7 +57,7 @@ def _describe(desk: Desk, request: CorrelateRequest, found: Correlations) -> Doc
         "transformed": found.transformed.tolist(),
     }
     basis = [request.fitting.facts(pooling=True)]
-    return Document("Correlations", sections, (*warnings, *found.warnings), basis, figures)
+    return Document("Correlations", sections, (*findings, *found.findings), basis, figures)
 
 
 def _headline(found: Correlations) -> Text:

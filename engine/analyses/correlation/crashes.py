@@ -64,7 +64,7 @@ def _document(desk: Desk, options: Options, job: Job) -> Document:
         ),
     ]
     return Document(
-        "Joint crashes", [Section("Summary", blocks)], found.warnings, [fitting.facts(pooling=True)], {"dof": dof}
+        "Joint crashes", [Section("Summary", blocks)], found.findings, [fitting.facts(pooling=True)], {"dof": dof}
     )
 
 

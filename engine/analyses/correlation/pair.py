@@ -12,6 +12,7 @@ from engine.analyses.fitting.request import Fitting
 from engine.analyses.fitting.series_choice import Pair
 from engine.analyses.method import Study
 from engine.core.arrays import Floats
+from engine.core.findings import about
 from engine.core.job import Job
 from engine.core.settings import Options, SettingGroup, setting
 from engine.documents.document import Axis, Block, Chart, Column, Curve, Document, Marker, Section, Table, Text
@@ -41,11 +42,15 @@ def copula_columns(dof: float) -> list[Column]:
 def _document(desk: Desk, options: Options, job: Job) -> Document:
     fitting = Fitting.read(options, *PARTS)
     found = fitting.correlations(desk.market, job.part(0, 0.8))
-    pair, warnings = Pair.read(options).among(desk.market, found)
+    pair, findings = Pair.read(options).among(desk.market, found)
     names, scores = [found.names[factor] for factor in pair], found.scores[:, pair]
     if not found.residuals.moving[pair].all():
         blocks: list[Block] = [Text(f"{' or '.join(names)} never moves, so they have no correlation.", "headline")]
-        return Document("One pair", [Section("Summary", blocks)], (*warnings, *found.warnings))
+        return Document(
+            "One pair",
+            [Section("Summary", blocks)],
+            (*findings, *about(found.findings, [found.names[factor] for factor in pair])),
+        )
     rho, dof = float(found.transformed[pair[0], pair[1]]), copula_dof(scores, job.part(0.8, 1))
     crashes = _crashes(names, scores, rho, dof)
     _, seen, _, _, gaussian, student = crashes.rows[SHARES.index(HEADLINE_SHARE)]
@@ -62,7 +67,13 @@ def _document(desk: Desk, options: Options, job: Job) -> Document:
     ]
     figures = {"factors": names, "raw": float(found.raw[pair[0], pair[1]]), "transformed": rho, "dof": dof}
     basis = [fitting.facts(pooling=True)]
-    return Document("One pair", [Section("Summary", blocks)], (*warnings, *found.warnings), basis, figures)
+    return Document(
+        "One pair",
+        [Section("Summary", blocks)],
+        (*findings, *about(found.findings, [found.names[factor] for factor in pair])),
+        basis,
+        figures,
+    )
 
 
 def _rolling(found: Correlations, pair: list[int], window: int) -> Block:

@@ -42,7 +42,7 @@ def _document(desk: Desk, options: Options, job: Job) -> Document:
     moving = [Series(residuals, int(factor)) for factor in np.flatnonzero(residuals.moving)]
     if not moving:
         raise InputError("No series moves on any of these days, so there is nothing to rotate.", option="fit.factor")
-    shown, warnings = Shown.read(options).among(desk.market, moving)
+    shown, findings = Shown.read(options).among(desk.market, moving)
     rotation = fit_rotation(residuals, fitting.model, job.part(0.3, 0.4))
     draws = rotation_draws(rotation, Simulation.seed, job.part(0.4, 0.9))
     sample, simulated = residuals.values.T @ residuals.values / len(residuals.values), draws @ draws.T / draws.shape[1]
@@ -57,8 +57,8 @@ def _document(desk: Desk, options: Options, job: Job) -> Document:
         SideBySide([_qq_plot(shown, draws[shown.column]), _axes(rotation)]),
         _quantiles(moving, draws),
     ]
-    warnings += [*rotation.warnings, *found.warnings]
-    return Document("Rotation", [Section("Summary", blocks)], warnings, [fitting.facts()], {"largest_gap": gap})
+    findings += [*rotation.findings, *found.findings]
+    return Document("Rotation", [Section("Summary", blocks)], findings, [fitting.facts()], {"largest_gap": gap})
 
 
 def _heat_maps(found: Correlations, sample: Floats, simulated: Floats) -> Block:

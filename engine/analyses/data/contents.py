@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from engine.analyses.data.faults import finding_figures, findings_table
+from engine.analyses.data.faults import fault_figures, faults_table
 from engine.core.wording import counted
 from engine.documents.document import Block, Column, Document, Section, Table, Text
 from engine.market.currencies import pair_of
@@ -25,8 +25,7 @@ def describe_contents(kind: str, content: Market | Portfolio | RiskTable) -> Doc
         blocks, figures = _risk_table(content)
     else:
         blocks, figures = _ledger(content) if kind == "ledger" else _market(content)
-    notes = [note.text for note in content.notes] if isinstance(content, Market) else content.notes
-    return Document("Contents", [Section("What it holds", blocks)], tuple(dict.fromkeys(notes)), figures=figures)
+    return Document("Contents", [Section("What it holds", blocks)], content.findings, figures=figures)
 
 
 def market_headline(market: Market) -> str:
@@ -80,13 +79,13 @@ def series_table(market: Market, figures: list[dict[str, Any]], holds: bool = Tr
 
 
 def _market(market: Market) -> tuple[list[Block], dict[str, Any]]:
-    series, findings = series_figures(market), find_faults(market)
+    series, faults = series_figures(market), find_faults(market)
     blocks: list[Block] = [Text(f"Market history: {market_headline(market)}", "headline"), series_table(market, series)]
-    if findings:
-        blocks.append(findings_table(findings[:MOST_FINDINGS_SHOWN]))
-    if len(findings) > MOST_FINDINGS_SHOWN:
-        blocks.append(Text(f"`fractile study quality` lists all {len(findings):,} findings.", "note"))
-    return blocks, {"kind": "market", "series": series, "findings": finding_figures(findings)}
+    if faults:
+        blocks.append(faults_table(faults[:MOST_FINDINGS_SHOWN]))
+    if len(faults) > MOST_FINDINGS_SHOWN:
+        blocks.append(Text(f"`fractile study quality` lists all {len(faults):,} faults.", "note"))
+    return blocks, {"kind": "market", "series": series, "findings": fault_figures(faults)}
 
 
 def _ledger(ledger: Market) -> tuple[list[Block], dict[str, Any]]:

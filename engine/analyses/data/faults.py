@@ -1,39 +1,54 @@
 """The faults found in market history, as a table and as figures."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
+from engine.core.findings import SEVERITIES, finding_figures
 from engine.documents.document import Column, Table
-from engine.market.quality import KINDS, Finding
+from engine.market.quality import KINDS, Fault
 
 COLUMNS = (
     Column("Series", "text"),
     Column("Finding", "text"),
     Column("Date", "date"),
     Column("What was seen", "text"),
-    Column("Remedy", "text", "What to give --remedy, if the finding is an error and not a real move."),
+    Column("Remedy", "text", "What to give --remedy, if the fault is an error and not a real move."),
 )
 
 
-def _remedies(finding: Finding) -> list[str]:
-    return [str(replace(each, argument="SERIES") if each.action == "proxy" else each) for each in finding.remedies]
+def _remedies(fault: Fault) -> list[str]:
+    return [str(replace(each, argument="SERIES") if each.action == "proxy" else each) for each in fault.remedies]
 
 
-def findings_table(findings: Sequence[Finding], brief: bool = False) -> Table:
-    rows = [(each.series, KINDS[each.kind], each.day, each.text, _remedies(each)[0]) for each in findings]
+def faults_table(faults: Sequence[Fault], brief: bool = False) -> Table:
+    rows = [(each.series, KINDS[each.kind], each.day, each.text, _remedies(each)[0]) for each in faults]
     return Table("Findings", COLUMNS[:3], [row[:3] for row in rows]) if brief else Table("Findings", COLUMNS, rows)
 
 
-def finding_figures(findings: Sequence[Finding]) -> list[dict[str, Any]]:
+def fault_figures(faults: Sequence[Fault]) -> list[dict[str, Any]]:
     return [
         {
-            "series": finding.series,
-            "kind": finding.kind,
-            "first_date": finding.day.isoformat(),
-            "last_date": finding.last_day.isoformat(),
-            "text": finding.text,
-            "remedies": _remedies(finding),
+            **finding_figures(fault.finding),
+            "series": fault.series,
+            "kind": fault.kind,
+            "first_date": fault.day.isoformat(),
+            "last_date": fault.last_day.isoformat(),
+            "text": fault.text,
+            "remedies": _remedies(fault),
         }
-        for finding in findings
+        for fault in faults
     ]
+
+
+def with_faults(findings: list[dict[str, Any]], figures: Mapping[str, Any]) -> list[dict[str, Any]]:
+    """`inspect` and the quality study list faults under `findings`, where every entry has a fault's keys too."""
+    if "findings" not in figures:
+        return findings
+    dates = [series[end] for series in figures["series"] for end in ("first_date", "last_date") if series[end]]
+    span = {"first_date": min(dates, default=None), "last_date": max(dates, default=None)}
+    others = [
+        {**each, "series": "".join(each["subjects"][:1]), "kind": each["code"], **span, "text": each["message"]}
+        for each in findings
+    ]
+    return sorted([*figures["findings"], *others], key=lambda each: SEVERITIES.index(each["severity"]))

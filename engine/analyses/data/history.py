@@ -9,20 +9,20 @@ from engine.core.arrays import Floats
 from engine.documents.document import Axis, Chart, Curve, Marker
 from engine.market.levels import as_imported
 from engine.market.market import Market
-from engine.market.quality import Finding
+from engine.market.quality import Fault
 
 DAYS_AROUND = 40
 SHOWN_ON_CHARTS = ("spike", "split", "stale", "not-positive")
 
 
 def history_charts(
-    market: Market, name: str, findings: Sequence[Finding], near: Finding | None = None
+    market: Market, name: str, faults: Sequence[Fault], near: Fault | None = None
 ) -> tuple[Chart, Chart]:
-    """With `near`, only the weeks round that finding."""
+    """With `near`, only the weeks round that fault."""
     dates, levels, changes, kind = as_imported(market, name)
     info = market.series[market.column(name)]
     level_title = "Level" if info.content == "levels" else "Sum of the changes"
-    days = [each.day for each in findings if each.series == info.name and each.kind in SHOWN_ON_CHARTS]
+    days = [each.day for each in faults if each.series == info.name and each.kind in SHOWN_ON_CHARTS]
     shown = slice(None)
     if near:
         first, last = np.searchsorted(dates, np.array([near.day, near.last_day], "datetime64[D]"))

@@ -4,10 +4,11 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 from engine.analyses.data.contents import market_headline, series_figures, series_table
-from engine.analyses.data.faults import finding_figures, findings_table
+from engine.analyses.data.faults import fault_figures, faults_table
 from engine.analyses.data.history import history_charts
 from engine.analyses.method import Study
 from engine.core.errors import InputError
+from engine.core.findings import about
 from engine.core.job import Job
 from engine.core.settings import Options, SettingGroup, setting
 from engine.core.wording import counted
@@ -30,26 +31,26 @@ def _document(desk: Desk, options: Options, job: Job) -> Document:
     if not market.series:
         raise InputError("There is no market history to check. Import some first.")
     chosen = market.proper_names(Quality.read(options).factor)
-    findings = [
+    faults = [
         each
         for each in job.cache.get("findings", market, lambda: find_faults(market))
         if each.series in (chosen or market.names)
     ]
-    faulty = counted(len({finding.series for finding in findings}), "series", "series")
-    verdict = f"{counted(len(findings), 'finding')} in {faulty}. A real move needs no remedy."
+    faulty = counted(len({fault.series for fault in faults}), "series", "series")
+    verdict = f"{counted(len(faults), 'fault')} in {faulty}. A real move needs no remedy."
     series = series_figures(market)
     summary: list[Block] = [
         Text(market_headline(market), "headline"),
-        Text(verdict, "caution") if findings else Text("No gaps, spikes, splits or stale runs were found.", "good"),
+        Text(verdict, "caution") if faults else Text("No gaps, spikes, splits or stale runs were found.", "good"),
         series_table(market, series),
     ]
     sections = [
         Section("Summary", summary),
-        *([Section("What was found", [findings_table(findings)])] if findings else []),
+        *([Section("What was found", [faults_table(faults)])] if faults else []),
     ]
-    sections += [Section(name, history_charts(market, name, findings)) for name in chosen]
-    notes = tuple(dict.fromkeys(note.text for note in market.notes))
-    return Document("Data quality", sections, notes, figures={"series": series, "findings": finding_figures(findings)})
+    sections += [Section(name, history_charts(market, name, faults)) for name in chosen]
+    notes = about(market.findings, chosen or market.names)
+    return Document("Data quality", sections, notes, figures={"series": series, "findings": fault_figures(faults)})
 
 
 QUALITY = Study("quality", "Quality report", "Is the market history fit to use?", (Quality,), ("market",), _document)

@@ -13,6 +13,7 @@ from engine.analyses.fitting.columns import P_VALUE_HELP
 from engine.analyses.fitting.request import Conventions, Fitting, Tuning, VolatilityParts
 from engine.analyses.fitting.series_choice import Shown
 from engine.analyses.method import Study
+from engine.core.findings import about
 from engine.core.job import Job
 from engine.core.settings import Options, SettingGroup, setting
 from engine.core.wording import listed
@@ -21,7 +22,7 @@ from engine.models.diagnostics.hold_out import Halves, Splitting
 from engine.models.diagnostics.ranking import Candidate, losses_of_each, rank_candidates, relative_losses
 from engine.models.diagnostics.sampling import Sampling, Series
 from engine.models.marginals.base import Marginal
-from engine.models.marginals.fitting import fit_sample, marginal_warnings
+from engine.models.marginals.fitting import fit_sample, marginal_findings
 from engine.models.marginals.registry import MARGINALS
 from engine.risk.desk import Desk
 
@@ -45,7 +46,7 @@ class Zoom(SettingGroup):
 def _document(desk: Desk, options: Options, job: Job) -> Document:
     fitting, splitting = Fitting.read(options, VolatilityParts, Tuning), Splitting.read(options)
     samples = fitting.samples(desk.market, job.part(0, 0.2))
-    series, warnings = Shown.read(options).among(desk.market, samples.moving)
+    series, findings = Shown.read(options).among(desk.market, samples.moving)
     (halves,), _ = splitting.halves([series])
     ranked = rank_candidates(halves, fitting.model, partial(job.progress, 0.2, "Fitting tails"))
     whole = {
@@ -74,9 +75,13 @@ def _document(desk: Desk, options: Options, job: Job) -> Document:
     if len(spread) > 1:
         advice = Text(f"If one marginal must serve them all, {overall.rows[0][0]} does best on average.")
         sections.append(Section("All series", [advice, overall]))
-    warnings += marginal_warnings([c.name for c in ranked] * 2, [*(c.fitted for c in ranked), *whole.values()])
+    findings += marginal_findings([c.name for c in ranked] * 2, [*(c.fitted for c in ranked), *whole.values()])
     return Document(
-        "Best marginal", sections, (*warnings, *left_out, *samples.warnings), [fitting.facts(marginal=False)], figures
+        "Best marginal",
+        sections,
+        (*findings, *left_out, *about(samples.findings, [series.name])),
+        [fitting.facts(marginal=False)],
+        figures,
     )
 
 

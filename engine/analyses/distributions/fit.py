@@ -9,6 +9,7 @@ from engine.analyses.fitting.columns import BEYOND, DAYS, SERIES, parameter_colu
 from engine.analyses.fitting.request import Conventions, Fitting, MarginalParts, VolatilityParts
 from engine.analyses.fitting.series_choice import Shown
 from engine.analyses.method import Analysis
+from engine.core.findings import Finding
 from engine.core.job import Job
 from engine.core.settings import Options
 from engine.documents.document import Block, Column, Document, Section, SideBySide, Table, Text
@@ -39,9 +40,9 @@ def _run(desk: Desk, request: FitRequest, job: Job) -> Fits:
 def _describe(desk: Desk, request: FitRequest, fits: Fits) -> Document:
     moving = {fit.series: fit for fit in fits.each if fit.marginal}
     summary: list[Block] = [Text("No series moves on any of these days.", "headline")]
-    warnings: list[str] = []
+    findings: list[Finding] = []
     if moving:
-        series, warnings = request.shown.among(desk.market, list(moving))
+        series, findings = request.shown.among(desk.market, list(moving))
         summary = _one_series(moving[series], fits.pooled if len(moving) > 1 else None)
     volatility = request.fitting.model.volatility
     figures = {
@@ -49,7 +50,7 @@ def _describe(desk: Desk, request: FitRequest, fits: Fits) -> Document:
         "pooled": {"exceedances": fits.pooled_exceedances.tolist(), "marginal": _marginal_figures(fits.pooled)},
     }
     sections = [Section("Summary", summary), Section("All series", [_marginals(fits), _volatilities(fits, volatility)])]
-    return Document("Fitted distributions", sections, (*warnings, *fits.warnings), [request.fitting.facts()], figures)
+    return Document("Fitted distributions", sections, (*findings, *fits.findings), [request.fitting.facts()], figures)
 
 
 def _one_series(fit: SeriesFit, pooled: Marginal | None) -> list[Block]:

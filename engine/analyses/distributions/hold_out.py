@@ -33,7 +33,7 @@ CHI_HELP = "How far the later days' counts in the four buckets are from those pr
 def _document(desk: Desk, options: Options, job: Job) -> Document:
     fitting = Fitting.read(options, VolatilityParts, MarginalParts)
     samples = fitting.samples(desk.market, job.part(0, 0.3))
-    halves, warnings = Splitting.read(options).halves(samples.moving)
+    halves, findings = Splitting.read(options).halves(samples.moving)
     found = hold_out(halves, fitting.model, job.part(0.3, 1))
     totals = {"pooled": found.total(found.pooled), "separate": found.total(), "normal": found.total(Normal())}
     passed = sum(not _rejected(one.against(found.pooled)) for one in found.each)
@@ -51,7 +51,7 @@ def _document(desk: Desk, options: Options, job: Job) -> Document:
     sections = [Section("Summary", summary), Section("Series by series", [_fits(found), _buckets(found)])]
     figures = {name: {"statistic": test.statistic, "p_value": test.p_value} for name, test in totals.items()}
     return Document(
-        "Hold-out test", sections, (*warnings, *found.warnings, *samples.warnings), [fitting.facts()], figures
+        "Hold-out test", sections, (*findings, *found.findings, *samples.findings), [fitting.facts()], figures
     )
 
 

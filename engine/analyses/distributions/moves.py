@@ -40,7 +40,7 @@ def _large_moves(desk: Desk, options: Options, job: Job) -> Document:
     headline = Text(f"Moves beyond 3 standard deviations come {times:.1f} times as often as a normal says.", "headline")
     sections = [Section("Summary", [headline, chart]), Section("Series by series", tables)]
     shares = {"exceedances": {name: average[:-1].tolist() for name, average in averages.items()}}
-    return Document("Large moves", sections, samples.warnings, [fitting.facts(marginal=False)], shares)
+    return Document("Large moves", sections, samples.findings, [fitting.facts(marginal=False)], shares)
 
 
 def _sample_statistics(desk: Desk, options: Options, job: Job) -> Document:
@@ -68,7 +68,7 @@ def _sample_statistics(desk: Desk, options: Options, job: Job) -> Document:
         Table("The daily changes, not divided by volatility", columns, rows),
     ]
     return Document(
-        "Sample statistics", [Section("Summary", blocks)], samples.warnings, [fitting.facts(marginal=False)]
+        "Sample statistics", [Section("Summary", blocks)], samples.findings, [fitting.facts(marginal=False)]
     )
 
 

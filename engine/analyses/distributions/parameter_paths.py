@@ -7,6 +7,7 @@ from engine.analyses.columns import change_format
 from engine.analyses.fitting.request import Conventions, Fitting, Parts
 from engine.analyses.fitting.series_choice import Shown
 from engine.analyses.method import Study
+from engine.core.findings import about
 from engine.core.job import Job
 from engine.core.settings import Options, SettingGroup, setting
 from engine.core.wording import counted
@@ -35,7 +36,7 @@ def _document(desk: Desk, options: Options, job: Job) -> Document:
         Roll.read(options).window,
     )
     samples = fitting.samples(desk.market, job.part(0, 0.2))
-    series, warnings = Shown.read(options).among(desk.market, samples.moving)
+    series, findings = Shown.read(options).among(desk.market, samples.moving)
     paths = parameter_paths(series, window, fitting.model, job.part(0.2, 1))
     unit = change_format(series.kind)
     deviations = {"Wild normal": paths.wild, "Whole window": paths.overall, "Calm normal": paths.calm}
@@ -58,8 +59,8 @@ def _document(desk: Desk, options: Options, job: Job) -> Document:
         Chart(f"{series.name}: the weight of the calm normal", days, Axis("p", limits=(0, 1)), [weight]),
         Table("Parameter paths", columns, ColumnRows(paths.dates, paths.p, *deviations.values()), bulk=True),
     ]
-    warnings += [*paths.warnings, *samples.warnings]
-    return Document("Parameter paths", [Section("Summary", blocks)], warnings, [fitting.facts()])
+    findings += [*paths.findings, *about(samples.findings, [series.name])]
+    return Document("Parameter paths", [Section("Summary", blocks)], findings, [fitting.facts()])
 
 
 PARAMETER_PATHS = Study(

@@ -8,6 +8,7 @@ from engine.analyses.fitting.columns import DAYS, SERIES
 from engine.analyses.fitting.request import Conventions, Fitting, Parts
 from engine.analyses.fitting.series_choice import Shown
 from engine.analyses.method import Study
+from engine.core.findings import about
 from engine.core.job import Job
 from engine.core.settings import Options, Setting
 from engine.documents.document import Axis, Block, Chart, Column, Curve, Document, Marker, Section, Table, Text
@@ -38,7 +39,7 @@ class Threshold(Parts):
 def _document(desk: Desk, options: Options, job: Job) -> Document:
     fitting = Fitting.read(options, Threshold, volatility="constant", marginal="student-t", estimator="hill")
     samples, threshold = fitting.samples(desk.market, job), fitting.model.hill_threshold
-    shown, warnings = Shown.read(options).among(desk.market, samples.moving)
+    shown, findings = Shown.read(options).among(desk.market, samples.moving)
     rows = {series.name: _row(series, threshold) for series in samples.moving}
     _, _, count, hill, huisman = rows[shown.name]
     tail = f"{count:,} moves beyond {threshold:.3g} standard deviations"
@@ -62,7 +63,11 @@ def _document(desk: Desk, options: Options, job: Job) -> Document:
     ]
     figures = {"factor": shown.name, "threshold": threshold, "tail": count, "hill": hill, "huisman": huisman}
     return Document(
-        "Tail index", [Section("Summary", blocks)], (*warnings, *samples.warnings), [fitting.facts()], figures
+        "Tail index",
+        [Section("Summary", blocks)],
+        (*findings, *about(samples.findings, [shown.name])),
+        [fitting.facts()],
+        figures,
     )
 
 

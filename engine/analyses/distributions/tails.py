@@ -13,7 +13,7 @@ from engine.core.job import Job
 from engine.core.settings import Options, SettingGroup, parse_confidence, setting
 from engine.core.wording import percent
 from engine.documents.document import Axis, Block, Chart, Column, Curve, Document, Marker, Section, Table, Text
-from engine.models.diagnostics.sampling import Sampling
+from engine.models.diagnostics.sampling import SERIES_LEFT_OUT, Sampling
 from engine.models.marginals.normal import normal_tail_mean
 from engine.risk.desk import Desk
 from engine.risk.measures import Sample, check_count, tail_share
@@ -33,7 +33,11 @@ def _document(desk: Desk, options: Options, job: Job) -> Document:
     samples, share = fitting.samples(desk.market, job), tail_share(confidence)
     check_count(max(len(series.dates) for series in samples.moving), confidence, "fit.confidence")
     usable = [series for series in samples.moving if (len(series.dates) + 1) * share >= 1]
-    short = [f"{s.name} has too few days for this tail, and is left out." for s in samples.moving if s not in usable]
+    short = [
+        SERIES_LEFT_OUT(f"{s.name} has too few days for this tail, and is left out.", [s.name])
+        for s in samples.moving
+        if s not in usable
+    ]
     sides = [(Sample(series.values), Sample(-series.values)) for series in usable]
     starts = np.array([[side.var(confidence) for side in pair] for pair in sides])
     means = np.array([[side.es(confidence) for side in pair] for pair in sides])
@@ -61,8 +65,8 @@ def _document(desk: Desk, options: Options, job: Job) -> Document:
         _chart(f"The mean of the largest {percent(share)} of falls and of rises", names, means, normal),
         Table("Each tail, in standard deviations", columns, rows),
     ]
-    warnings = (*short, *samples.warnings)
-    return Document("Left and right tails", [Section("Summary", blocks)], warnings, [fitting.facts(marginal=False)])
+    findings = (*short, *samples.findings)
+    return Document("Left and right tails", [Section("Summary", blocks)], findings, [fitting.facts(marginal=False)])
 
 
 def _chart(title: str, names: list[str], means: Floats, normal: float) -> Chart:

@@ -84,9 +84,9 @@ class Fitting:
 
     def correlations(self, market: Market, job: Job) -> Correlations:
         def make() -> Correlations:
-            residuals, warnings = common_sample(market, self.sampling, self._volatility, job.part(0, 0.5))
+            residuals, findings = common_sample(market, self.sampling, self._volatility, job.part(0, 0.5))
             found = compare_correlations(residuals, self.model, job.part(0.5, 1))
-            return replace(found, warnings=(*warnings, *found.warnings))
+            return replace(found, findings=(*findings, *found.findings))
 
         return job.cache.get("correlations", (market.digest, self), make)
 

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 from engine.core.errors import InputError
-from engine.core.settings import SettingGroup, setting
+from engine.core.findings import Finding
+from engine.core.settings import SETTING_UNUSED, SettingGroup, setting
 from engine.core.wording import listed
 from engine.market.market import Market
 from engine.models.diagnostics.correlations import Correlations
@@ -18,9 +19,9 @@ class Shown(SettingGroup):
 
     show: str | None = setting(None, "The series that the charts show.", series=True, blank="the first")
 
-    def among(self, market: Market, series: Sequence[Series]) -> tuple[Series, list[str]]:
-        place, warnings = _place(market, [one.name for one in series], self.show, 0, "fit.show")
-        return series[place], warnings
+    def among(self, market: Market, series: Sequence[Series]) -> tuple[Series, list[Finding]]:
+        place, findings = _place(market, [one.name for one in series], self.show, 0, "fit.show")
+        return series[place], findings
 
 
 @dataclass(frozen=True)
@@ -30,26 +31,26 @@ class Pair(SettingGroup):
     first: str | None = setting(None, "One series of the pair that the charts show.", series=True, blank="automatic")
     second: str | None = setting(None, "The other series of that pair.", series=True, blank="automatic")
 
-    def among(self, market: Market, found: Correlations) -> tuple[list[int], list[str]]:
+    def among(self, market: Market, found: Correlations) -> tuple[list[int], list[Finding]]:
         """What is not chosen comes from the pair that the transform changes most."""
         if len(found.names) < 2:
             raise InputError("A pair needs two series with history in common. Choose more.", option="fit.factor")
         usual = found.pairs[0].tolist()
-        second, other_warnings = _place(market, found.names, self.second, -1, "fit.second")
-        first, warnings = _place(market, found.names, self.first, usual[usual[0] == second], "fit.first")
+        second, other_findings = _place(market, found.names, self.second, -1, "fit.second")
+        first, findings = _place(market, found.names, self.first, usual[usual[0] == second], "fit.first")
         if second in (-1, first):
             second = next(sum(pair) - first for pair in found.pairs.tolist() if first in pair)
-        return [first, second], [*warnings, *other_warnings]
+        return [first, second], [*findings, *other_findings]
 
 
-def _place(market: Market, names: Sequence[str], wanted: str | None, usual: int, key: str) -> tuple[int, list[str]]:
+def _place(market: Market, names: Sequence[str], wanted: str | None, usual: int, key: str) -> tuple[int, list[Finding]]:
     if wanted is None:
         return usual, []
     if (name := market.proper_name(wanted)) is None:
         raise no_such_series(wanted, names, key)
     if name in names:
         return names.index(name), []
-    return usual, [f"{wanted} is not among the series used here, so another is shown."]
+    return usual, [SETTING_UNUSED(f"{wanted} is not among the series used here, so another is shown.")]
 
 
 def no_such_series(name: str, names: Sequence[str], option: str) -> InputError:

@@ -63,7 +63,7 @@ def _document(desk: Desk, options: Options, job: Job) -> Document:
     return Document(
         f"The book against {own.factor}",
         [Section("Summary", [Text(_headline(own, book.base), "headline"), profit_chart(own, book, curves), table])],
-        book.warnings,
+        book.findings,
         [book_facts(book, valuation)],
         figures | {"levels": own.levels.tolist(), "pnl": own.pnl.tolist()},
     )

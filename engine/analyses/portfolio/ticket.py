@@ -39,7 +39,7 @@ def _document(desk: Desk, options: Options, job: Job) -> Document:
     ]
     figures = position_figures(book, table) | {"legs": [{k: cell for k, cell in leg.items() if cell} for leg in legs]}
     return Document(
-        "Option ticket", [Section("Summary", blocks)], book.warnings, [book_facts(book, valuation)], figures
+        "Option ticket", [Section("Summary", blocks)], book.findings, [book_facts(book, valuation)], figures
     )
 
 

@@ -52,7 +52,7 @@ def _document(desk: Desk, options: Options, job: Job) -> Document:
     return Document(
         "Values and Greeks",
         [Section("Summary", [Text(headline, "headline"), by_book]), Section("Positions", [positions])],
-        book.warnings,
+        book.findings,
         [book_facts(book, valuation)],
         position_figures(book, table),
     )

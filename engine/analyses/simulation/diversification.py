@@ -50,7 +50,7 @@ def _document(desk: Desk, options: Options, job: Job) -> Document:
         "var_benefit": float(found.benefit[0]),
         "es_benefit": float(found.benefit[1]),
     }
-    return run_document("Diversification", main, blocks, figures, found.warnings)
+    return run_document("Diversification", main, blocks, figures, found.findings)
 
 
 def _headline(main: MainRun, found: Diversification, by: str) -> Text:

@@ -75,8 +75,8 @@ def _document(desk: Desk, options: Options, job: Job) -> Document:
         setting_facts("Horizons", terms),
         *map(model_facts, request.models.models),
     ]
-    warnings = dict.fromkeys(warning for result in results for warning in result.warnings)
-    return Document("VaR by horizon", [Section("Summary", summary)], tuple(warnings), basis)
+    findings = dict.fromkeys(finding for result in results for finding in result.findings)
+    return Document("VaR by horizon", [Section("Summary", summary)], tuple(findings), basis)
 
 
 def _headline(horizon: int, run: ModelRun, base: str | None) -> list[Text]:

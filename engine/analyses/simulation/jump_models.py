@@ -59,7 +59,7 @@ def _document(desk: Desk, options: Options, job: Job) -> Document:
     ]
     sections = [Section("Summary", summary), Section("Jumps of each factor", [_laws(book, models[1:3], job)])]
     basis = [book_facts(book, request.valuation), model_facts(models[1])]
-    return Document("Jump models", sections, tuple(dict.fromkeys((*day.warnings, *weeks.warnings))), basis)
+    return Document("Jump models", sections, tuple(dict.fromkeys((*day.findings, *weeks.findings))), basis)
 
 
 def _chart(weeks: RiskResult, level: str) -> Chart:

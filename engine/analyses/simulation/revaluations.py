@@ -30,8 +30,8 @@ def _document(desk: Desk, options: Options, job: Job) -> Document:
     results = [
         {"revaluation": way.name, "var": way.run.estimates[0].var, "es": way.run.estimates[0].es} for way in ways
     ]
-    warnings = dict.fromkeys(text for way in ways for text in way.run.warnings if text not in main.warnings)
-    return run_document("Ways to revalue", main, blocks, {"results": results}, list(warnings))
+    findings = dict.fromkeys(text for way in ways for text in way.run.findings if text not in main.findings)
+    return run_document("Ways to revalue", main, blocks, {"results": results}, list(findings))
 
 
 def _error(figure: float, truth: float) -> float | None:

@@ -5,6 +5,7 @@ from typing import Any
 
 from engine.analyses.basis import book_facts, model_facts, setting_facts
 from engine.core.arrays import Floats
+from engine.core.findings import Code, Finding
 from engine.core.job import Job
 from engine.core.settings import Options
 from engine.core.wording import counted, percent
@@ -17,6 +18,8 @@ from engine.risk.presets import ModelSet, overridden
 from engine.risk.request import RiskRequest, Simulation
 
 RUN_GROUPS = (ModelSet, Simulation, Valuation)
+
+SCENARIOS_DIFFER = Code("scenarios-differ", "note", "The scenarios on show are not exactly those behind the figure.")
 
 
 def request_of(options: Options) -> RiskRequest:
@@ -31,8 +34,8 @@ def simulated_run(desk: Desk, options: Options, job: Job) -> MainRun:
     if models:
         return main_run(desk, request, job, models[0])
     main = main_run(desk, request, job, overridden("normal", {}))
-    stand_in = "An analytic model has no scenarios, so those of the normal model are used here."
-    return MainRun(main.book, request, main.run, (stand_in, *main.warnings))
+    stand_in = SCENARIOS_DIFFER("An analytic model has no scenarios, so those of the normal model are used here.")
+    return MainRun(main.book, request, main.run, (stand_in, *main.findings))
 
 
 def terms(main: MainRun) -> Text:
@@ -47,7 +50,7 @@ def run_document(
     main: MainRun,
     blocks: Sequence[Block],
     figures: Mapping[str, Any],
-    warnings: Sequence[str] = (),
+    findings: Sequence[Finding] = (),
     more: Sequence[Section] = (),
 ) -> Document:
     book, request, estimate = main.book, main.request, main.estimate
@@ -57,7 +60,7 @@ def run_document(
         model_facts(main.run.model),
     ]
     run = {"model": main.run.model.name, "confidence": estimate.confidence, "var": estimate.var, "es": estimate.es}
-    return Document(title, [Section("Summary", blocks), *more], (*main.warnings, *warnings), basis, {**run, **figures})
+    return Document(title, [Section("Summary", blocks), *more], (*main.findings, *findings), basis, {**run, **figures})
 
 
 def part_figures(names: Sequence[str], amounts: Floats) -> Any:

@@ -46,7 +46,7 @@ def _document(desk: Desk, options: Options, job: Job) -> Document:
     ]
     basis = [book_facts(found.book, valuation), model_facts(student)]
     figures = {"confidence": list(LEVELS), "var": {name: values.tolist() for name, values in by_model.items()}}
-    return Document("t against normal", [Section("Summary", blocks)], found.warnings, basis, figures)
+    return Document("t against normal", [Section("Summary", blocks)], found.findings, basis, figures)
 
 
 def _headline(normal: Floats, fitted: Floats) -> Text:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from engine.core.arrays import Floats
+from engine.core.findings import Finding
 from engine.core.job import Job
 from engine.models.model import Model
 from engine.portfolio.book import Book
@@ -23,7 +24,7 @@ class Compared:
     book: Book
     by_model: dict[str, Floats]  # The VaR at each of `LEVELS` that the model can vouch for.
     by_dof: Floats  # `DOFS` × `LEVELS`.
-    warnings: tuple[str, ...]
+    findings: tuple[Finding, ...]
 
 
 def compare_with_normal(desk: Desk, student: Model, valuation: Valuation, simulation: Simulation, job: Job) -> Compared:
@@ -41,5 +42,7 @@ def compare_with_normal(desk: Desk, student: Model, valuation: Valuation, simula
         desk, RiskRequest(valuation, ModelSet(models=(modified,)), Simulation(LEVELS[:-1])), job.part(0.9, 1)
     )
     by_model = {"normal": normal, "student-t": fitted, "modified": np.array([e.var for e in past.runs[0].estimates])}
-    warnings = dict.fromkeys([*result.warnings, *(f"modified: {w}" for w in past.warnings if w not in result.warnings)])
-    return Compared(result.book, by_model, np.array(by_dof), tuple(warnings))
+    findings = dict.fromkeys(
+        [*result.findings, *(w.within("modified") for w in past.findings if w not in result.findings)]
+    )
+    return Compared(result.book, by_model, np.array(by_dof), tuple(findings))

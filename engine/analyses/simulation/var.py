@@ -66,7 +66,7 @@ def _describe(desk: Desk, request: RiskRequest, result: VarResult) -> Document:
         **limit_figures(result.limits),
     }
     return Document(
-        "Risk report", sections, result.warnings, [*basis, *(model_facts(run.model) for run in result.runs)], figures
+        "Risk report", sections, result.findings, [*basis, *(model_facts(run.model) for run in result.runs)], figures
     )
 
 

@@ -47,11 +47,11 @@ def _document(desk: Desk, options: Options, job: Job) -> Document:
             "es": hedge.es[best],
         }
     if traded is None:
-        document = run_document("What-if", before, [hedging[0], terms(before), *hedging[1:]], figures, found.warnings)
+        document = run_document("What-if", before, [hedging[0], terms(before), *hedging[1:]], figures, found.findings)
     else:
         figures["after"] = {"var": traded.after.estimates[0].var, "es": traded.after.estimates[0].es}
         more = [Section("The best hedge, after the trade", hedging)]
-        document = run_document("What-if", before, _trade_blocks(before, traded), figures, found.warnings, more)
+        document = run_document("What-if", before, _trade_blocks(before, traded), figures, found.findings, more)
     return replace(document, basis=[setting_facts("Proposal", proposal), *document.basis])
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from engine.analyses.columns import money_column
 from engine.analyses.method import Study
-from engine.analyses.simulation.run_document import RUN_GROUPS, run_document, simulated_run, terms
+from engine.analyses.simulation.run_document import RUN_GROUPS, SCENARIOS_DIFFER, run_document, simulated_run, terms
 from engine.analyses.stress.detail import factor_table, holding_tables
 from engine.core.errors import InputError
 from engine.core.job import Job
@@ -53,14 +53,20 @@ def _document(desk: Desk, options: Options, job: Job) -> Document:
     sentence = f"The worst of {simulated.scenarios.count:,} scenarios{source} {makes(worst, book.base)}."
     tables = SideBySide([_table(simulated, split, book.base), moves])
     summary: list[Block] = [Text(sentence, "headline"), terms(main), tables]
-    warnings = []
+    findings = []
     if main.run.scale != 1:
-        warnings.append("The scenarios are of one day; only the VaR and ES are scaled to the horizon.")
+        findings.append(
+            SCENARIOS_DIFFER("The scenarios are of one day; only the VaR and ES are scaled to the horizon.")
+        )
     if main.request.simulation.revaluation not in ("grid", "full"):
-        warnings.append("The scenarios are ranked by an approximation, and opened at exact prices, so the two differ.")
+        findings.append(
+            SCENARIOS_DIFFER(
+                "The scenarios are ranked by an approximation, and opened at exact prices, so the two differ."
+            )
+        )
     figures = {"pnl": simulated.sample.ranked[:LISTED].tolist()}
     return run_document(
-        "Worst scenarios", main, summary, figures, warnings, [Section("Positions and books", [holdings])]
+        "Worst scenarios", main, summary, figures, findings, [Section("Positions and books", [holdings])]
     )
 
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from engine.analyses.basis import book_facts, setting_facts
+from engine.core.findings import Finding
 from engine.core.settings import SettingGroup
 from engine.documents.document import Block, Document, Section
 from engine.portfolio.book import Book
@@ -18,12 +19,12 @@ def book_document(
     groups: Sequence[SettingGroup],
     blocks: Sequence[Block],
     figures: Mapping[str, Any],
-    warnings: Sequence[str] = (),
+    findings: Sequence[Finding] = (),
     *,
     instant: bool = True,
 ) -> Document:
     basis = [book_facts(book, replace(valuation, ageing=False) if instant else valuation)]
     basis += [setting_facts(group.scope.replace("-", " ").capitalize(), group) for group in groups]
     return Document(
-        title, [Section("Summary", blocks)], tuple(dict.fromkeys([*book.warnings, *warnings])), basis, figures
+        title, [Section("Summary", blocks)], tuple(dict.fromkeys([*book.findings, *findings])), basis, figures
     )

@@ -10,6 +10,7 @@ from engine.analyses.catalogue import ANALYSES
 from engine.analyses.columns import money_column
 from engine.analyses.method import Analysis
 from engine.analyses.stress.detail import factor_table, holding_tables
+from engine.core.settings import SETTING_UNUSED
 from engine.core.wording import counted, makes, money
 from engine.documents.document import Block, Column, Document, Section, SideBySide, Table, Text
 from engine.documents.rows import ColumnRows
@@ -29,9 +30,9 @@ def _describe(desk: Desk, request: StressRequest, result: StressResult) -> Docum
     book, scenarios, wanted = result.book, result.scenarios, request.stress.detail
     usual = scenarios[0] if request.stress.shock else result.worst
     opened = next((s for s in scenarios if s.name.casefold() == (wanted or "").casefold()), usual)
-    warnings = list(result.warnings)
+    findings = list(result.findings)
     if wanted and opened.name.casefold() != wanted.casefold():
-        warnings.append(f"No scenario is called '{wanted}' (--detail), so {usual.name} is opened.")
+        findings.append(SETTING_UNUSED(f"No scenario is called '{wanted}' (--detail), so {usual.name} is opened."))
     following = request.stress.others == "follow"
     summary: list[Block] = [*_headline(result), SideBySide([_scenario_table(result), _moves(book, opened, following)])]
     sections = [
@@ -48,7 +49,7 @@ def _describe(desk: Desk, request: StressRequest, result: StressResult) -> Docum
         "excluded": list(book.excluded),
         "results": [_figures(scenario) for scenario in scenarios],
     }
-    return Document("Stress report", sections, warnings, basis, figures)
+    return Document("Stress report", sections, findings, basis, figures)
 
 
 def _headline(result: StressResult) -> list[Text]:

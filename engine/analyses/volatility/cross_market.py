@@ -46,7 +46,7 @@ MODEL = Model(volatility="garch", dependence="dcc")
 def _document(desk: Desk, options: Options, job: Job) -> Document:
     sampling = Fitting.read(options).sampling
     names = _pair(desk.market, Pair.read(options), sampling.factor)
-    residuals, warnings = common_sample(desk.market, replace(sampling, factor=names), MODEL, job.part(0, 0.3))
+    residuals, findings = common_sample(desk.market, replace(sampling, factor=names), MODEL, job.part(0, 0.3))
     try:
         if np.count_nonzero(residuals.changes, axis=0).min() < FEWEST_MOVES:
             raise Unfit(f"needs {FEWEST_MOVES} days with a change in each")
@@ -67,7 +67,7 @@ def _document(desk: Desk, options: Options, job: Job) -> Document:
         _terms(residuals, both),
     ]
     more: list[Block] = [SideBySide([_volatility(residuals, both, column) for column in (0, 1)]), _dcc_facts(dcc)]
-    return Document("Cross-market GARCH", [Section("Summary", summary), Section("Each market", more)], warnings)
+    return Document("Cross-market GARCH", [Section("Summary", summary), Section("Each market", more)], findings)
 
 
 def _signed(correlation: float) -> str:

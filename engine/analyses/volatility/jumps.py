@@ -50,7 +50,7 @@ def _document(desk: Desk, options: Options, job: Job) -> Document:
     for done, one in enumerate(moving):
         job.progress(0.3 + 0.7 * done / len(moving), "Fitting jumps")
         laws[one.name] = job.cache.get("jump laws", one, partial(fit_jumps, one.changes[:, None]), keep=1000)
-    series, warnings = Shown.read(options).among(desk.market, moving)
+    series, findings = Shown.read(options).among(desk.market, moving)
     law, large = laws[series.name], int((np.abs(standard_scores(series.changes)) > 5).sum())
     kurtosis = Kurtosis.read(options).kurtosis or shape_of(series.changes, 1, APPENDIX_TAIL).kurtosis
     summary: list[Block] = [
@@ -66,7 +66,7 @@ def _document(desk: Desk, options: Options, job: Job) -> Document:
         SideBySide([_densities(series, law), _mixtures(kurtosis)]),
     ]
     sections = [Section("Summary", summary), Section("All series", [_statistics(moving), _laws(moving, laws)])]
-    return Document("Jumps", sections, (*warnings, *samples.warnings), [fitting.facts(marginal=False)])
+    return Document("Jumps", sections, (*findings, *samples.findings), [fitting.facts(marginal=False)])
 
 
 def _densities(series: Series, law: JumpLaw) -> Chart:

@@ -19,6 +19,7 @@ from engine.analyses.volatility.series_in_view import (
     size_axis,
     size_text,
 )
+from engine.core.findings import Finding
 from engine.core.job import Job
 from engine.core.settings import Options
 from engine.core.wording import listed
@@ -62,12 +63,12 @@ def _document(desk: Desk, options: Options, job: Job) -> Document:
     fitting = of_shown(desk.market, options)
     chosen = fitting.model.volatility
     names = [name for name in VOLATILITIES if name != "implied" or fitting.model.implied or name == chosen]
-    tried, warnings = {}, list[str]()
+    tried, findings = {}, list[Finding]()
     for step, name in enumerate(names):
         series, notes = sampled(desk.market, fitting, job.step(step, len(names)), volatility=name)
         tried[name] = Trial.on(series)
         # Every model caps the same few days, so only the chosen one's are worth reading.
-        warnings += [note for note in notes if name == chosen or note not in series.residuals.cap_warnings()]
+        findings += [note for note in notes if name == chosen or note not in series.residuals.cap_findings()]
     best = max(tried, key=lambda name: tried[name].likelihood)
     shown = {name: tried[name] for name in (chosen, best, "blend", "garch")}
     summary: list[Block] = [
@@ -81,7 +82,7 @@ def _document(desk: Desk, options: Options, job: Job) -> Document:
         Section("Parameters", [_parameters(tried)]),
         Section("Residuals", [SideBySide([_standardised(chosen, tried[chosen]), _memory(chosen, tried)])]),
     ]
-    return Document("Volatility models", sections, tuple(dict.fromkeys(warnings)), [fitting.facts(marginal=False)])
+    return Document("Volatility models", sections, tuple(dict.fromkeys(findings)), [fitting.facts(marginal=False)])
 
 
 def _headline(chosen: str, best: str, tried: Mapping[str, Trial]) -> list[Text]:

@@ -6,6 +6,7 @@ from typing import Any
 from engine.analyses.columns import change_format
 from engine.analyses.fitting.request import Fitting, VolatilityParts
 from engine.analyses.fitting.series_choice import Shown, no_such_series
+from engine.core.findings import Finding
 from engine.core.job import Job
 from engine.core.settings import Borrowed, Options, Setting
 from engine.documents.document import Axis
@@ -51,10 +52,10 @@ def of_shown(market: Market, options: Options) -> Fitting:
     return replace(fitting, sampling=replace(fitting.sampling, factor=factor))
 
 
-def sampled(market: Market, fitting: Fitting, job: Job, **model: Any) -> tuple[Series, tuple[str, ...]]:
+def sampled(market: Market, fitting: Fitting, job: Job, **model: Any) -> tuple[Series, tuple[Finding, ...]]:
     """The first series that moves, under the request's model with some of its fields replaced."""
     samples = replace(fitting, model=replace(fitting.model, **model)).samples(market, job)
-    return samples.moving[0], samples.warnings
+    return samples.moving[0], samples.findings
 
 
 def colour_of(volatility: str) -> str:

@@ -50,7 +50,7 @@ class Split(SettingGroup):
 
 def _document(desk: Desk, options: Options, job: Job) -> Document:
     fitting = of_shown(desk.market, options)
-    series, warnings = sampled(desk.market, fitting, job, volatility="constant", seasons=())
+    series, findings = sampled(desk.market, fitting, job, volatility="constant", seasons=())
     split = _split(series, Split.read(options).split)
     shift = variance_shift(series.changes[:split], series.changes[split:])
     summary: list[Block] = [Text(f"{series.name} does not move in one of the two periods.", "headline")]
@@ -64,7 +64,7 @@ def _document(desk: Desk, options: Options, job: Job) -> Document:
     patterns = {name: pattern for name, pattern in patterns.items() if pattern.freedom[0]}
     bars = SideBySide([_bars(name, pattern) for name, pattern in patterns.items()])
     seasons: list[Block] = [bars, _pattern_tests(patterns)]
-    return Document("Shifts and seasons", [Section("Summary", summary), Section("Seasons", seasons)], warnings)
+    return Document("Shifts and seasons", [Section("Summary", summary), Section("Seasons", seasons)], findings)
 
 
 def _split(series: Series, day: date | None) -> int:

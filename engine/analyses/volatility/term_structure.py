@@ -59,7 +59,7 @@ class TermTail(SettingGroup):
 
 def _document(desk: Desk, options: Options, job: Job) -> Document:
     fitting, confidence = of_shown(desk.market, options), TermTail.read(options).confidence
-    series, warnings = sampled(desk.market, fitting, job.part(0, 0.3))
+    series, findings = sampled(desk.market, fitting, job.part(0, 0.3))
     tail, model = tail_share(confidence), fitting.model.volatility
     volatility = YEARLY * float(np.sqrt(np.square(series.changes).mean()))
     shapes = {
@@ -81,7 +81,7 @@ def _document(desk: Desk, options: Options, job: Job) -> Document:
         _chart("Volatility", size_axis(series, "Yearly volatility"), shapes, lambda shape: shape.volatility),
     ]
     sections = [Section("Summary", summary), Section("Figures", [_table(series, shapes, confidence)])]
-    return Document("Term structures", sections, warnings, [fitting.facts(marginal=False)])
+    return Document("Term structures", sections, findings, [fitting.facts(marginal=False)])
 
 
 def _headline(series: Series, data: Sequence[Shape]) -> list[Text]:

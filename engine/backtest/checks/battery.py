@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 
 from engine.backtest.checks import distribution, frequency, shortfall, timing
-from engine.backtest.checks.evidence import Evidence, Finding
+from engine.backtest.checks.evidence import CheckResult, Evidence
 from engine.backtest.record import Record
 from engine.backtest.request import Judging
 from engine.core.job import Job
@@ -15,7 +15,7 @@ class Check:
     title: str
     subject: str
     passed: str  # What a pass means.
-    run: Callable[[Evidence], Finding]
+    run: Callable[[Evidence], CheckResult]
 
 
 _RATE = "the number of exceptions fits the confidence level"
@@ -52,11 +52,11 @@ DECIDING = ("kupiec", "conditional_coverage")
 @dataclass(frozen=True, eq=False)
 class Judged:
     record: Record
-    findings: Mapping[str, Finding]
+    tests: Mapping[str, CheckResult]
     significance: float
 
     def rejected(self, key: str) -> bool | None:
-        p_value = self.findings[key].deciding_p_value
+        p_value = self.tests[key].deciding_p_value
         return None if p_value is None else p_value <= self.significance
 
     @property
@@ -64,18 +64,18 @@ class Judged:
         return not any(map(self.rejected, DECIDING))
 
     def verdict(self, key: str) -> str:
-        rejected, words = self.rejected(key), self.findings[key].words
+        rejected, words = self.rejected(key), self.tests[key].words
         if rejected is None:
             return f"Not tested: {words}."
         return f"Fails: {words}." if rejected else f"Passes: {CHECKS[key].passed}."
 
 
 def judge(record: Record, judging: Judging, job: Job, keys: Collection[str] = tuple(CHECKS)) -> Judged:
-    evidence, findings = Evidence(record, judging), {}
+    evidence, tests = Evidence(record, judging), {}
     for index, key in enumerate(keys):
         job.progress(index / len(keys), "Testing")
-        findings[key] = CHECKS[key].run(evidence)
-    return Judged(record, findings, judging.significance)
+        tests[key] = CHECKS[key].run(evidence)
+    return Judged(record, tests, judging.significance)
 
 
 def judge_all(records: Sequence[Record], judging: Judging, job: Job) -> tuple[Judged, ...]:

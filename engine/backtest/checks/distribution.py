@@ -6,18 +6,18 @@ from collections.abc import Callable
 import numpy as np
 from scipy.special import chdtrc, ndtr, ndtri
 
-from engine.backtest.checks.evidence import Evidence, Finding, simulated_p_value
+from engine.backtest.checks.evidence import CheckResult, Evidence, simulated_p_value
 from engine.backtest.checks.hits import Hits
 from engine.core.arrays import Floats
 
 LAGS = 5
 FEWEST_DAYS = 20
 SMALLEST_PROBABILITY = 1e-12  # Seven standard deviations. A thin-tailed forecast can give exactly 0 or 1.
-UNKNOWN = Finding("it needs the whole forecast distribution")
-SHORT = Finding(f"it needs {FEWEST_DAYS} days")
+UNKNOWN = CheckResult("it needs the whole forecast distribution")
+SHORT = CheckResult(f"it needs {FEWEST_DAYS} days")
 
 
-def du_escanciano(evidence: Evidence) -> Finding:
+def du_escanciano(evidence: Evidence) -> CheckResult:
     record = evidence.record
     if record.distributions is None:
         return UNKNOWN
@@ -28,15 +28,15 @@ def du_escanciano(evidence: Evidence) -> Finding:
 
     value, simulated = _seen_and_simulated(evidence, record.distributions.probabilities, statistic)
     words = f"the forecast tail is too {'thin' if value > 0 else 'thick'}"
-    return Finding(words, value, float(2 * ndtr(-abs(value))), simulated_p_value(abs(value), np.abs(simulated)))
+    return CheckResult(words, value, float(2 * ndtr(-abs(value))), simulated_p_value(abs(value), np.abs(simulated)))
 
 
-def du_escanciano_conditional(evidence: Evidence) -> Finding:
+def du_escanciano_conditional(evidence: Evidence) -> CheckResult:
     record = evidence.record
     if record.distributions is None or record.days < FEWEST_DAYS:
         return SHORT if record.distributions else UNKNOWN
     if not (record.distributions.probabilities < record.share).any():
-        return Finding("it needs an exception")
+        return CheckResult("it needs an exception")
     mean = record.share / 2
 
     def autocovariance(hits: Hits, marks: Floats, lag: int) -> Floats:
@@ -50,7 +50,7 @@ def du_escanciano_conditional(evidence: Evidence) -> Finding:
         return (hits.days * np.square(np.array(lagged) / variance).sum(axis=0))[hits.counts > 0]
 
     value, simulated = _seen_and_simulated(evidence, record.distributions.probabilities, statistic)
-    return Finding(
+    return CheckResult(
         "deep losses come in bunches", value, float(chdtrc(LAGS, value)), simulated_p_value(value, simulated)
     )
 
@@ -65,7 +65,7 @@ def _seen_and_simulated(
     return float(value), statistic(sound, (1 - evidence.depths) * sound.present)
 
 
-def berkowitz(evidence: Evidence) -> Finding:
+def berkowitz(evidence: Evidence) -> CheckResult:
     record = evidence.record
     if record.distributions is None or record.days < FEWEST_DAYS:
         return SHORT if record.distributions else UNKNOWN
@@ -80,4 +80,4 @@ def berkowitz(evidence: Evidence) -> Finding:
         f"P&L runs {'above' if mean > 0 else 'below'} the middle of the forecasts": mean**2,
         "one day's surprise foretells the next": slope**2,
     }
-    return Finding(max(faults, key=faults.__getitem__), value, float(chdtrc(3, value)))
+    return CheckResult(max(faults, key=faults.__getitem__), value, float(chdtrc(3, value)))

@@ -13,7 +13,7 @@ from engine.core.arrays import Floats
 
 
 @dataclass(frozen=True)
-class Finding:
+class CheckResult:
     """A test that cannot be made has no statistic, and `words` says why."""
 
     words: str  # What is wrong with the model, if the test rejects it.

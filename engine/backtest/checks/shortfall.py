@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 from scipy.special import ndtr
 
-from engine.backtest.checks.evidence import Evidence, Finding, simulated_p_value
+from engine.backtest.checks.evidence import CheckResult, Evidence, simulated_p_value
 from engine.backtest.checks.hits import Hits, affordable
 from engine.backtest.record import TAIL_MIDDLES, TAIL_SLICES, TAIL_WIDTHS, Record
 from engine.core.arrays import Floats
@@ -32,10 +32,10 @@ def _minimally_biased(record: Record, hits: Hits, losses: Floats, vars_: Floats)
     return 1 - np.mean(record.var / record.es) - (losses - vars_).sum(axis=1) / (record.days * record.share)
 
 
-def _acerbi_szekely(statistic: Statistic, words: str, evidence: Evidence) -> Finding:
+def _acerbi_szekely(statistic: Statistic, words: str, evidence: Evidence) -> CheckResult:
     record = evidence.record
     if obstacle := _obstacle(record):
-        return Finding(obstacle)
+        return CheckResult(obstacle)
     assert record.es is not None
     es = record.es
 
@@ -45,11 +45,11 @@ def _acerbi_szekely(statistic: Statistic, words: str, evidence: Evidence) -> Fin
 
     seen = of(evidence.observed, -record.pnl.take(evidence.observed.places, mode="clip"))
     if not len(seen):
-        return Finding("it needs an exception")
+        return CheckResult("it needs an exception")
     slices = (TAIL_SLICES * np.sqrt(evidence.depths)).astype(int)
     drawn = _tails(record, es)[np.minimum(evidence.sound.places, record.days - 1), slices]
     p_value = simulated_p_value(-seen[0], -of(evidence.sound, drawn))
-    return Finding(words, float(seen[0]), p_value, p_value)
+    return CheckResult(words, float(seen[0]), p_value, p_value)
 
 
 conditional = partial(_acerbi_szekely, _conditional, TOO_LOW)
@@ -66,20 +66,20 @@ def _tails(record: Record, es: Floats) -> Floats:
     return record.var[:, None] + shape * (es - record.var)[:, None]
 
 
-def mcneil_frey(evidence: Evidence) -> Finding:
+def mcneil_frey(evidence: Evidence) -> CheckResult:
     record = evidence.record
     if obstacle := _obstacle(record):
-        return Finding(obstacle)
+        return CheckResult(obstacle)
     assert record.es is not None
     scales = record.distributions.deviations if record.distributions else record.es
     chosen = record.hits & (scales > 0)
     residuals = (-record.pnl - record.es)[chosen] / scales[chosen]
     if len(residuals) < FEWEST_FOR_BOOTSTRAP or np.ptp(residuals) < 1e-12:
-        return Finding(f"it needs {FEWEST_FOR_BOOTSTRAP} exceptions, not all of one size")
+        return CheckResult(f"it needs {FEWEST_FOR_BOOTSTRAP} exceptions, not all of one size")
     samples = affordable(evidence.judging.simulations, len(residuals))
     resampled = evidence.generator(3).choice(residuals - residuals.mean(), (samples, len(residuals)))
     value = float(_t_statistic(residuals[None])[0])
-    return Finding(TOO_LOW, value, float(ndtr(-value)), simulated_p_value(value, _t_statistic(resampled)))
+    return CheckResult(TOO_LOW, value, float(ndtr(-value)), simulated_p_value(value, _t_statistic(resampled)))
 
 
 def _t_statistic(samples: Floats) -> Floats:

@@ -5,7 +5,7 @@ from itertools import combinations_with_replacement
 import numpy as np
 from scipy.special import chdtrc, xlogy
 
-from engine.backtest.checks.evidence import Evidence, Finding, simulated_p_value
+from engine.backtest.checks.evidence import CheckResult, Evidence, simulated_p_value
 from engine.backtest.checks.frequency import kupiec_statistic, too_many_or_few
 from engine.backtest.checks.hits import Hits
 from engine.core.arrays import Floats
@@ -29,19 +29,19 @@ def independence_statistic(hits: Hits) -> Floats:
     return np.maximum(2 * (best(begun, quiet) + best(repeats, ended) - best(begun + repeats, quiet + ended)), 0)
 
 
-def independence(evidence: Evidence) -> Finding:
+def independence(evidence: Evidence) -> CheckResult:
     value, exact = evidence.against(evidence.shuffled, independence_statistic)
-    return Finding(_dependence(evidence.observed), value, float(chdtrc(1, value)), exact)
+    return CheckResult(_dependence(evidence.observed), value, float(chdtrc(1, value)), exact)
 
 
-def conditional_coverage(evidence: Evidence) -> Finding:
+def conditional_coverage(evidence: Evidence) -> CheckResult:
     def statistic(hits: Hits) -> Floats:
         return kupiec_statistic(hits.days, hits.counts, evidence.record.share) + independence_statistic(hits)
 
     value, exact = evidence.against(evidence.sound, statistic)
     mostly_timing = independence_statistic(evidence.observed)[0] > value / 2
     words = _dependence(evidence.observed) if mostly_timing else too_many_or_few(evidence.record)
-    return Finding(words, value, float(chdtrc(2, value)), exact)
+    return CheckResult(words, value, float(chdtrc(2, value)), exact)
 
 
 def _dependence(seen: Hits) -> str:
@@ -49,7 +49,7 @@ def _dependence(seen: Hits) -> str:
     return f"{counted(repeats, 'exception')} came straight after another, where chance would give {expected:,.1f}"
 
 
-def time_between_failures(evidence: Evidence) -> Finding:
+def time_between_failures(evidence: Evidence) -> CheckResult:
     """Haas's test. Its chi-square p-value is too small however long the sample, so the simulated one matters."""
     record = evidence.record
     by_wait = kupiec_statistic(np.arange(1, record.days + 2), 1, record.share)
@@ -60,7 +60,7 @@ def time_between_failures(evidence: Evidence) -> Finding:
 
     value, exact = evidence.against(evidence.sound, statistic)
     p_value = float(chdtrc(max(record.exceptions, 1), value))
-    return Finding("the waits between exceptions do not fit the confidence level", value, p_value, exact)
+    return CheckResult("the waits between exceptions do not fit the confidence level", value, p_value, exact)
 
 
 def weibull_fit(hits: Hits) -> tuple[Floats, Floats]:
@@ -89,25 +89,25 @@ def weibull_fit(hits: Hits) -> tuple[Floats, Floats]:
     return np.maximum(2 * (likelihood(shape) - likelihood(ones)), 0), shape
 
 
-def duration(evidence: Evidence) -> Finding:
+def duration(evidence: Evidence) -> CheckResult:
     if evidence.record.exceptions < FEWEST_FOR_DURATIONS:
-        return Finding(f"it needs {FEWEST_FOR_DURATIONS} exceptions")
+        return CheckResult(f"it needs {FEWEST_FOR_DURATIONS} exceptions")
     (value,), (shape,) = weibull_fit(evidence.observed)
     words = "exceptions come in bunches" if shape < 1 else "exceptions are too evenly spaced"
     exact = simulated_p_value(value, weibull_fit(evidence.shuffled)[0])
-    return Finding(f"{words} (shape {shape:.2f})", float(value), float(chdtrc(1, value)), exact)
+    return CheckResult(f"{words} (shape {shape:.2f})", float(value), float(chdtrc(1, value)), exact)
 
 
-def dynamic_quantile(evidence: Evidence) -> Finding:
+def dynamic_quantile(evidence: Evidence) -> CheckResult:
     record = evidence.record
     if record.days < 5 * LAGS:
-        return Finding(f"it needs {5 * LAGS} days")
+        return CheckResult(f"it needs {5 * LAGS} days")
     known = record.var[LAGS:][np.isfinite(record.var[LAGS:])]
     varies = len(known) > 0 and known.std() > 1e-9 * abs(known.mean())
     level = np.nan_to_num((record.var - known.mean()) / known.std()) if varies else np.zeros(record.days)
     value, exact = evidence.against(evidence.sound, lambda hits: _explained(hits, level, record.share))
     p_value = float(chdtrc(1 + LAGS + varies, value))
-    return Finding("earlier exceptions or the level of VaR foretell exceptions", value, p_value, exact)
+    return CheckResult("earlier exceptions or the level of VaR foretell exceptions", value, p_value, exact)
 
 
 def _explained(hits: Hits, level: Floats, share: float) -> Floats:

@@ -9,11 +9,11 @@ import numpy as np
 from PIL import Image, ImageColor, ImageDraw, ImageFont
 
 from engine.core.arrays import Floats
+from engine.core.shipped import resource_path
 from engine.documents.document import Chart, HeatMap
 from engine.documents.drawing.charts import chart_shapes, natural_height
 from engine.documents.drawing.shapes import DASHES, Area, Box, Clipped, Dots, Label, Line, Picture, Shape
 from engine.documents.drawing.type import font, runs, start_of
-from resources import resource_path
 
 WIDTH, BORDER = 540.0, 12.0
 PIXELS_PER_POINT = 3

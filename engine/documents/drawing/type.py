@@ -8,8 +8,8 @@ from itertools import groupby
 from reportlab.pdfbase import pdfmetrics
 from reportlab.pdfbase.ttfonts import TTFont
 
+from engine.core.shipped import resource_path
 from engine.documents.drawing.shapes import Label
-from resources import resource_path
 
 REGULAR, BOLD, EAST_ASIAN = "DejaVuSansCondensed.ttf", "DejaVuSansCondensed-Bold.ttf", "wqy-microhei.ttc"
 RIGHT_TO_LEFT = re.compile("[\u0590-\u08ff]")

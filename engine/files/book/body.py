@@ -10,7 +10,7 @@ from engine.files.book.columns import SUBJECTS
 from engine.files.book.words import SIZES, SYMBOL
 from engine.files.cells.numbers import is_missing, looks_numeric, plain_number
 from engine.files.cells.vocabulary import plain
-from engine.files.scan import Scan
+from engine.files.scan import PART_LEFT_OUT, Scan
 from engine.market.currencies import CURRENCIES
 
 _TOTAL = re.compile(r"\W*(grand |sub-? ?|account |portfolio |net )?(totals?|sum|summe|gesamt)\b.*|.* totals?:?", re.I)
@@ -39,7 +39,7 @@ def find_positions(scan: Scan, columns: dict[str, int], rows: Integers, filled: 
         else:
             kept.append(row)
     if dropped:
-        scan.note(f"left out, as they are not positions: row {listed(dropped)}.")
+        scan.note(PART_LEFT_OUT, f"left out, as they are not positions: row {listed(dropped)}.")
     return np.array(kept, int)
 
 

@@ -11,7 +11,7 @@ from engine.files.book.words import CASH_FLAG, CELL_WORDS, NOTIONAL, SHORT, SYMB
 from engine.files.cells.dates import EXPIRY_PIVOT, read_counted_date, read_date
 from engine.files.cells.numbers import is_missing, plain_number, unwrapped
 from engine.files.cells.vocabulary import plain
-from engine.files.scan import Scan
+from engine.files.scan import READ_AS, Scan
 
 AMOUNTS = ("quantity", "value", NOTIONAL, SHORT)
 SHARES = ("volatility", "rate", "dividend_yield", "coupon")
@@ -50,7 +50,7 @@ def _numbers(scan: Scan, use: str, column: int, rows: Integers, cells: list[str]
     if use in SHARES and (said := re.search(r"%|percent|pct|\bbps?\b", header.replace("_", " "), re.I)):
         power, unit = -2 if said[0].lower().startswith("bp") else 0, "%"
     if power > 0:
-        scan.note(f"'{header}' was multiplied by {10**power:,}, as its header says.")
+        scan.note(READ_AS, f"'{header}' was multiplied by {10**power:,}, as its header says.")
     known = {
         (cell, typed): _number(use, cell, "point" if typed else mark, power, unit)
         for cell, typed in set(zip(cells, stored, strict=True))

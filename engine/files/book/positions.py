@@ -29,7 +29,7 @@ from engine.files.book.words import (
 from engine.files.cells.numbers import looks_numeric
 from engine.files.cells.vocabulary import plain
 from engine.files.grid import Grid
-from engine.files.scan import Scan
+from engine.files.scan import PART_LEFT_OUT, READING_GUESSED, Scan
 from engine.market.currencies import CURRENCIES
 from engine.portfolio.table import COLUMNS, Portfolio
 
@@ -55,7 +55,7 @@ def parse_portfolio(scan: Scan) -> Portfolio:
     records = _records(scan, columns, rows)
     extras = [scan.grid.column(column, rows) for column in labels.values()]
     table = tuple((*map(cells.__getitem__, COLUMNS), *extra) for cells, *extra in zip(records, *extras, strict=True))
-    return Portfolio(table, tuple((rows + 1).tolist()), tuple(labels), scan.name, tuple(n.text for n in scan.notes))
+    return Portfolio(table, tuple((rows + 1).tolist()), tuple(labels), scan.name, tuple(scan.findings))
 
 
 def _filled(grid: Grid) -> Flags:
@@ -87,7 +87,7 @@ def _own_section(scan: Scan, header: int, rows: Integers) -> Integers:
         alike = kind == "Header" and grid.row(row)[1:] == grid.row(header)[1:]
         if alike and is_positions_section(section) and section not in sections:
             sections.append(section)
-    scan.note(f"only the rows under {listed(map(repr, sections))} were read.")
+    scan.note(PART_LEFT_OUT, f"only the rows under {listed(map(repr, sections))} were read.")
     return rows[np.array([tag[0] in sections and tag[1] == "Data" and tag[2] != "Lot" for tag in tags], bool)]
 
 
@@ -100,7 +100,10 @@ def _own_table(scan: Scan, header: int, rows: Integers, filled: Flags) -> Intege
     after_gaps = np.flatnonzero((counts > 2) & (np.r_[0, counts[:-1]] <= 2)).tolist()
     others = [row for row in after_gaps if grid.row(row) != grid.row(header) and _heads_a_table(grid, row)]
     for row in others:
-        scan.note(f"the table at row {row + 1} was left out. To read it, give its header row (--header-row {row + 1}).")
+        scan.note(
+            PART_LEFT_OUT,
+            f"the table at row {row + 1} was left out. To read it, give its header row (--header-row {row + 1}).",
+        )
     return rows[rows < min((row for row in others if row > header), default=grid.height)]
 
 
@@ -115,7 +118,10 @@ def _check_one_day(scan: Scan, labels: dict[str, int], rows: Integers) -> None:
     for label, column in labels.items():
         days = set(scan.grid.column(column, rows)) - {""} if plain(label) in ("date", "asof", "asofdate") else ()
         if len(days) > 1:
-            scan.note(f"its rows have {len(days):,} different dates under '{label}', and were all taken as held today.")
+            scan.note(
+                READING_GUESSED,
+                f"its rows have {len(days):,} different dates under '{label}', and were all taken as held today.",
+            )
 
 
 def _check_lengths(scan: Scan, header: int, rows: Integers, filled: Flags) -> None:
@@ -154,5 +160,5 @@ def _records(scan: Scan, columns: dict[str, int], rows: Integers) -> list[dict[s
     if problems:
         raise InputError.of(problems)
     for text, names in assumed.items():
-        scan.note(f"{listed(names, 3)}: {text}.")
+        scan.note(READING_GUESSED, f"{listed(names, 3)}: {text}.", *names)
     return records

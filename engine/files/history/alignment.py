@@ -11,7 +11,7 @@ from engine.files.cells.dates import as_days, seconds_into_day
 from engine.files.cells.vocabulary import plain
 from engine.files.grid import check_size
 from engine.files.history.series import Series
-from engine.files.scan import Scan
+from engine.files.scan import READ_AS, READING_GUESSED, Scan
 
 
 def align_series(scan: Scan, series: list[Series]) -> tuple[Days, Floats]:
@@ -47,12 +47,16 @@ def _one_a_day(scan: Scan, series: Series) -> Integers:
         ]
     elif policy == "refuse" and again.mean() > 0.3 and (np.abs(np.diff(times))[clashes] > 0).all():
         order = order[np.lexsort((times, days[order]))]
-        scan.note("it has several times for each day, and the latest was taken.")
+        scan.note(READ_AS, "it has several times for each day, and the latest was taken.")
     elif policy == "refuse":
         raise _clash(scan, series, rows[order[clashes[0]]], rows[order[clashes[0] + 1]], days[order[clashes]])
     else:
         count = counted(len(np.unique(days[order[clashes]])), "date")
-        scan.note(f"{series.name} has different values on {count}; the {policy} of each was kept.", series.name)
+        scan.note(
+            READING_GUESSED,
+            f"{series.name} has different values on {count}; the {policy} of each was kept.",
+            series.name,
+        )
     return order[np.r_[True, ~again] if policy == "first" else np.r_[~again, True]]
 
 

@@ -10,7 +10,7 @@ from engine.core.wording import listed
 from engine.files.cells.numbers import is_missing, looks_numeric
 from engine.files.cells.vocabulary import is_date_header
 from engine.files.history.date_columns import DateColumn
-from engine.files.scan import Scan
+from engine.files.scan import PART_LEFT_OUT, Scan
 
 MOST_TITLE_DATES = 3
 MOST_FOOTER_ROWS = 50
@@ -59,7 +59,8 @@ def find_body(scan: Scan, dates: DateColumn, columns: list[int]) -> tuple[Intege
     strays += [row for row in footers if row == rows[-1] + 1 and table.has_damaged_date(row)]
     if left := [str(row + 1) for row in footers if row not in strays]:
         scan.note(
-            f"numbers after the last date were left out: {'column' if scan.grid.turned else 'row'} {listed(left)}."
+            PART_LEFT_OUT,
+            f"numbers after the last date were left out: {'column' if scan.grid.turned else 'row'} {listed(left)}.",
         )
     return rows, strays
 
@@ -83,7 +84,9 @@ def _starts_another(table: _Rows, rows: Integers, header: int, row: int) -> bool
     if not like_header or (names == earlier and not restarts):
         return False
     if restarts or len(earlier) < 2:
-        scan.note(f"only its first table was read. For the next, give its header row (--header-row {row + 1}).")
+        scan.note(
+            PART_LEFT_OUT, f"only its first table was read. For the next, give its header row (--header-row {row + 1})."
+        )
     else:
         scan.continued_at = row
     return True

@@ -17,7 +17,7 @@ from engine.files.cells.dates import (
 from engine.files.cells.numbers import looks_numeric
 from engine.files.cells.vocabulary import is_date_header, plain
 from engine.files.grid import Grid
-from engine.files.scan import Scan
+from engine.files.scan import READING_GUESSED, Scan
 
 TOP_ROWS = 100  # Titles and notes may fill this many before a table starts.
 SAMPLE_ROWS = 24
@@ -139,7 +139,9 @@ def _serial_shift(scan: Scan, days: Integers) -> int:
         old = len(days) >= 20 and weekend_share(days) > 0.1 and weekend_share(days + DAYS_FROM_1900_TO_1904) < 0.02
         system = scan.found["date_system"] = "1904" if old else "1900"
         if old:
-            scan.note("its date serials were counted from 1904, since only then do they fall on weekdays.")
+            scan.note(
+                READING_GUESSED, "its date serials were counted from 1904, since only then do they fall on weekdays."
+            )
     return DAYS_FROM_1900_TO_1904 if system == "1904" else 0
 
 
@@ -151,7 +153,10 @@ def _unswapped(scan: Scan, days: Integers, readings: Integers) -> Integers:
     swapped = days.copy()
     swapped[converted] = [day_of(day.year, day.day, day.month) for day in as_days(days[converted]).tolist()]
     if swapped.all() and _in_order(swapped):
-        scan.note("a spreadsheet had swapped the day and month of some dates, which were swapped back into order.")
+        scan.note(
+            READING_GUESSED,
+            "a spreadsheet had swapped the day and month of some dates, which were swapped back into order.",
+        )
         return swapped
     return days
 

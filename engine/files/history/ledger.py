@@ -12,7 +12,7 @@ from engine.files.grid import Grid, column_letters
 from engine.files.history.alignment import align_series
 from engine.files.history.series import Series
 from engine.files.history.table import find_table
-from engine.files.scan import Scan
+from engine.files.scan import READ_AS, Scan
 from engine.market.market import Market, SeriesInfo
 
 USES = ("pnl", "hypothetical", "theoretical", "var", "es")
@@ -74,9 +74,9 @@ def parse_ledger(scan: Scan) -> Market:
     dates, values = align_series(scan, series)
     idle = np.isnan(values).all(axis=1) & ~np.is_busday(dates)
     if idle.any():
-        scan.note(f"{idle.sum():,} blank Saturdays and Sundays were left out.")
+        scan.note(READ_AS, f"{idle.sum():,} blank Saturdays and Sundays were left out.")
     infos = tuple(SeriesInfo(name, source=scan.name) for name in columns)
-    return Market(dates[~idle], infos, values[~idle], tuple(scan.notes))
+    return Market(dates[~idle], infos, values[~idle], tuple(scan.findings))
 
 
 def _stated_confidence(scan: Scan, headers: Sequence[str], rows: Integers) -> str:

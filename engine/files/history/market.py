@@ -11,8 +11,8 @@ from engine.files.history.alignment import align_series
 from engine.files.history.meaning import describe_series
 from engine.files.history.series import Series, take_series
 from engine.files.history.table import find_table
-from engine.files.scan import Scan
-from engine.market.market import Market, Note, join_markets
+from engine.files.scan import CELLS_MISSING, READING_GUESSED, Scan
+from engine.market.market import Market, join_markets
 
 MISSING_CODES = (-99.99, -999.0, -999.99, -9999.0, -99999.0)
 QUIET_MOVE = 0.1  # A price's usual daily move is less than this share of it.
@@ -49,7 +49,9 @@ def _parse_table(scan: Scan) -> Market:
     )
     infos = describe_series(scan, series, values, title)
     _check_weekdays(scan, dates)
-    return Market(dates, infos, values, tuple(scan.notes))
+    # What concerns this file must stay out of results on another file's series.
+    names = tuple(info.name for info in infos)
+    return Market(dates, infos, values, tuple(replace(f, subjects=f.subjects or names) for f in scan.findings))
 
 
 def _without_missing_codes(scan: Scan, series: Series) -> Series:
@@ -60,7 +62,9 @@ def _without_missing_codes(scan: Scan, series: Series) -> Series:
     if not coded.any() or (values[~coded] < MISSING_CODES[0] / 2).any():
         return series
     scan.note(
-        f"{series.name} has {values[coded][0]:g} on {counted(coded.sum(), 'day')}, taken as missing.", series.name
+        CELLS_MISSING,
+        f"{series.name} has {values[coded][0]:g} on {counted(coded.sum(), 'day')}, taken as missing.",
+        series.name,
     )
     return replace(series, values=np.where(coded, np.nan, values))
 
@@ -72,14 +76,18 @@ def _without_quote_signs(scan: Scan, series: Series) -> Series:
     sizes, marked = np.abs(series.values[~np.isnan(series.values)]), int((series.values < 0).sum())
     if not marked or len(sizes) < 3 or np.median(np.abs(np.diff(sizes))) > QUIET_MOVE * np.median(sizes):
         return series  # PRC may also be a ticker over returns.
-    scan.note(f"{series.name} has a minus on {counted(marked, 'day')}, taken as the mark of a mid quote.", series.name)
+    scan.note(
+        READING_GUESSED,
+        f"{series.name} has a minus on {counted(marked, 'day')}, taken as the mark of a mid quote.",
+        series.name,
+    )
     return replace(series, values=np.abs(series.values))
 
 
 def _renamed(scan: Scan, series: Series, name: str) -> Series:
     if scan.uses.get(series.column) == series.name:
         scan.uses[series.column] = name
-    scan.notes = [Note(note.text, name) if note.series == series.name else note for note in scan.notes]
+    scan.findings = [finding.renamed(series.name, name) for finding in scan.findings]
     return replace(series, name=name)
 
 
@@ -93,7 +101,9 @@ def _with_distinct_names(scan: Scan, series: list[Series]) -> list[Series]:
             name = next(name for count in range(2, len(series) + 2) if (name := f"{each.name} ({count})") not in kept)
             kept[name] = replace(each, name=name)
             scan.uses[each.column] = name
-            scan.note(f"more than one column is headed {each.name}; a later one is named {name}.", each.name)
+            scan.note(
+                READING_GUESSED, f"more than one column is headed {each.name}; a later one is named {name}.", each.name
+            )
     return list(kept.values())
 
 
@@ -101,4 +111,7 @@ def _check_weekdays(scan: Scan, dates: Days) -> None:
     monday, *_, friday, saturday, sunday = np.bincount((dates.astype(int) + 3) % 7, minlength=7) / len(dates)
     if len(dates) >= 50 and ((sunday > 0.1 and friday < 0.01 < monday) or (saturday > 0.1 and monday < 0.01 < friday)):
         week = "Sunday to Thursday" if sunday > 0.1 else "Tuesday to Saturday"
-        scan.note(f"its weeks run {week}. If a time zone has moved its dates, it is a day out from other files.")
+        scan.note(
+            READING_GUESSED,
+            f"its weeks run {week}. If a time zone has moved its dates, it is a day out from other files.",
+        )

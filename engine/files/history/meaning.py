@@ -8,7 +8,7 @@ import numpy as np
 from engine.core.arrays import Floats
 from engine.files.decisions import UNIT_SCALES
 from engine.files.history.series import Series
-from engine.files.scan import Scan
+from engine.files.scan import READ_AS, READING_GUESSED, Scan
 from engine.market.currencies import CURRENCIES
 from engine.market.market import SeriesInfo
 
@@ -57,7 +57,9 @@ def describe_series(scan: Scan, series: list[Series], values: Floats, title: str
         is_yield = not pair and _is_yield(scan, each, columns[index], title, tenors)
         infos[index] = replace(infos[index], pair=pair, changes="absolute" if is_yield else None)
     if per_euro:
-        scan.note("it is laid out like the ECB's reference rates, so each currency was taken as units per euro.")
+        scan.note(
+            READ_AS, "it is laid out like the ECB's reference rates, so each currency was taken as units per euro."
+        )
     if any(info.changes for info in infos):
         scan.remarks.append("Yields and rates in percent move by absolute changes.")
     return tuple(infos)
@@ -126,7 +128,9 @@ def _as_changes(scan: Scan, series: list[Series], columns: list[Floats], at: lis
             whole = len(at) == len(series) and len(signed) in (0, len(at))
             subject = "its numbers were" if whole else f"{series[index].name} was"
             cure = "If that is wrong, say what it holds (--content, --units)."
-            scan.note(f"{subject} taken as {what}, not levels. {cure}", "" if whole else series[index].name)
+            scan.note(
+                READING_GUESSED, f"{subject} taken as {what}, not levels. {cure}", "" if whole else series[index].name
+            )
     return infos
 
 
@@ -148,7 +152,11 @@ def _is_yield(scan: Scan, series: Series, values: Floats, title: str, tenors: in
         and values.max() < DECIMAL_YIELD
         and np.median(np.abs(np.diff(values, prepend=0))) < 0.001
     ):
-        scan.note(f"{series.name} looks like a yield in decimals, but curves are read as percent.", series.name)
+        scan.note(
+            READING_GUESSED,
+            f"{series.name} looks like a yield in decimals, but curves are read as percent.",
+            series.name,
+        )
     return True
 
 

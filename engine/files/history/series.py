@@ -15,7 +15,7 @@ from engine.files.cells.vocabulary import close_rank, is_field, plain, symbol_ra
 from engine.files.grid import column_letters
 from engine.files.history.naming import Label, choose_names, close_by_shape, column_labels, split_fields, tidy
 from engine.files.history.table import Block, DatedTable
-from engine.files.scan import Scan
+from engine.files.scan import PART_LEFT_OUT, READING_GUESSED, Scan
 
 MOST_KEY_COLUMNS = 12
 MOST_BAR_COLUMNS = 8
@@ -112,7 +112,10 @@ def _is_constant(scan: Scan, block: Block, column: int) -> bool:
 
 
 def _note_bars(scan: Scan, close: int) -> None:
-    scan.note(f"its columns move like open, high, low and close, so only column {column_letters(close)} was taken.")
+    scan.note(
+        READING_GUESSED,
+        f"its columns move like open, high, low and close, so only column {column_letters(close)} was taken.",
+    )
 
 
 def _line(scan: Scan, column: int) -> str:
@@ -120,12 +123,15 @@ def _line(scan: Scan, column: int) -> str:
 
 
 def _remark_on_words(scan: Scan, table: DatedTable) -> None:
-    """A column of damaged numbers is worth a warning; one of flags or comments is not."""
+    """A column of damaged numbers is worth a finding; one of flags or comments is not."""
     for block in table.blocks if scan.found["layout"] != "ohlc" else ():
         for column in block.worded:
             cell = scan.grid.cell(block.rows[len(block.rows) // 2], column)
             if re.match(r"[-+(]?\d+[.,]\d", cell):
-                scan.note(f"column {_line(scan, column)} was left out, as cells such as '{cell[:30]}' are not numbers.")
+                scan.note(
+                    PART_LEFT_OUT,
+                    f"column {_line(scan, column)} was left out, as cells such as '{cell[:30]}' are not numbers.",
+                )
     if worded := [scan.headers.get(column) or _line(scan, column) for block in table.blocks for column in block.worded]:
         scan.remarks.append(f"Left out, as they do not hold numbers: {listed(worded)}.")
 

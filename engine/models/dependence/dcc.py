@@ -17,7 +17,7 @@ from engine.market.ewma import smoothed
 from engine.models.dependence.correlation import CorrelatedNormals, correlation
 from engine.models.dependence.gaussian import GaussianCopula
 from engine.models.dependence.link import TOO_FEW_DAYS
-from engine.models.marginals.fitting import fit_marginals, marginal_warnings, own_terms
+from engine.models.marginals.fitting import fit_marginals, marginal_findings, own_terms
 from engine.models.marginals.registry import MarginalTerms
 from engine.models.marginals.table import ShockTable, normal_scores
 from engine.models.residuals import Residuals
@@ -106,8 +106,8 @@ def fit_dcc(residuals: Residuals, terms: MarginalTerms, job: Job) -> DccCopula:
     pause = partial(job.progress, 0.5, "Fitting correlations")
     fitted = estimate_dcc(scores[:days], pause)
     dcc = Dcc(fitted.a, fitted.b, fitted.steady, scores)
-    warnings = [*marginal_warnings(residuals.names, marginals), *own_terms(residuals.names, terms)[1]]
+    findings = [*marginal_findings(residuals.names, marginals), *own_terms(residuals.names, terms)[1]]
     if len(residuals.names) > days:
-        warnings.append(TOO_FEW_DAYS)
+        findings.append(TOO_FEW_DAYS)
     normals = CorrelatedNormals.of_matrix(dcc.correlation(days))
-    return DccCopula(ShockTable(marginals, pause), normals, tuple(warnings), dcc=dcc, first_day=first_day)
+    return DccCopula(ShockTable(marginals, pause), normals, tuple(findings), dcc=dcc, first_day=first_day)

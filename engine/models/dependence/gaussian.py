@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.core.arrays import Floats
+from engine.core.findings import Finding
 from engine.core.job import Job
 from engine.models.dependence.correlation import CorrelatedNormals
 from engine.models.dependence.link import LinkTerms, fit_link
@@ -17,7 +18,7 @@ from engine.models.shocks import Copula
 class GaussianCopula(Copula):
     table: ShockTable
     normals: CorrelatedNormals
-    warnings: tuple[str, ...] = ()
+    findings: tuple[Finding, ...] = ()
 
     def scores(self, rng: np.random.Generator, count: int) -> Floats:
         return self.normals.draw(rng, count)
@@ -25,4 +26,4 @@ class GaussianCopula(Copula):
 
 def fit_gaussian(residuals: Residuals, terms: LinkTerms, job: Job) -> GaussianCopula:
     link = fit_link(residuals, terms, job)
-    return GaussianCopula(link.table, link.normals, link.warnings)
+    return GaussianCopula(link.table, link.normals, link.findings)

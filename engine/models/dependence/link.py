@@ -6,20 +6,27 @@ from functools import partial
 import numpy as np
 
 from engine.core.arrays import Floats
+from engine.core.findings import Code, Finding
 from engine.core.job import Job
 from engine.core.settings import setting
 from engine.models.dependence.correlation import CorrelatedNormals
-from engine.models.marginals.fitting import fit_marginals, marginal_warnings, own_terms
+from engine.models.marginals.fitting import fit_marginals, marginal_findings, own_terms
 from engine.models.marginals.registry import MarginalTerms
 from engine.models.marginals.table import ShockTable, normal_scores
 from engine.models.residuals import Residuals
 
-TOO_FEW_DAYS = "There are more factors than days behind the correlations, so some hedges will look perfect by chance."
 CORRELATIONS = {
     "transformed": "Of the normal scores, with equal weights",
     "raw": "Of the changes themselves, with equal weights",
     "weighted": "Of the normal scores, with recent days weighing more",
 }
+
+MORE_FACTORS_THAN_DAYS = Code(
+    "more-factors-than-days", "caution", "The correlations rest on fewer days than there are factors."
+)
+TOO_FEW_DAYS = MORE_FACTORS_THAN_DAYS(
+    "There are more factors than days behind the correlations, so some hedges will look perfect by chance."
+)
 
 
 @dataclass(frozen=True)
@@ -37,19 +44,19 @@ class Link:
     table: ShockTable
     scores: Floats  # Days × factors.
     normals: CorrelatedNormals
-    warnings: tuple[str, ...]
+    findings: tuple[Finding, ...]
 
 
 def fit_link(residuals: Residuals, terms: LinkTerms, job: Job) -> Link:
     marginals = fit_marginals(residuals, terms, job)
     scores = normal_scores(marginals, residuals.values) * residuals.moving
     sample = residuals.changes if terms.correlation == "raw" else scores
-    warnings = [*marginal_warnings(residuals.names, marginals), *own_terms(residuals.names, terms)[1]]
+    findings = [*marginal_findings(residuals.names, marginals), *own_terms(residuals.names, terms)[1]]
     days = float(len(sample))
     if terms.correlation == "weighted":
         weights = terms.correlation_decay ** np.arange(len(scores))[::-1]
         sample, days = scores * np.sqrt(weights)[:, None], weights.sum() ** 2 / np.square(weights).sum()
     if sample.shape[1] > days:
-        warnings.append(TOO_FEW_DAYS)
+        findings.append(TOO_FEW_DAYS)
     table = ShockTable(marginals, partial(job.progress, 1.0, "Fitting tails"))
-    return Link(table, scores, CorrelatedNormals.of_sample(sample), tuple(warnings))
+    return Link(table, scores, CorrelatedNormals.of_sample(sample), tuple(findings))

@@ -5,11 +5,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.core.arrays import Floats
+from engine.core.findings import Code, Finding
 from engine.core.progress import Pause, no_pause
 
 TOLERANCE = 1e-6
 ROUNDING = 1e-9  # An eigenvalue no further below zero than this needs no repair.
 MOST_STEPS = 5000
+
+CORRELATIONS_REPAIRED = Code(
+    "correlations-repaired", "caution", "Correlations that cannot all hold were replaced by the nearest that can."
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,10 +23,10 @@ class Repair:
     largest: float = 0.0  # The largest change to one correlation.
     typical: float = 0.0  # The root mean square change.
 
-    def warnings(self, what: str) -> list[str]:
+    def findings(self, what: str) -> list[Finding]:
         sizes = f"they moved by {self.typical:.3g} typically and {self.largest:.3g} at most"
         text = f"{what} cannot all hold at once, so the nearest that can are used: {sizes}."
-        return [text] if self.largest else []
+        return [CORRELATIONS_REPAIRED(text)] if self.largest else []
 
 
 def nearest_correlation(matrix: Floats, pause: Pause = no_pause) -> Repair:

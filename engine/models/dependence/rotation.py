@@ -1,15 +1,16 @@
 """Shao, Wang and Yu's rotation: the principal axes are independent, and each has its own marginal (§2)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 
 from engine.core.arrays import Floats
+from engine.core.findings import Finding
 from engine.core.job import Job
 from engine.models.dependence.link import TOO_FEW_DAYS
 from engine.models.marginals.base import Marginal
-from engine.models.marginals.fitting import fit_sample, fit_samples, marginal_warnings
+from engine.models.marginals.fitting import fit_sample, fit_samples, marginal_findings
 from engine.models.marginals.registry import MarginalTerms
 from engine.models.marginals.table import ShockTable
 from engine.models.residuals import Residuals
@@ -23,7 +24,7 @@ class Rotation(Shocks):
     loadings: Floats  # Factors × axes: each axis times its standard deviation.
     marginals: list[Marginal]
     table: ShockTable
-    warnings: tuple[str, ...] = ()
+    findings: tuple[Finding, ...] = ()
 
     def draw(self, rng: np.random.Generator, count: int) -> Floats:
         return self.loadings @ self.table.shocks(rng.standard_normal((self.loadings.shape[1], count)))
@@ -43,8 +44,11 @@ def fit_rotation(residuals: Residuals, terms: MarginalTerms, job: Job) -> Rotati
     else:
         marginals = fit_samples(samples, terms, job)
     numbers = [str(axis + 1) for axis in range(len(kept))]
-    warnings = [f"Principal axis {text}" for text in marginal_warnings(numbers, marginals)]
+    findings = [
+        replace(each, message=f"Principal axis {each.message}", subjects=())
+        for each in marginal_findings(numbers, marginals)
+    ]
     if values.shape[1] > len(values):
-        warnings.append(TOO_FEW_DAYS)
+        findings.append(TOO_FEW_DAYS)
     table = ShockTable(marginals, partial(job.progress, 1.0, "Fitting tails"))
-    return Rotation(axes * deviations, marginals, table, tuple(warnings))
+    return Rotation(axes * deviations, marginals, table, tuple(findings))

@@ -8,11 +8,13 @@ import numpy as np
 
 from engine.core.arrays import Floats, Integers
 from engine.core.cubic import CubicTable, Nodes
+from engine.core.findings import Finding
 from engine.core.job import Job
 from engine.models.dependence.correlation import CorrelatedNormals, correlation
 from engine.models.dependence.link import LinkTerms, fit_link
 from engine.models.marginals.student import FEWEST_DOF, MOST_DOF, t_log_density, t_quantile, t_score
 from engine.models.marginals.table import SCORE_NODES, ShockTable
+from engine.models.part import FIT_COMPROMISED
 from engine.models.residuals import Residuals
 from engine.models.shocks import Copula
 
@@ -26,7 +28,7 @@ class TCopula(Copula):
     table: ShockTable
     normals: CorrelatedNormals
     dof: float
-    warnings: tuple[str, ...] = ()
+    findings: tuple[Finding, ...] = ()
 
     def scores(self, rng: np.random.Generator, count: int) -> Floats:
         variates = self.normals.draw(rng, count)
@@ -41,10 +43,10 @@ class TCopula(Copula):
 def fit_t_copula(residuals: Residuals, terms: LinkTerms, job: Job) -> TCopula:
     link = fit_link(residuals, terms, job.part(0, 0.8))
     dof = copula_dof(link.scores, job.part(0.8, 1))
-    floored = [f"The t copula's degrees of freedom are held at their floor of {FEWEST_DOF}."] * (
+    floored = [FIT_COMPROMISED(f"The t copula's degrees of freedom are held at their floor of {FEWEST_DOF}.")] * (
         dof < FEWEST_DOF + 0.01
     )
-    return TCopula(link.table, link.normals, dof, (*link.warnings, *floored))
+    return TCopula(link.table, link.normals, dof, (*link.findings, *floored))
 
 
 def copula_dof(scores: Floats, job: Job) -> float:

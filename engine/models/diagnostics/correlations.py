@@ -6,9 +6,11 @@ from functools import cached_property
 import numpy as np
 
 from engine.core.arrays import Floats, Integers
+from engine.core.findings import Finding
 from engine.core.job import Job
 from engine.models.dependence.correlation import correlation
-from engine.models.marginals.fitting import fit_marginals, marginal_warnings
+from engine.models.dependence.link import MORE_FACTORS_THAN_DAYS
+from engine.models.marginals.fitting import fit_marginals, marginal_findings
 from engine.models.marginals.registry import MarginalTerms
 from engine.models.marginals.table import normal_scores
 from engine.models.residuals import Residuals
@@ -20,7 +22,7 @@ class Correlations:
     scores: Floats
     raw: Floats
     transformed: Floats
-    warnings: tuple[str, ...]
+    findings: tuple[Finding, ...]
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -46,10 +48,14 @@ class Correlations:
 def compare_correlations(residuals: Residuals, terms: MarginalTerms, job: Job) -> Correlations:
     marginals = fit_marginals(residuals, terms, job)
     scores = normal_scores(marginals, residuals.values) * residuals.moving
-    warnings = marginal_warnings(residuals.names, marginals)
+    findings = marginal_findings(residuals.names, marginals)
     if scores.shape[1] > len(scores):
-        warnings.append("There are more factors than days, so some combinations of them look riskless by chance.")
-    return Correlations(residuals, scores, correlation(residuals.changes), correlation(scores), tuple(warnings))
+        findings.append(
+            MORE_FACTORS_THAN_DAYS(
+                "There are more factors than days, so some combinations of them look riskless by chance."
+            )
+        )
+    return Correlations(residuals, scores, correlation(residuals.changes), correlation(scores), tuple(findings))
 
 
 def rolling_correlation(pair: Floats, window: int) -> Floats:

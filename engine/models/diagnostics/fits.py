@@ -6,10 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.core.arrays import Floats
+from engine.core.findings import Finding
 from engine.core.job import Job
 from engine.models.diagnostics.sampling import Samples, Series
 from engine.models.marginals.base import Marginal
-from engine.models.marginals.fitting import fit_sample, marginal_warnings
+from engine.models.marginals.fitting import fit_sample, marginal_findings
 from engine.models.marginals.registry import MarginalTerms
 
 SIGMAS = np.arange(1.0, 7.0)
@@ -41,7 +42,7 @@ class Fits:
     each: tuple[SeriesFit, ...]
     pooled_exceedances: Floats
     pooled: Marginal | None
-    warnings: tuple[str, ...]
+    findings: tuple[Finding, ...]
 
 
 def fit_each(samples: Samples, terms: MarginalTerms, job: Job) -> Fits:
@@ -52,9 +53,9 @@ def fit_each(samples: Samples, terms: MarginalTerms, job: Job) -> Fits:
         each.append(SeriesFit(series, exceedances(series.uncapped), marginal))
     fitted = {fit.series.name: fit.marginal for fit in each if fit.marginal}
     if not fitted:
-        return Fits(tuple(each), 0 * SIGMAS, None, samples.warnings)
+        return Fits(tuple(each), 0 * SIGMAS, None, samples.findings)
     pooled = fit_sample(pooled_values(samples.moving), terms)
     if len(fitted) > 1:
         fitted["All series pooled"] = pooled
     shares = exceedances(np.concatenate([series.uncapped for series in samples.moving]))
-    return Fits(tuple(each), shares, pooled, (*samples.warnings, *marginal_warnings(list(fitted), [*fitted.values()])))
+    return Fits(tuple(each), shares, pooled, (*samples.findings, *marginal_findings(list(fitted), [*fitted.values()])))

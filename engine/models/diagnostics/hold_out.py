@@ -9,18 +9,23 @@ import numpy as np
 
 from engine.core.arrays import Floats
 from engine.core.errors import InputError
+from engine.core.findings import Code, Finding
 from engine.core.job import Job
 from engine.core.settings import SettingGroup, setting
 from engine.core.wording import listed
 from engine.models.diagnostics.fits import predicted_exceedances
-from engine.models.diagnostics.sampling import Series
+from engine.models.diagnostics.sampling import SERIES_LEFT_OUT, Series
 from engine.models.diagnostics.statistics import ChiSquare, chi_square
 from engine.models.marginals.base import Marginal
-from engine.models.marginals.fitting import fit_sample, marginal_warnings
+from engine.models.marginals.fitting import fit_sample, marginal_findings
 from engine.models.marginals.fractile import bucket_counts
 from engine.models.marginals.registry import MarginalTerms
 
 FEWEST_DAYS = 100
+
+VOLATILITY_NOT_HELD_OUT = Code(
+    "volatility-not-held-out", "note", "A hold-out test holds out the marginal, and not the volatility model."
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,18 +42,24 @@ class Splitting(SettingGroup):
 
     split: date | None = setting(None, "The last day fitted. Later days test the fit.", blank="half way")
 
-    def halves(self, series: Sequence[Series]) -> tuple[list[Halves], list[str]]:
-        """Series without enough days on both sides are left out, with a warning."""
+    def halves(self, series: Sequence[Series]) -> tuple[list[Halves], list[Finding]]:
+        """Series without enough days on both sides are left out, with a finding."""
         found = {one.name: self._halves(one) for one in series}
         usable = [halves for halves in found.values() if halves]
         short = listed(name for name, halves in found.items() if not halves)
         reason = f"{short}: a test needs {FEWEST_DAYS} days, with some moves, on each side of the split."
         if not usable:
             raise InputError(f"{reason} Choose another split date, or more history.", option="fit.split")
-        warnings = [f"{reason} Left out."] * bool(short)
+        findings = [
+            SERIES_LEFT_OUT(f"{reason} Left out.", [name for name, halves in found.items() if not halves])
+        ] * bool(short)
         if series[0].residuals.filtered.volatility.estimated:
-            warnings.append("The volatility's own parameters are fitted on all days. Only the marginal is held out.")
-        return usable, warnings
+            findings.append(
+                VOLATILITY_NOT_HELD_OUT(
+                    "The volatility's own parameters are fitted on all days. Only the marginal is held out."
+                )
+            )
+        return usable, findings
 
     def _halves(self, series: Series) -> Halves | None:
         dates = series.dates
@@ -79,7 +90,7 @@ class HeldOut:
 class HoldOut:
     each: tuple[HeldOut, ...]
     pooled: Marginal
-    warnings: tuple[str, ...]
+    findings: tuple[Finding, ...]
 
     def total(self, marginal: Marginal | None = None) -> ChiSquare:
         """Summed over the series, under one marginal or each under its own."""
@@ -94,4 +105,4 @@ def hold_out(halves: Sequence[Halves], terms: MarginalTerms, job: Job) -> HoldOu
         each.append(HeldOut(one, fit_sample(one.earlier, terms), bucket_counts(one.later)))
     pooled = fit_sample(np.concatenate([one.earlier for one in halves]), terms)
     names = [*(one.name for one in halves), "All series pooled"]
-    return HoldOut(tuple(each), pooled, tuple(marginal_warnings(names, [*(one.marginal for one in each), pooled])))
+    return HoldOut(tuple(each), pooled, tuple(marginal_findings(names, [*(one.marginal for one in each), pooled])))

@@ -6,10 +6,12 @@ import numpy as np
 
 from engine.core.arrays import Days, Floats
 from engine.core.errors import InputError
+from engine.core.findings import Finding
 from engine.core.job import Job
 from engine.models.diagnostics.sampling import Series
 from engine.models.marginals.fitting import fit_samples
 from engine.models.marginals.registry import MarginalTerms
+from engine.models.part import FIT_COMPROMISED
 
 MOST_WINDOWS = 1000
 
@@ -24,7 +26,7 @@ class ParameterPaths:
     p: Floats
     calm: Floats
     wild: Floats
-    warnings: tuple[str, ...]
+    findings: tuple[Finding, ...]
 
 
 def parameter_paths(series: Series, window: int, terms: MarginalTerms, job: Job) -> ParameterPaths:
@@ -41,5 +43,7 @@ def parameter_paths(series: Series, window: int, terms: MarginalTerms, job: Job)
     overall = np.sqrt(np.square(windows[chosen]).mean(axis=1))
     fits = fit_samples(windows[chosen] / overall[:, None], terms, job)
     p, u, v = (np.array([fit.parameters[name] for fit in fits]) for name in "puv")
-    warnings = dict.fromkeys(f"In some windows {text}." for fit in fits for text in fit.warnings)
-    return ParameterPaths(series.dates[chosen + window - 1], step, overall, p, u * overall, v * overall, (*warnings,))
+    findings = dict.fromkeys(
+        FIT_COMPROMISED(f"In some windows {text}.", [series.name]) for fit in fits for text in fit.remarks
+    )
+    return ParameterPaths(series.dates[chosen + window - 1], step, overall, p, u * overall, v * overall, (*findings,))

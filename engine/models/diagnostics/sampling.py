@@ -10,15 +10,18 @@ import numpy as np
 
 from engine.core.arrays import Days, Flags, Floats
 from engine.core.errors import InputError
+from engine.core.findings import Code, Finding
 from engine.core.job import Job
 from engine.core.settings import SettingGroup, setting
 from engine.core.wording import counted, listed
 from engine.market.gaps import LONGEST_FILL, usable_start
-from engine.market.history import ENOUGH_CHANGES, FEWEST_CHANGES, History, prepare_history
+from engine.market.history import ENOUGH_CHANGES, FEWEST_CHANGES, SHORT_HISTORY, History, prepare_history
 from engine.market.market import Market
-from engine.market.quality import warnings_for
+from engine.market.quality import fault_findings
 from engine.models.model import Model
-from engine.models.residuals import Filtered, Residuals, degenerate_warnings
+from engine.models.residuals import MOVES_CAPPED, Filtered, Residuals, degenerate_findings
+
+SERIES_LEFT_OUT = Code("series-left-out", "caution", "A series has too little usable history for this analysis.")
 
 
 @dataclass(frozen=True)
@@ -71,7 +74,7 @@ class Series:
 @dataclass(frozen=True, eq=False)
 class Samples:
     series: tuple[Series, ...]
-    warnings: tuple[str, ...]
+    findings: tuple[Finding, ...]
 
     @property
     def moving(self) -> list[Series]:
@@ -92,7 +95,7 @@ def _separate_samples(market: Market, sampling: Sampling, model: Model, job: Job
     alike = defaultdict(list)
     for name, present in zip(names, _present(market, names, sampling).T, strict=True):
         alike[present.tobytes()].append(name)
-    waiting, found, warnings, failures = list(alike.values()), dict[str, Series](), list[str](), list[str]()
+    waiting, found, findings, failures = list(alike.values()), dict[str, Series](), list[Finding](), list[Finding]()
     while waiting:
         group, done = waiting.pop(0), len(found) + len(failures)
         part = job.part(done / len(names), (done + len(group)) / len(names))
@@ -104,40 +107,47 @@ def _separate_samples(market: Market, sampling: Sampling, model: Model, job: Job
             elif len(names) == 1 or (error.option or "").startswith("model."):
                 raise
             else:
-                failures.append(f"{group[0]} is left out. {error}")
+                failures.append(SERIES_LEFT_OUT(f"{group[0]} is left out. {error}", group))
         else:
             found |= {name: Series(residuals, column) for column, name in enumerate(group)}
-            warnings += notes
+            findings += notes
     if not found:
-        raise InputError("\n".join(["No series can be fitted.", *failures[:5]]))
+        raise InputError("\n".join(["No series can be fitted.", *(each.message for each in failures[:5])]))
     series = tuple(found[name] for name in names if name in found)
-    return Samples(series, (*failures, *dict.fromkeys(warnings), *_doubts(market, series)))
+    return Samples(series, (*failures, *dict.fromkeys(findings), *_doubts(market, series)))
 
 
-def _doubts(market: Market, series: Sequence[Series]) -> list[str]:
+def _doubts(market: Market, series: Sequence[Series]) -> list[Finding]:
     """What looks wrong in the data, and what the cap cut short."""
     windows = {one.residuals for one in series}
     first, last = min(window.dates[0] for window in windows), max(window.dates[-1] for window in windows)
-    caps = [text for window in windows for text in window.cap_warnings()]
+    caps = [text for window in windows for text in window.cap_findings()]
     if len(caps) > 1:
         counts = {one.name: int((one.values != one.uncapped).sum()) for one in series}
         names = listed((f"{name} ({counted(count, 'day')})" for name, count in counts.items() if count), 12)
         cap = series[0].residuals.filtered.terms.cap
-        caps = [f"Moves beyond {cap:g} standard deviations count as that in {names}. Fit one alone to see the dates."]
-    return [*caps, *warnings_for(market, [one.name for one in series], first.item(), last.item())]
+        caps = [
+            MOVES_CAPPED(
+                f"Moves beyond {cap:g} standard deviations count as that in {names}. Fit one alone to see the dates.",
+                filter(counts.get, counts),
+            )
+        ]
+    return [*caps, *fault_findings(market, [one.name for one in series], first.item(), last.item())]
 
 
-def common_sample(market: Market, sampling: Sampling, model: Model, job: Job) -> tuple[Residuals, tuple[str, ...]]:
+def common_sample(market: Market, sampling: Sampling, model: Model, job: Job) -> tuple[Residuals, tuple[Finding, ...]]:
     """Unless the series were named, those that share too little history with the rest are left out."""
 
-    def make() -> tuple[Residuals, tuple[str, ...]]:
+    def make() -> tuple[Residuals, tuple[Finding, ...]]:
         names = _chosen(market, sampling)
         kept = names if sampling.factor else _overlapping(market, names, sampling)
-        residuals, warnings = _window(market, kept, sampling, model, job)
+        residuals, findings = _window(market, kept, sampling, model, job)
         if left_out := [name for name in names if name not in kept]:
             why = f"Left out for too little history in common with the others: {listed(left_out, 12)}."
-            warnings.insert(0, f"{why} Choose the factors (--factor) or other dates (--to) to see them.")
-        return residuals, (*warnings, *_doubts(market, [Series(residuals, place) for place in range(len(kept))]))
+            findings.insert(
+                0, SERIES_LEFT_OUT(f"{why} Choose the factors (--factor) or other dates (--to) to see them.", left_out)
+            )
+        return residuals, (*findings, *_doubts(market, [Series(residuals, place) for place in range(len(kept))]))
 
     return job.cache.get("common sample", (market.digest, sampling, model), make)
 
@@ -175,22 +185,26 @@ def _overlapping(market: Market, names: list[str], sampling: Sampling) -> list[s
 
 def _window(
     market: Market, names: Sequence[str], sampling: Sampling, model: Model, job: Job
-) -> tuple[Residuals, list[str]]:
+) -> tuple[Residuals, list[Finding]]:
     job.progress(0.0, "Aligning history")
     shared = market.dates[_present(market, names, sampling).all(axis=1)]
     history = prepare_history(market, names, shared[-1].item() if len(shared) else sampling.to, sampling.changes)
     days = _days_fitted(history, sampling)
     residuals = Filtered.fit(history, replace(model, window=days), job).residuals(history.today)
-    warnings = [
-        *history.warnings,
-        *degenerate_warnings(history, days),
-        *residuals.filtered.volatility.warnings,
+    findings = [
+        *history.findings,
+        *degenerate_findings(history, days),
+        *residuals.filtered.volatility.findings,
     ]
     if days < ENOUGH_CHANGES:
-        warnings.append(
-            f"{listed(names)}: only {days} daily changes. With under {ENOUGH_CHANGES}, fits are unreliable."
+        findings.append(
+            SHORT_HISTORY(
+                f"{listed(names)}: only {days} daily changes. With under {ENOUGH_CHANGES}, fits are unreliable.",
+                names,
+                severity="caution",
+            )
         )
-    return residuals, warnings
+    return residuals, findings
 
 
 def _days_fitted(history: History, sampling: Sampling) -> int:

@@ -6,6 +6,7 @@ import numpy as np
 
 from engine.core.arrays import Floats
 from engine.core.errors import InputError
+from engine.core.findings import Code, Finding
 from engine.core.job import Job
 from engine.core.wording import listed, percent
 from engine.market.ewma import TRADING_DAYS
@@ -14,12 +15,20 @@ from engine.models.dependence.repair import nearest_correlation
 from engine.models.jumps.fitting import SHARES, fit_jumps
 from engine.models.jumps.law import JumpLaw
 from engine.models.jumps.terms import JumpTerms
+from engine.models.part import FIT_COMPROMISED
 from engine.models.residuals import Residuals
 from engine.models.shocks import Shocks
 
 # Appendix E: the share of the variance in jumps that come once a year. In model 1 it is on top of the diffusion's.
 PAPER_SHARES = {"duffie-pan-1": 0.25, "duffie-pan-2": 0.2, "duffie-pan-3": 0.5}
 NOTICEABLE = 0.01  # A change in a correlation.
+
+LINKS_LOOSENED = Code(
+    "links-loosened",
+    "caution",
+    "The model cannot link the factors as closely as they have been, so hedges look worse.",
+    graded=True,
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +38,7 @@ class JumpShocks(Shocks):
     rates: Floats
     sizes: Floats
     common: bool
-    warnings: tuple[str, ...] = ()
+    findings: tuple[Finding, ...] = ()
 
     def draw(self, rng: np.random.Generator, count: int) -> Floats:
         shocks = self.normals.draw(rng, count) * self.diffusion[:, None]
@@ -44,7 +53,7 @@ class JumpShocks(Shocks):
         return shocks
 
 
-def jump_laws(residuals: Residuals, terms: JumpTerms, job: Job) -> tuple[list[JumpLaw], list[str]]:
+def jump_laws(residuals: Residuals, terms: JumpTerms, job: Job) -> tuple[list[JumpLaw], list[Finding]]:
     """The daily law of each factor, and what there is to report."""
     _check(terms)
     factors, moving = len(residuals.names), np.flatnonzero(residuals.moving)
@@ -62,7 +71,7 @@ def jump_laws(residuals: Residuals, terms: JumpTerms, job: Job) -> tuple[list[Ju
         laws = [fit_jumps(residuals.values[:, pool], rate, terms.jump_share)] * factors
     stuck = [residuals.names[f] for f in moving if laws[f].share >= SHARES[1] and not terms.jump_share]
     limit = f"the fit would give jumps all the variance, so they are held at {percent(SHARES[1])} of it"
-    return laws, [f"{listed(stuck, 20)}: {limit}."] if stuck else []
+    return laws, [FIT_COMPROMISED(f"{listed(stuck, 20)}: {limit}.", stuck)] if stuck else []
 
 
 def _check(terms: JumpTerms) -> None:
@@ -78,38 +87,42 @@ def _check(terms: JumpTerms) -> None:
         raise InputError("A jump size needs the number of jumps a year (--jump-rate).", option="model.jump_rate")
 
 
-def _of_size(residuals: Residuals, rate: float, size: float) -> tuple[list[JumpLaw], list[str]]:
+def _of_size(residuals: Residuals, rate: float, size: float) -> tuple[list[JumpLaw], list[Finding]]:
     shares = rate * size**2 / np.where(residuals.deviations > 0, residuals.deviations, np.inf) ** 2
     laws = [JumpLaw(rate, share) for share in np.minimum(shares, SHARES[1]).tolist()]
     if too_calm := [name for name, share in zip(residuals.names, shares, strict=True) if share > SHARES[1]]:
         return laws, [
-            f"{listed(too_calm, 20)}: jumps of that rate and size would exceed the whole variance, so they are cut to "
-            f"{percent(SHARES[1])} of it."
+            FIT_COMPROMISED(
+                f"{listed(too_calm, 20)}: jumps of that rate and size would exceed the whole variance, so they are "
+                "cut to "
+                f"{percent(SHARES[1])} of it.",
+                too_calm,
+            )
         ]
     return laws, []
 
 
 def fit_jump_shocks(residuals: Residuals, terms: JumpTerms, job: Job) -> JumpShocks:
-    laws, warnings = jump_laws(residuals, terms, job)
+    laws, findings = jump_laws(residuals, terms, job)
     rates, shares, sizes = np.array([(law.rate, law.share, law.size) for law in laws]).T
     diffusion = np.ones(len(laws)) if terms.jumps == "duffie-pan-1" else np.sqrt(1 - shares)
     if terms.jumps == "independent":
         normals, more = _diffusion_alone(residuals, shares)
-        return JumpShocks(normals, diffusion, rates, sizes, False, (*warnings, *more))
+        return JumpShocks(normals, diffusion, rates, sizes, False, (*findings, *more))
     normals = CorrelatedNormals.of_sample(residuals.values)
-    return JumpShocks(normals, diffusion, rates, sizes, terms.jumps != "duffie-pan-1", tuple(warnings))
+    return JumpShocks(normals, diffusion, rates, sizes, terms.jumps != "duffie-pan-1", tuple(findings))
 
 
-def _diffusion_alone(residuals: Residuals, shares: Floats) -> tuple[CorrelatedNormals, list[str]]:
+def _diffusion_alone(residuals: Residuals, shares: Floats) -> tuple[CorrelatedNormals, list[Finding]]:
     """Independent jumps dilute correlations, so the diffusions' are raised to make up for it, as far as they can be."""
     target = correlation(residuals.values)
     dilution = np.sqrt(np.outer(1 - shares, 1 - shares))
     possible = nearest_correlation(np.clip((target - np.diag(shares)) / dilution, -1, 1)).matrix
     reached = possible * dilution + np.diag(shares)
     first, second = np.unravel_index(np.abs(reached - target).argmax(), target.shape)
-    warning = (
+    finding = LINKS_LOOSENED(
         "With independent jumps the factors cannot be as closely linked as they have been, so hedges look worse and "
         f"diversification better. The correlation of {residuals.names[first]} and {residuals.names[second]} becomes "
         f"{reached[first, second]:.2f}, from {target[first, second]:.2f}. Common jumps keep it."
     )
-    return CorrelatedNormals.of_matrix(possible), [warning] if np.abs(reached - target).max() > NOTICEABLE else []
+    return CorrelatedNormals.of_matrix(possible), [finding] if np.abs(reached - target).max() > NOTICEABLE else []

@@ -12,7 +12,7 @@ from engine.core.arrays import Floats
 class Marginal(ABC):
     name: ClassVar[str]
     smooth: ClassVar[bool] = True  # Whether `from_normal` has no kinks, so that a pricing grid can be laid over it.
-    warnings: tuple[str, ...] = ()  # Without the factor's name, which the caller adds.
+    remarks: tuple[str, ...] = ()  # Without the factor's name, which the caller adds.
 
     @property
     @abstractmethod

@@ -112,7 +112,7 @@ def _mixture(row: Floats, scale: float, unsettled: bool) -> Mixture:
     logit, mean, log_first, log_second = row.tolist()
     p = 1 / (1 + float(np.exp(-logit)))
     u, v = (scale * np.sqrt([np.exp(log_first) + mean * mean, np.exp(log_second)])).tolist()
-    warnings = ["the fit of the mixture did not converge; its last step is used"] * int(unsettled)
+    remarks = ["the fit of the mixture did not converge; its last step is used"] * int(unsettled)
     if min(log_first, log_second) <= _LOWEST[2]:
-        warnings.append("one normal of the mixture has collapsed on to days with almost no change")
-    return Mixture(p if u <= v else 1 - p, min(u, v), max(u, v), tuple(warnings), mean * scale)
+        remarks.append("one normal of the mixture has collapsed on to days with almost no change")
+    return Mixture(p if u <= v else 1 - p, min(u, v), max(u, v), tuple(remarks), mean * scale)

@@ -22,7 +22,7 @@ class DisplacedChiSquare(Marginal):
     name = "displaced-chi2"
 
     skew: float
-    warnings: tuple[str, ...] = ()
+    remarks: tuple[str, ...] = ()
 
     @property
     def parameters(self) -> Mapping[str, float]:
@@ -57,11 +57,11 @@ class DisplacedChiSquare(Marginal):
 
 def fit_skewness(z: Floats) -> DisplacedChiSquare:
     skew, _ = skewness_and_kurtosis(z)
-    warnings = [f"the skew is held at its limit of ±{MOST_SKEW:g}"] * (abs(skew) > MOST_SKEW)
+    remarks = [f"the skew is held at its limit of ±{MOST_SKEW:g}"] * (abs(skew) > MOST_SKEW)
     fitted = DisplacedChiSquare(float(np.clip(skew, -MOST_SKEW, MOST_SKEW)))
     if np.isneginf(fitted.log_density(z)).any():
-        warnings.append("the displaced chi-square ends short of moves that have happened, and so rules them out")
-    return replace(fitted, warnings=tuple(warnings))
+        remarks.append("the displaced chi-square ends short of moves that have happened, and so rules them out")
+    return replace(fitted, remarks=tuple(remarks))
 
 
 def fit_chi_square(z: Floats) -> DisplacedChiSquare:

@@ -25,7 +25,7 @@ class Empirical(Marginal):
     smooth = False
 
     ranked: Floats
-    warnings: tuple[str, ...] = ()
+    remarks: tuple[str, ...] = ()
 
     @property
     def parameters(self) -> Mapping[str, float]:
@@ -58,7 +58,7 @@ class Pareto:
 
     shape: float
     scale: float
-    warnings: tuple[str, ...] = ()
+    remarks: tuple[str, ...] = ()
 
     def log_beyond(self, excess: Floats) -> Floats:
         return -np.log1p(self.shape * np.maximum(excess, 0) / self.scale) / self.shape
@@ -88,7 +88,7 @@ class ParetoTails(Marginal):
 
     body: Empirical
     tails: tuple[Tail, Tail]
-    warnings: tuple[str, ...] = ()
+    remarks: tuple[str, ...] = ()
 
     @property
     def parameters(self) -> Mapping[str, float]:
@@ -130,11 +130,11 @@ def fit_pareto_tails(z: Floats, share: float) -> Marginal:
         reason = (
             f"a tail has under {FEWEST_EXCESSES} moves, too few for a Pareto fit, so the empirical marginal is used"
         )
-        return replace(body, warnings=(reason,))
-    warnings = [*left.law.warnings, *right.law.warnings]
+        return replace(body, remarks=(reason,))
+    remarks = [*left.law.remarks, *right.law.remarks]
     if max(left.law.shape, right.law.shape) >= FATTEST_SHAPE:
-        warnings.append(f"a Pareto shape is held at its limit of {FATTEST_SHAPE}, since 0.5 has no variance")
-    return ParetoTails(body, (left, right), tuple(dict.fromkeys(warnings)))
+        remarks.append(f"a Pareto shape is held at its limit of {FATTEST_SHAPE}, since 0.5 has no variance")
+    return ParetoTails(body, (left, right), tuple(dict.fromkeys(remarks)))
 
 
 def _fit_tail(ranked: Floats, side: int, share: float) -> Tail | None:

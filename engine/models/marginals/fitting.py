@@ -6,13 +6,16 @@ from collections.abc import Sequence
 import numpy as np
 
 from engine.core.arrays import Floats
+from engine.core.findings import Finding
 from engine.core.job import Job
+from engine.core.settings import SETTING_UNUSED
 from engine.core.wording import listed
 from engine.market.market import Market, SeriesInfo
 from engine.models.marginals.base import Marginal
 from engine.models.marginals.bayes import fit_mixtures
 from engine.models.marginals.normal import Normal
 from engine.models.marginals.registry import ON_ALL_HISTORY, MarginalTerms
+from engine.models.part import FIT_COMPROMISED
 from engine.models.residuals import Residuals
 
 _SAMPLES_AT_ONCE = 256
@@ -68,23 +71,25 @@ def _fitted_ahead(residuals: Residuals, terms: MarginalTerms, job: Job) -> dict[
     return ahead.setdefault(today, {})
 
 
-def own_terms(names: Sequence[str], terms: MarginalTerms) -> tuple[dict[int, MarginalTerms], list[str]]:
-    """The factors that have a marginal of their own, and a warning about choices that match no factor."""
+def own_terms(names: Sequence[str], terms: MarginalTerms) -> tuple[dict[int, MarginalTerms], list[Finding]]:
+    """The factors that have a marginal of their own, and a finding about choices that match no factor."""
     if not terms.factor_marginal:
         return {}, []
     factors, chosen = Market(series=tuple(map(SeriesInfo, names))), terms.by_factor()
     own = {factor: its for name, its in chosen.items() if (factor := factors.find(name)) is not None}
     unknown = [name for name in chosen if factors.find(name) is None]
-    return own, [f"The marginal chosen for {listed(unknown)} is unused: the book has no such factor."] * bool(unknown)
+    return own, [
+        SETTING_UNUSED(f"The marginal chosen for {listed(unknown)} is unused: the book has no such factor.")
+    ] * bool(unknown)
 
 
 def _values(residuals: Residuals, terms: MarginalTerms) -> Floats:
     return residuals.all_history if terms.estimator in ON_ALL_HISTORY else residuals.values
 
 
-def marginal_warnings(names: Sequence[str], marginals: Sequence[Marginal]) -> list[str]:
+def marginal_findings(names: Sequence[str], marginals: Sequence[Marginal]) -> list[Finding]:
     affected = defaultdict(list)
     for name, marginal in zip(names, marginals, strict=True):
-        for warning in marginal.warnings:
-            affected[warning].append(name)
-    return [f"{listed(dict.fromkeys(names))}: {warning}." for warning, names in affected.items()]
+        for remark in marginal.remarks:
+            affected[remark].append(name)
+    return [FIT_COMPROMISED(f"{listed(dict.fromkeys(names))}: {remark}.", names) for remark, names in affected.items()]

@@ -36,12 +36,12 @@ def fit_counts(counts: Floats) -> Mixture:
         # The likelihood is a long ridge, so the box narrows slowly enough to follow it.
         reach = (high - low) / 5
         low, high = np.maximum(centre - reach, LOWEST), np.minimum(centre + reach, HIGHEST)
-    warnings: tuple[str, ...] = ()
+    remarks: tuple[str, ...] = ()
     if centre[1] < DEGENERATE_U:
-        warnings = (
+        remarks = (
             f"the fractile fit is degenerate (u under {DEGENERATE_U}); a fit pooled over more series is steadier",
         )
-    return Mixture.with_unit_variance(float(centre[0]), float(centre[1]), warnings)
+    return Mixture.with_unit_variance(float(centre[0]), float(centre[1]), remarks)
 
 
 def fit_fractiles(z: Floats) -> Mixture:

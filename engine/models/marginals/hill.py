@@ -51,7 +51,7 @@ def student_of(z: Floats, gamma: float | None) -> StudentT:
         return StudentT(*bounded_dof(dof_of(gamma)))
     fitted = fit_student(z)
     reason = f"the tail has under {FEWEST_IN_TAIL} moves, too few for a tail index, so the t is fitted by likelihood"
-    return replace(fitted, warnings=(reason, *fitted.warnings))
+    return replace(fitted, remarks=(reason, *fitted.remarks))
 
 
 def index_by_threshold(z: Floats, lowest: float) -> tuple[Floats, Floats, Floats]:

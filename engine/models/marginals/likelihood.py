@@ -26,7 +26,7 @@ def condensed(z: Floats) -> tuple[Floats, Floats]:
 def most_likely(
     z: Floats, make: Callable[..., Any], start: Sequence[float], bounds: Sequence[tuple[float, float]]
 ) -> Any:
-    """`make` builds a dataclass with `log_density` and `warnings` from parameters that are all of order one."""
+    """`make` builds a dataclass with `log_density` and `remarks` from parameters that are all of order one."""
     from scipy.optimize import minimize
 
     values, shares = condensed(z)
@@ -37,5 +37,5 @@ def most_likely(
     found = minimize(cost, start, method="L-BFGS-B", bounds=bounds, options={"ftol": 1e-11, "gtol": 1e-6})
     best = make(*found.x.tolist())
     if found.status == _ITERATION_LIMIT_REACHED or not np.isfinite(found.fun):
-        return replace(best, warnings=(*best.warnings, "the likelihood fit did not converge; its last step is used"))
+        return replace(best, remarks=(*best.remarks, "the likelihood fit did not converge; its last step is used"))
     return best

@@ -24,12 +24,12 @@ class Mixture(Marginal):
     p: float
     u: float
     v: float
-    warnings: tuple[str, ...] = ()
+    remarks: tuple[str, ...] = ()
     mean: float | None = None  # Of one normal, where the estimator finds one. It is already counted in u or v.
 
     @classmethod
-    def with_unit_variance(cls, p: float, u: float, warnings: tuple[str, ...] = ()) -> "Mixture":
-        return cls(p, u, float(np.sqrt((1 - p * u * u) / (1 - p))), warnings)
+    def with_unit_variance(cls, p: float, u: float, remarks: tuple[str, ...] = ()) -> "Mixture":
+        return cls(p, u, float(np.sqrt((1 - p * u * u) / (1 - p))), remarks)
 
     @property
     def parameters(self) -> Mapping[str, float]:

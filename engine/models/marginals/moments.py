@@ -15,15 +15,15 @@ def mixture_of_moments(variance: float, kurtosis: float, sixth: float) -> Mixtur
     if c <= 1 + 1e-9:
         reason = "the kurtosis is 3 or less, which no mixture has, so a normal is used"
         return Mixture(1.0, deviation, deviation, (reason,))
-    warnings: tuple[str, ...] = ()
+    remarks: tuple[str, ...] = ()
     if c * c < b * (1 - 1e-9):
         total, product = (b - c) / (c - 1), (b - c * c) / (c - 1)
         wild = (total + math.sqrt(total * total - 4 * product)) / 2
         calm = product / wild
     else:
-        warnings = ("no mixture has this sixth moment, so only the variance and the kurtosis are matched",)
+        remarks = ("no mixture has this sixth moment, so only the variance and the kurtosis are matched",)
         calm, wild = 0.5, 2 * c - 1
-    return Mixture((wild - 1) / (wild - calm), deviation * math.sqrt(calm), deviation * math.sqrt(wild), warnings)
+    return Mixture((wild - 1) / (wild - calm), deviation * math.sqrt(calm), deviation * math.sqrt(wild), remarks)
 
 
 def fit_moments(z: Floats) -> Mixture:

@@ -48,7 +48,7 @@ class StudentT(Marginal):
     name = "student-t"
 
     dof: float
-    warnings: tuple[str, ...] = ()
+    remarks: tuple[str, ...] = ()
 
     @property
     def parameters(self) -> Mapping[str, float]:
@@ -72,7 +72,7 @@ class SkewT(Marginal):
 
     skew: float
     dof: float
-    warnings: tuple[str, ...] = ()
+    remarks: tuple[str, ...] = ()
 
     @property
     def parameters(self) -> Mapping[str, float]:
@@ -105,7 +105,7 @@ class SkewT(Marginal):
 def fit_student(z: Floats) -> StudentT:
     found = most_likely(z, lambda inverse: StudentT(1 / inverse), [0.15], [_INVERSE_DOF])
     dof, floored = bounded_dof(found.dof)
-    return StudentT(dof, (*found.warnings, *floored))
+    return StudentT(dof, (*found.remarks, *floored))
 
 
 def fit_skew_t(z: Floats) -> SkewT:
@@ -113,4 +113,4 @@ def fit_skew_t(z: Floats) -> SkewT:
     found = most_likely(z, lambda skew, inverse: SkewT(skew, 1 / inverse), [0.0, 0.15], bounds)
     dof, floored = bounded_dof(found.dof)
     limited = [f"the skew is held at its limit of ±{MOST_SKEW}"] * (abs(found.skew) >= MOST_SKEW)
-    return SkewT(found.skew, dof, (*found.warnings, *floored, *limited))
+    return SkewT(found.skew, dof, (*found.remarks, *floored, *limited))

@@ -7,6 +7,7 @@ from typing import Protocol
 import numpy as np
 
 from engine.core.arrays import Floats
+from engine.core.findings import Finding
 from engine.market.history import History
 
 
@@ -22,7 +23,7 @@ class VolatilityPath(Protocol):
 class Volatility(ABC):
     """Parameters fitted for all factors. They can be run over any history that extends the one they came from."""
 
-    warnings: tuple[str, ...] = ()
+    findings: tuple[Finding, ...] = ()
     # Whether it has fitted parameters. If not, a backtest filters the whole history just once.
     estimated = False
     # Whether today's volatility stands for every day of the window, so that past changes keep their relative sizes.

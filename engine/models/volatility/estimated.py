@@ -12,15 +12,21 @@ import numpy as np
 
 from engine.core.arrays import Floats, Integers
 from engine.core.cache import digest
+from engine.core.findings import Code, Finding
 from engine.core.job import Job
 from engine.core.wording import listed
 from engine.market.ewma import DECAY, ewma_variances
 from engine.market.history import History
+from engine.models.part import FIT_COMPROMISED
 from engine.models.volatility.base import Volatility, VolatilityPath
 from engine.models.volatility.exponential import Exponential, ExponentialPath
 
 FEWEST_MOVES = 100
 WORST_MISS = 2.0  # The most by which a fit's variances may be out, on average over its own window.
+
+VOLATILITY_LAGS = Code(
+    "volatility-lags", "caution", "A volatility model forecasts far less than recent moves suggest.", doubt=1.0
+)
 
 
 class Unfit(Exception):
@@ -90,7 +96,7 @@ class Estimated(Volatility):
     kind: type[Dynamics]
     estimates: Mapping[int, Estimate]
     cap: float
-    warnings: tuple[str, ...] = ()
+    findings: tuple[Finding, ...] = ()
     estimated = True
 
     @cached_property
@@ -159,11 +165,11 @@ def fit_estimated(kind: type[Dynamics], history: History, window: int | None, ca
         misses = capped_mean_square(changes[:, trial.fitted], variances[-len(changes) - 1 : -1], cap)
     for factor in trial.fitted[~((misses > 1 / WORST_MISS) & (misses < WORST_MISS))].tolist():
         outcomes[factor] = "does not match the size of the changes"
-    usable, notes = _usable(outcomes), _warnings(kind, history.names, outcomes)
+    usable, notes = _usable(outcomes), _findings(kind, history.names, outcomes)
     low = trial.fitted[9 * variances[-1] < ewma_variances(history.changes[:, trial.fitted])[-1]]
-    if lagging := listed((history.names[factor] for factor in low if factor in usable), 20):
+    if lagging := [history.names[factor] for factor in low if factor in usable]:
         why = "makes little of a large recent move, and forecasts under a third of the volatility that EWMA does"
-        notes += (f"{lagging}: the {kind.title} fit {why}.",)
+        notes += (VOLATILITY_LAGS(f"{listed(lagging, 20)}: the {kind.title} fit {why}.", lagging),)
     return Estimated(kind, usable, cap, notes)
 
 
@@ -185,9 +191,15 @@ def _attempt(kind: type[Dynamics], cap: float, changes: Floats) -> Estimate | st
     return estimate if np.isfinite(list(estimate.parameters.values())).all() else "did not converge"
 
 
-def _warnings(kind: type[Dynamics], names: Sequence[str], outcomes: Mapping[int, Estimate | str]) -> tuple[str, ...]:
+def _findings(
+    kind: type[Dynamics], names: Sequence[str], outcomes: Mapping[int, Estimate | str]
+) -> tuple[Finding, ...]:
     affected = defaultdict(list)
     for factor, outcome in outcomes.items():
         remark = outcome.remark if isinstance(outcome, Estimate) else f"{outcome}, so EWMA with λ = {DECAY} stands in"
         affected[remark].append(names[factor])
-    return tuple(f"{listed(who, 20)}: the {kind.title} fit {remark}." for remark, who in affected.items() if remark)
+    return tuple(
+        FIT_COMPROMISED(f"{listed(who, 20)}: the {kind.title} fit {remark}.", who)
+        for remark, who in affected.items()
+        if remark
+    )

@@ -7,16 +7,24 @@ import numpy as np
 
 from engine.core.arrays import Floats
 from engine.core.errors import InputError
+from engine.core.findings import Code, Finding
 from engine.core.wording import listed
 from engine.market.ewma import DECAY, TRADING_DAYS, ewma_variances
 from engine.market.gaps import LONGEST_FILL
 from engine.market.history import History
-from engine.market.levels import HIGHEST_DECIMAL_MEDIAN
+from engine.market.levels import HIGHEST_DECIMAL_MEDIAN, UNIT_ASSUMED
 from engine.models.volatility.base import Volatility
 from engine.models.volatility.constant import FixedPath
 
 PLAUSIBLE_RATIO = 2.5  # Of implied to realised volatility, either way.
 _OPTION = "model.implied"
+
+IMPLIED_MISSING = Code(
+    "implied-missing", "caution", "The implied volatility model lacks a quote, so EWMA or the last quote stands in."
+)
+IMPLIED_MISMATCH = Code(
+    "implied-mismatch", "caution", "A factor has moved far more or less than its implied volatility said.", doubt=1.0
+)
 
 
 def parse_pairing(text: str) -> str:
@@ -31,7 +39,7 @@ class Implied(Volatility):
     """EWMA stands in for factors and days that have no quote."""
 
     quotes: Mapping[int, tuple[str, float]]  # Factor -> its series, and what turns that into a decimal.
-    warnings: tuple[str, ...] = ()
+    findings: tuple[Finding, ...] = ()
     estimated = True
 
     def variances(self, history: History) -> Floats:
@@ -61,7 +69,7 @@ def fit_implied(history: History, pairings: Sequence[str], window: int | None) -
         f: 0.01 if np.median(quotes) > HIGHEST_DECIMAL_MEDIAN else 1.0 for f, quotes in known.items() if len(quotes)
     }
     model = Implied({factor: (named[factor], unit) for factor, unit in units.items()})
-    return replace(model, warnings=tuple(_warnings(model, history, named, window or history.today)))
+    return replace(model, findings=tuple(_findings(model, history, named, window or history.today)))
 
 
 def _named(history: History, pairings: Sequence[str]) -> dict[int, str]:
@@ -96,22 +104,29 @@ def _quoted(history: History, series: str, oldest: int = LONGEST_FILL) -> Floats
     return np.where(np.busday_count(dates[latest], history.dates) <= oldest, values[latest], np.nan)
 
 
-def _warnings(model: Implied, history: History, named: Mapping[int, str], window: int) -> Iterator[str]:
+def _findings(model: Implied, history: History, named: Mapping[int, str], window: int) -> Iterator[Finding]:
     stands_in = f"EWMA with λ = {DECAY} stands in"
     if bare := [name for factor, name in enumerate(history.names) if factor not in named]:
-        yield f"{listed(bare, 20)}: no implied volatility is named (--implied), so {stands_in}."
+        yield IMPLIED_MISSING(f"{listed(bare, 20)}: no implied volatility is named (--implied), so {stands_in}.", bare)
     variances = model.variances(history)[-window - 1 : -1]
     for factor, series in named.items():
         missing, name = np.isnan(_quoted(history, series))[-window - 1 :], history.names[factor]
         if missing.any():
             when = "the valuation date" if missing[-1] else "some days of the window"
-            yield f"{series} has no recent value on {when}, so for {name} {stands_in} there."
+            yield IMPLIED_MISSING(f"{series} has no recent value on {when}, so for {name} {stands_in} there.", [name])
         if not missing[-1] and np.isnan(_quoted(history, series, 0)[-1]):
-            yield f"{series} has no value on the valuation date, so its last one is carried forward."
+            yield IMPLIED_MISSING(
+                f"{series} has no value on the valuation date, so its last one is carried forward.", [name]
+            )
         if missing.all():
             continue
         if model.quotes[factor][1] != 1:
-            yield f"{series} is read as percent, because its median is over {HIGHEST_DECIMAL_MEDIAN:g}."
+            yield UNIT_ASSUMED(
+                f"{series} is read as percent, because its median is over {HIGHEST_DECIMAL_MEDIAN:g}.", [name]
+            )
         ratio = np.sqrt(np.square(history.changes[-window:, factor]).mean() / variances[:, factor].mean())
         if not 1 / PLAUSIBLE_RATIO < ratio < PLAUSIBLE_RATIO:
-            yield f"{name} has moved {ratio:.2g} times as much as {series} implied. Check that it is the right series."
+            yield IMPLIED_MISMATCH(
+                f"{name} has moved {ratio:.2g} times as much as {series} implied. Check that it is the right series.",
+                [name],
+            )

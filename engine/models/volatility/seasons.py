@@ -6,8 +6,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from engine.core.arrays import Days, Floats, Integers
+from engine.core.findings import Finding
 from engine.market.ewma import TRADING_DAYS
 from engine.market.history import History
+from engine.models.part import FIT_COMPROMISED
 from engine.models.volatility.base import Volatility, VolatilityPath
 from engine.models.volatility.constant import Fixed
 from engine.models.volatility.rolling import RollingWindow
@@ -135,7 +137,7 @@ class Seasonal(Volatility):
 
     calendar: Calendar
     inner: Volatility
-    warnings: tuple[str, ...] = ()
+    findings: tuple[Finding, ...] = ()
     estimated = True
 
     def variances(self, history: History) -> Floats:
@@ -190,8 +192,10 @@ def fit_seasonal(
     if inner.uniform:
         inner = Fixed(inner.variances(plain)[-1])
     short = [
-        f"The window is too short to measure every {name} twice, so those that it lacks are not adjusted."
+        FIT_COMPROMISED(
+            f"The window is too short to measure every {name} twice, so those that it lacks are not adjusted."
+        )
         for name, pattern in patterns.items()
         if np.isfinite(pattern.measured[:, 0]).sum() < (sum(dated.week) if name == "weekday" else 12)
     ]
-    return Seasonal(dated, inner, (*inner.warnings, *short))
+    return Seasonal(dated, inner, (*inner.findings, *short))

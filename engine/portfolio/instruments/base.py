@@ -11,6 +11,7 @@ from typing import Any, ClassVar, NamedTuple, Self
 import numpy as np
 
 from engine.core.arrays import Flags, Floats, Integers
+from engine.core.findings import Code
 from engine.core.progress import Pause, no_pause
 from engine.market.curves import Curves
 from engine.market.ewma import TRADING_DAYS, ewma_variances
@@ -20,6 +21,15 @@ from engine.portfolio.position import Faults, Position, years_to
 from engine.portfolio.valuation import Valuation
 
 FARTHEST_STRIKE = 20.0  # Times today's level, or that share of it.
+
+STRIKE_FAR = Code("strike-far", "serious", "A strike is over twenty times today's level, or under a twentieth of it.")
+PRICING_CONVENTION = Code("pricing-convention", "note", "How a position is priced where its terms leave a choice.")
+CELL_UNUSED = Code(
+    "cell-unused", "note", "A cell is filled in, and plays no part in pricing its type of position.", graded=True
+)
+TERM_MISSING = Code(
+    "term-missing", "caution", "A strike, a rate or a sensitivity was left blank, and a neutral one stands in."
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,7 +84,7 @@ class Snapshot:
     valuation: Valuation
     faults: Faults
     pause: Pause = no_pause
-    notes: dict[str, list[str]] = field(default_factory=dict)
+    notes: dict[tuple[Code, str], list[tuple[str, float | None]]] = field(default_factory=dict)
     scales: dict[int, float] = field(default_factory=dict)  # Of the implied-volatility series that are in use.
 
     @property
@@ -100,14 +110,17 @@ class Snapshot:
             self.scales[factor] = 0.01 if percent else 1.0
         return column(self.scales[factor] for factor in factors.tolist())
 
-    def note(self, position: Position, text: str) -> None:
-        self.notes.setdefault(text, []).append(position.id)
+    def note(self, code: Code, position: Position, text: str, doubt: float | None = None) -> None:
+        """Positions with the same `text` share one finding."""
+        self.notes.setdefault((code, text), []).append((position.id, doubt))
 
     def doubt_strike(self, position: Position, level: float) -> None:
         """Catches pence for pounds, an inverted rate, and a share of the level that a workbook stored as 0.95."""
         strike = position.strike
         if isinstance(strike, float) and strike and not 1 / FARTHEST_STRIKE < strike / level < FARTHEST_STRIKE:
-            self.note(position, "the strike is far from today's level; check that it is in the series' own units")
+            self.note(
+                STRIKE_FAR, position, "the strike is far from today's level; check that it is in the series' own units"
+            )
 
     def years_left(self, position: Position) -> float:
         if position.expiry is None:

@@ -11,9 +11,20 @@ import numpy as np
 
 from engine.core.arrays import Floats, Integers
 from engine.core.cubic import CELLS_IN_CACHE
+from engine.core.findings import Code
 from engine.core.wording import listed, percent
 from engine.market.curves import Curves, tenor_of
-from engine.portfolio.instruments.base import Built, Carry, Input, Pricer, Snapshot, Unpriceable, column
+from engine.portfolio.instruments.base import (
+    PRICING_CONVENTION,
+    TERM_MISSING,
+    Built,
+    Carry,
+    Input,
+    Pricer,
+    Snapshot,
+    Unpriceable,
+    column,
+)
 from engine.portfolio.instruments.discounting import HALF_YEAR, ROUNDING, ParCurve, interpolation
 from engine.portfolio.instruments.schedule import coupon_years
 from engine.portfolio.position import Position, years_to
@@ -21,6 +32,11 @@ from engine.portfolio.position import Position, years_to
 LONGEST_TERM = 100
 LOWEST_PERCENT_CURVE = 0.2  # A curve that has never been further from zero may be in decimals.
 HIGHEST_COUPON_OVER_YIELD = 0.09  # Beyond this, a coupon of 0.125 may well have meant an eighth of a percent.
+
+COUPON_ODD = Code("coupon-odd", "caution", "A coupon is far above its curve.", doubt=0.5)
+CURVE_IN_DECIMALS = Code(
+    "curve-in-decimals", "caution", "A curve that is read as percent looks like decimals.", doubt=99.0
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -121,14 +137,22 @@ def build_fixed_income(positions: Sequence[Position], factors: Integers, snapsho
     for position, years in zip(positions, term[:, 0].tolist(), strict=True):
         _check(position, snapshot)
         if years > tenors[-1] + 0.1:
-            snapshot.note(position, f"it matures beyond {names[-1]}, so the par curve is taken as flat from there")
+            snapshot.note(
+                PRICING_CONVENTION,
+                position,
+                f"it matures beyond {names[-1]}, so the par curve is taken as flat from there",
+            )
         if (position.coupon or 0) > longest_yield + HIGHEST_COUPON_OVER_YIELD:
             snapshot.note(
-                position, f"a coupon of {percent(position.coupon or 0)} is far above its curve; check its units"
+                COUPON_ODD,
+                position,
+                f"a coupon of {percent(position.coupon or 0)} is far above its curve; check its units",
             )
         if in_decimals:
             snapshot.note(
-                position, "its curve is read as percent, yet never passes 0.2; if it is in decimals, rescale it"
+                CURVE_IN_DECIMALS,
+                position,
+                "its curve is read as percent, yet never passes 0.2; if it is in decimals, rescale it",
             )
     frequency = column(p.frequency or 2 for p in positions)
     zeros = FixedIncome(term, frequency, 0 * term, _continuous(levels[0]), positions[0].type == "swap", tenors)
@@ -147,6 +171,6 @@ def _check(position: Position, snapshot: Snapshot) -> None:
     elif position.coupon is None and position.type == "bond":
         snapshot.faults.add(position.place, "coupon", "a bond needs one, such as 4.25%, or 0 if it pays none")
     elif position.coupon is None:
-        snapshot.note(position, "no fixed rate is given, so the swap is struck at par")
+        snapshot.note(TERM_MISSING, position, "no fixed rate is given, so the swap is struck at par")
     if not position.frequency and position.coupon != 0:
         snapshot.faults.add(position.place, "frequency", "a coupon needs 1, 2, 3, 4, 6 or 12 payments a year")

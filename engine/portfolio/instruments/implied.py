@@ -7,6 +7,7 @@ from typing import TypeVar
 import numpy as np
 
 from engine.core.arrays import Floats, Integers
+from engine.core.findings import Code
 from engine.portfolio.instruments.base import Snapshot
 from engine.portfolio.instruments.batches import batches
 from engine.portfolio.instruments.option import Option
@@ -18,6 +19,8 @@ HIGHEST = 10.0
 RISING = np.array([0.0, 0.3, HIGHEST])  # Enough where the price rises with volatility,
 ANY_SHAPE = np.r_[0.0, np.geomspace(0.005, HIGHEST, 60)]  # and where it may rise and fall, as with a barrier.
 CLOSE = 1e-9  # Of the level: a premium this near the price at no volatility is that price.
+
+NO_TIME_VALUE = Code("no-time-value", "caution", "An option's premium holds no time value, so its volatility is zero.")
 
 
 def with_implied(
@@ -54,7 +57,9 @@ def _solve(
     certain = np.abs(gaps[:, 0]) <= CLOSE * size
     solvable = (crossings.sum(axis=1) == 1) & ~certain
     for row in rows[certain].tolist():
-        snapshot.note(positions[row], "the premium holds no time value, so the implied volatility is zero")
+        snapshot.note(
+            NO_TIME_VALUE, positions[row], "the premium holds no time value, so the implied volatility is zero"
+        )
     for row in rows[~solvable & ~certain].tolist():
         cause = _cause(premium[row], gaps[row] + premium[row], bool(crossings[row].any()))
         snapshot.faults.add(positions[row].place, "price", cause)

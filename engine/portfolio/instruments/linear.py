@@ -7,9 +7,14 @@ from typing import Self
 import numpy as np
 
 from engine.core.arrays import Floats, Integers
+from engine.core.findings import Code
 from engine.market.curves import tenor_of
-from engine.portfolio.instruments.base import Built, Carry, Pricer, Snapshot, column
+from engine.portfolio.instruments.base import TERM_MISSING, Built, Carry, Pricer, Snapshot, column
 from engine.portfolio.position import Position
+
+SPOT_ON_YIELD = Code(
+    "spot-on-yield", "caution", "A spot position is held in a yield, and so gains when a bond would lose.", doubt=1.0
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,11 +80,19 @@ def _check(position: Position, level: float, absolute: bool, snapshot: Snapshot)
     if position.type == "future" and position.expiry is not None:
         snapshot.years_left(position)
     if position.type == "forward" and position.strike is None:
-        snapshot.note(position, "no strike is given, so the forward is struck at market; write ATMF if that is meant")
+        snapshot.note(
+            TERM_MISSING,
+            position,
+            "no strike is given, so the forward is struck at market; write ATMF if that is meant",
+        )
     if position.type == "forward" and not absolute:
         snapshot.doubt_strike(position, level)
     if position.type == "spot" and absolute and tenor_of(position.factor):
-        snapshot.note(position, "it gains when the yield rises, unlike a bond; for one, use the type bond and a curve")
+        snapshot.note(
+            SPOT_ON_YIELD,
+            position,
+            "it gains when the yield rises, unlike a bond; for one, use the type bond and a curve",
+        )
     if position.type != "spot" and level < 0 and position.quantity is None and position.value is not None:
         cause = f"at a level of {level:g}, a notional does not say whether it is long or short; give a quantity"
         snapshot.faults.add(position.place, "value", cause)

@@ -8,10 +8,27 @@ from typing import Any, Self
 import numpy as np
 
 from engine.core.arrays import Floats, Integers
+from engine.core.findings import Code
 from engine.market.curves import Curves
-from engine.portfolio.instruments.base import Carry, Input, Pricer, Snapshot, column, volatility_series
+from engine.portfolio.instruments.base import (
+    CELL_UNUSED,
+    PRICING_CONVENTION,
+    Carry,
+    Input,
+    Pricer,
+    Snapshot,
+    column,
+    volatility_series,
+)
 from engine.portfolio.instruments.linear import carry_rates
 from engine.portfolio.position import Points, Position
+
+VOLATILITY_ASSUMED = Code(
+    "volatility-assumed",
+    "caution",
+    "An option has neither a volatility nor a premium, so history's is used.",
+    doubt=0.3,
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,11 +126,13 @@ def _volatilities(positions: Sequence[Position], factors: Integers, whole: Float
 
 def _check(position: Position, spot: float, normal: bool, snapshot: Snapshot) -> None:
     if position.volatility is None and position.price is None:
-        snapshot.note(position, "no volatility is given, so it is EWMA × √252")
+        snapshot.note(VOLATILITY_ASSUMED, position, "no volatility is given, so it is EWMA × √252")
     elif position.volatility is not None and position.price is not None:
-        snapshot.note(position, "the volatility is used and the price is not; clear the volatility to solve for it")
+        snapshot.note(
+            CELL_UNUSED, position, "the volatility is used and the price is not; clear the volatility to solve for it"
+        )
     if position.dividend_yield and position.underlying_type == "future":
-        snapshot.note(position, "the dividend_yield cell is not used in pricing an option on a future")
+        snapshot.note(CELL_UNUSED, position, "the dividend_yield cell is not used in pricing an option on a future")
     in_points = isinstance(position.volatility, Points)
     if not normal:
         snapshot.doubt_strike(position, spot)
@@ -121,9 +140,10 @@ def _check(position: Position, spot: float, normal: bool, snapshot: Snapshot) ->
             cause = f"points are for factors with absolute changes, which {position.factor} has not; write a percentage"
             snapshot.faults.add(position.place, "volatility", cause)
     elif position.volatility is None or in_points:
-        snapshot.note(position, "the factor has absolute changes, so the normal model is used")
+        snapshot.note(PRICING_CONVENTION, position, "the factor has absolute changes, so the normal model is used")
     elif spot > 0:
         snapshot.note(
+            PRICING_CONVENTION,
             position,
             "the factor has absolute changes, so the normal model is used, with the volatility as a share of today's "
             "level; for one in the factor's own units, write it as in '18 points'",

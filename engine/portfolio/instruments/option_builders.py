@@ -5,15 +5,18 @@ from collections.abc import Sequence
 import numpy as np
 
 from engine.core.arrays import Integers
+from engine.core.findings import Code
 from engine.core.wording import percent
 from engine.portfolio.instruments.american import American
 from engine.portfolio.instruments.barrier import Barrier
-from engine.portfolio.instruments.base import Built, Snapshot, column
+from engine.portfolio.instruments.base import PRICING_CONVENTION, Built, Snapshot, column
 from engine.portfolio.instruments.european import European
 from engine.portfolio.instruments.implied import ANY_SHAPE, with_implied
 from engine.portfolio.instruments.merton import Merton
 from engine.portfolio.instruments.option import option_terms
 from engine.portfolio.position import Position
+
+BARRIER_KNOCKED = Code("barrier-knocked", "caution", "Today's level is at or past an option's barrier.")
 
 
 def build_european(positions: Sequence[Position], factors: Integers, snapshot: Snapshot) -> Built:
@@ -26,7 +29,11 @@ def build_european(positions: Sequence[Position], factors: Integers, snapshot: S
     least = size * intensity**0.5
     volatilities = pricer.volatility_at([snapshot.levels(row) for row in factors])
     for position, volatility in zip(positions, volatilities[:, 0].tolist(), strict=True):
-        snapshot.note(position, f"priced by Merton's formula, with jumps of {percent(size)} at {intensity:g} a year")
+        snapshot.note(
+            PRICING_CONVENTION,
+            position,
+            f"priced by Merton's formula, with jumps of {percent(size)} at {intensity:g} a year",
+        )
         if volatility < least:
             cause = f"Merton's jumps alone give {least:.2%}, more than its {volatility:.2%}; make them fewer or smaller"
             snapshot.faults.add(position.place, "volatility", cause)
@@ -48,7 +55,9 @@ def build_barrier(positions: Sequence[Position], factors: Integers, snapshot: Sn
     crossed = side * (spot - barrier) <= 0
     for row in np.flatnonzero(crossed & usable).tolist():
         outcome = "in, and is a plain option" if knocks_in[row, 0] else "out, and is worth nothing"
-        snapshot.note(positions[row], f"the level is at or past the barrier, so it has knocked {outcome}")
+        snapshot.note(
+            BARRIER_KNOCKED, positions[row], f"the level is at or past the barrier, so it has knocked {outcome}"
+        )
     pricer = Barrier(**terms, barrier=barrier, side=side, knocks_in=knocks_in, crossed=crossed.astype(float))
     return Built(with_implied(pricer, positions, factors, snapshot, ANY_SHAPE))
 
@@ -66,4 +75,8 @@ def _has_barrier(position: Position, normal: bool, snapshot: Snapshot) -> bool:
 
 def _note_no_jumps(positions: Sequence[Position], snapshot: Snapshot) -> None:
     for position in positions if snapshot.valuation.merton_intensity else ():
-        snapshot.note(position, "priced without Merton's jumps, which are for plain European options on prices")
+        snapshot.note(
+            PRICING_CONVENTION,
+            position,
+            "priced without Merton's jumps, which are for plain European options on prices",
+        )

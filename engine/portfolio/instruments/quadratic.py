@@ -9,6 +9,8 @@ import numpy as np
 from engine.core.arrays import Floats, Integers
 from engine.market.curves import Curves
 from engine.portfolio.instruments.base import (
+    CELL_UNUSED,
+    TERM_MISSING,
     Built,
     Carry,
     Input,
@@ -72,9 +74,9 @@ def build_quadratic(positions: Sequence[Position], factors: Integers, snapshot: 
     cross, floating = quadratic_variant(positions[0])
     for position in positions:
         if not (position.delta or position.gamma or position.vega):
-            snapshot.note(position, "it has no delta, gamma or vega, so it carries no risk")
+            snapshot.note(TERM_MISSING, position, "it has no delta, gamma or vega, so it carries no risk")
         if isinstance(position.volatility, float):
-            snapshot.note(position, "a fixed volatility is not used in pricing a sensitivity position")
+            snapshot.note(CELL_UNUSED, position, "a fixed volatility is not used in pricing a sensitivity position")
     return Built(
         Quadratic(
             origins=np.hstack([snapshot.levels(row) for row in factors]),

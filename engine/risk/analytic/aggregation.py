@@ -12,21 +12,27 @@ from scipy.special import ndtr, softmax
 
 from engine.core.arrays import Floats
 from engine.core.errors import InputError
+from engine.core.findings import Code, Finding
 from engine.core.job import Job
 from engine.models.dependence.repair import nearest_correlation
+from engine.models.jumps.shocks import LINKS_LOOSENED
 from engine.models.marginals.base import Marginal
-from engine.models.marginals.fitting import fit_marginals, marginal_warnings
+from engine.models.marginals.fitting import fit_marginals, marginal_findings
 from engine.models.marginals.mixture import Mixture
 from engine.models.marginals.normal import Normal, normal_log_density
 from engine.models.model import Model
 from engine.models.residuals import Residuals
 from engine.models.scenarios import Drawing
 from engine.portfolio.sensitivities import Sensitivities
-from engine.risk.analytic.base import AnalyticOutcome, linear_warnings
+from engine.risk.analytic.base import AnalyticOutcome, linear_findings
 from engine.risk.measures import tail_share
 
 MOST_DISTORTION = 0.15
 _NO_RISK = 1e-9  # Of the wider normal, so that a calm one with no variance still has a density.
+
+AGGREGATION_WEIGHTS = Code(
+    "aggregation-weights", "note", "How Venkataraman's aggregation weighs a book that is not long only."
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +40,7 @@ class MixtureOutcome(AnalyticOutcome):
     p: float
     with_book: Floats  # Each factor's covariance with the book, when calm and when wild: 2 × factors.
     greeks: Sensitivities
-    warnings: tuple[str, ...] = ()
+    findings: tuple[Finding, ...] = ()
 
     @cached_property
     def _deviations(self) -> Floats:
@@ -82,26 +88,34 @@ class Aggregation:
     calm_weights: Floats
     covariances: Floats  # In units of volatility: 2 × factors × factors.
     sample: Floats  # The window's own, in the same units.
-    warnings: tuple[str, ...]
+    findings: tuple[Finding, ...]
 
     def outcome(self, day: int, greeks: Sensitivities, drawing: Drawing) -> MixtureOutcome:
         filtered, moving = self.residuals.filtered, self.residuals.moving
         deviations = filtered.deviations[day] * moving
-        sizes, warnings = np.abs(greeks.delta) * moving, []
+        sizes, findings = np.abs(greeks.delta) * moving, []
         if len(sizes) > 1 and (filtered.history.kinds == "absolute").any():
             sizes = sizes * deviations
-            warnings = ["The book's p weighs each factor by absolute exposure times volatility, as their units differ."]
+            findings = [
+                AGGREGATION_WEIGHTS(
+                    "The book's p weighs each factor by absolute exposure times volatility, as their units differ."
+                )
+            ]
         elif len(sizes) > 1 and (greeks.delta < 0).any():
-            warnings = ["The paper's aggregation is for long books, so p weighs each factor by its absolute exposure."]
+            findings = [
+                AGGREGATION_WEIGHTS(
+                    "The paper's aggregation is for long books, so p weighs each factor by its absolute exposure."
+                )
+            ]
         p = float(sizes @ self.calm_weights / sizes.sum()) if sizes.any() else 1.0
         exposures = greeks.delta * deviations
         with_book = self.covariances @ exposures
         calm, wild = with_book @ exposures
-        warnings += _distortion(p * calm + (1 - p) * wild, float(exposures @ self.sample @ exposures))
-        return MixtureOutcome(min(p, 1.0), with_book * deviations, greeks, (*warnings, *linear_warnings(greeks)))
+        findings += _distortion(p * calm + (1 - p) * wild, float(exposures @ self.sample @ exposures))
+        return MixtureOutcome(min(p, 1.0), with_book * deviations, greeks, (*findings, *linear_findings(greeks)))
 
 
-def _distortion(variance: float, sample_variance: float) -> list[str]:
+def _distortion(variance: float, sample_variance: float) -> list[Finding]:
     """The wild state adds variance and no covariance, so it loosens every hedge."""
     ratio = (
         math.sqrt(max(variance, 0.0) / sample_variance) if sample_variance > 0 else math.inf if variance > 0 else 1.0
@@ -109,7 +123,12 @@ def _distortion(variance: float, sample_variance: float) -> list[str]:
     if abs(ratio - 1) <= MOST_DISTORTION:
         return []
     times = f"{ratio:.2f} times" if ratio < 100 else "over 100 times"
-    return [f"The aggregation suits this book badly: its P&L comes out {times} as volatile as in the window."]
+    return [
+        LINKS_LOOSENED(
+            f"The aggregation suits this book badly: its P&L comes out {times} as volatile as in the window.",
+            doubt=min(abs(ratio - 1), 100),
+        )
+    ]
 
 
 def fit_aggregation(residuals: Residuals, model: Model, job: Job) -> Aggregation:
@@ -117,7 +136,7 @@ def fit_aggregation(residuals: Residuals, model: Model, job: Job) -> Aggregation
     p, *scales = np.array([_parameters(marginal, model) for marginal in marginals]).T
     values = residuals.values * residuals.moving
     sample = values.T @ values / len(values)
-    warnings = [*residuals.filtered.volatility.warnings, *marginal_warnings(residuals.names, marginals)]
+    findings = [*residuals.filtered.volatility.findings, *marginal_findings(residuals.names, marginals)]
     covariances = []
     for state, scale in zip(("calm", "wild"), scales, strict=True):
         products = np.outer(scale, scale)
@@ -125,8 +144,8 @@ def fit_aggregation(residuals: Residuals, model: Model, job: Job) -> Aggregation
         np.fill_diagonal(implied, 1.0)
         repair = nearest_correlation(implied, partial(job.progress, 1.0, "Repairing correlations"))
         covariances.append(repair.matrix * products)
-        warnings += repair.warnings(f"The correlations of the {state} state")
-    return Aggregation(residuals, p, np.array(covariances), sample, (*warnings, *residuals.cap_warnings()))
+        findings += repair.findings(f"The correlations of the {state} state")
+    return Aggregation(residuals, p, np.array(covariances), sample, (*findings, *residuals.cap_findings()))
 
 
 def _parameters(marginal: Marginal, model: Model) -> tuple[float, float, float]:

@@ -8,6 +8,7 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from engine.core.arrays import Floats
+from engine.core.findings import Code, Finding
 from engine.core.wording import percent
 from engine.models.marginals.normal import normal_tail_mean
 from engine.risk.analytic.base import AnalyticOutcome
@@ -21,6 +22,13 @@ CHECKED_CONFIDENCE, FEWEST_TO_CHECK, MOST_STRAYING = 0.99, 1000, 0.15
 NOT_MONOTONE = (
     "The skewness and kurtosis of the P&L are too large for the Cornish-Fisher expansion, whose quantiles would be "
     "out of order. The quantiles of the scenarios themselves are used."
+)
+
+EXPANSION_UNSUITED = Code(
+    "expansion-unsuited",
+    "caution",
+    "The Cornish-Fisher expansion strays from the scenarios that it summarises.",
+    graded=True,
 )
 
 
@@ -70,14 +78,18 @@ class Expansion(AnalyticOutcome):
         return mean, variance**0.5, third / variance**1.5, fourth / variance**2 - 3
 
     @cached_property
-    def warnings(self) -> tuple[str, ...]:  # type: ignore[override]
+    def findings(self) -> tuple[Finding, ...]:  # type: ignore[override]
         """Well before it falls out of order, the expansion can stray from the scenarios that it summarises."""
         own = Sample(self.pnl).var(CHECKED_CONFIDENCE) if len(self.pnl) >= FEWEST_TO_CHECK else 0.0
         if own <= 0 or abs((ratio := self.var(CHECKED_CONFIDENCE) / own) - 1) <= MOST_STRAYING:
             return ()
         level = percent(CHECKED_CONFIDENCE)
         return (
-            f"The Cornish-Fisher expansion is rough here: at {level} it gives {ratio:.2f} times its scenarios' VaR.",
+            EXPANSION_UNSUITED(
+                f"The Cornish-Fisher expansion is rough here: at {level} it gives {ratio:.2f} times its scenarios' "
+                "VaR.",
+                doubt=abs(ratio - 1),
+            ),
         )
 
     @property
@@ -109,7 +121,7 @@ class Expansion(AnalyticOutcome):
 
 
 class Unexpanded(Sample, AnalyticOutcome):
-    warnings = (NOT_MONOTONE,)
+    findings = (EXPANSION_UNSUITED(NOT_MONOTONE),)
 
     def __init__(self, pnl: Floats, weighted: Weighted) -> None:
         super().__init__(pnl)

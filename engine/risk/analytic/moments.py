@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.core.arrays import Floats
+from engine.core.findings import Finding
 from engine.market.axis import ChangeAxis
 from engine.models.historical import Historical
 from engine.models.monte_carlo import MonteCarlo
@@ -27,8 +28,8 @@ class QuadraticMoments:
     simulation: MonteCarlo
 
     @property
-    def warnings(self) -> tuple[str, ...]:
-        return self.simulation.warnings
+    def findings(self) -> tuple[Finding, ...]:
+        return self.simulation.findings
 
     def outcome(self, day: int, greeks: Sensitivities, drawing: Drawing) -> AnalyticOutcome:
         check_count(drawing.count, _FEWEST_FOR_MOMENTS, "simulation.scenarios")
@@ -64,8 +65,8 @@ class SampleMoments:
     past: Historical
 
     @property
-    def warnings(self) -> tuple[str, ...]:
-        return self.past.warnings
+    def findings(self) -> tuple[Finding, ...]:
+        return self.past.findings
 
     def outcome(self, day: int, greeks: Sensitivities, drawing: Drawing) -> AnalyticOutcome:
         changes = self.past.next_changes(day, drawing, greeks)[0]

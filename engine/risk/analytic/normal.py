@@ -8,12 +8,13 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from engine.core.arrays import Floats
+from engine.core.findings import Finding
 from engine.models.covariance import covariance_root
 from engine.models.marginals.normal import normal_tail_mean
 from engine.models.residuals import Filtered
 from engine.models.scenarios import Drawing
 from engine.portfolio.sensitivities import Sensitivities
-from engine.risk.analytic.base import AnalyticOutcome, linear_warnings
+from engine.risk.analytic.base import AnalyticOutcome, linear_findings
 from engine.risk.measures import tail_share
 
 
@@ -21,7 +22,7 @@ from engine.risk.measures import tail_share
 class NormalOutcome(AnalyticOutcome):
     variance: float
     covariances: Callable[[], Floats]  # Of each position with the book.
-    warnings: tuple[str, ...] = ()
+    findings: tuple[Finding, ...] = ()
 
     @property
     def deviation(self) -> float:
@@ -59,7 +60,7 @@ def normal_outcome(root: Floats, greeks: Sensitivities, with_gamma: bool) -> Nor
         linear = greeks.by_position(greeks.linear, with_book[greeks.linear.first])
         return linear + greeks.by_position(greeks.quadratic, products_with_book[places]) if with_gamma else linear
 
-    return NormalOutcome(variance, covariances, () if with_gamma else linear_warnings(greeks))
+    return NormalOutcome(variance, covariances, () if with_gamma else linear_findings(greeks))
 
 
 def _renumbered(first: np.ndarray, second: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -72,8 +73,8 @@ class NormalModel:
     with_gamma: bool
 
     @property
-    def warnings(self) -> tuple[str, ...]:
-        return self.filtered.volatility.warnings
+    def findings(self) -> tuple[Finding, ...]:
+        return self.filtered.volatility.findings
 
     def outcome(self, day: int, greeks: Sensitivities, drawing: Drawing) -> NormalOutcome:
         return normal_outcome(covariance_root(self.filtered, day), greeks, self.with_gamma)

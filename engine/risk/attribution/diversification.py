@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.core.arrays import Floats
+from engine.core.findings import Finding
 from engine.core.job import Job
 from engine.portfolio.book import Book
 from engine.portfolio.sensitivities import Sensitivities
@@ -27,7 +28,7 @@ class Diversification:
     parts: Floats
     alone: Floats
     correlations: Floats  # NaN for a group whose value does not move.
-    warnings: tuple[str, ...]
+    findings: tuple[Finding, ...]
 
     @property
     def benefit(self) -> Floats:
@@ -51,10 +52,10 @@ def diversification(main: MainRun, by: str, job: Job) -> Diversification:
         np.array([(run.estimates[0].var, run.estimates[0].es) for run in runs]),
         correlations(books, runs, job),
         tuple(
-            f"{n}: {text}"
+            finding.within(n)
             for n, run in zip(names, runs, strict=True)
-            for text in run.warnings
-            if text not in main.run.warnings
+            for finding in run.findings
+            if finding not in main.run.findings
         ),
     )
 

@@ -3,11 +3,13 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
+from engine.core.findings import Finding
 from engine.core.job import Job
 from engine.models.model import Model
 from engine.portfolio.book import Book
+from engine.portfolio.grading import graded
 from engine.risk.desk import Desk
-from engine.risk.prepare import data_warnings, first_day_used, open_book
+from engine.risk.prepare import data_findings, first_day_used, open_book
 from engine.risk.request import RiskRequest
 from engine.risk.run import Estimate, ModelRun, factors_held, run_model
 
@@ -17,7 +19,7 @@ class MainRun:
     book: Book
     request: RiskRequest
     run: ModelRun
-    warnings: tuple[str, ...] = ()
+    findings: tuple[Finding, ...] = ()
 
     @property
     def estimate(self) -> Estimate:
@@ -43,7 +45,7 @@ def main_run(desk: Desk, request: RiskRequest, job: Job, model: Model | None = N
     model = model or request.models.models[0]
     book = open_book(desk, request.valuation, job.part(0, 0.05))
     run = remembered(desk, request, model, job, lambda: run_model(book, model, request, job.part(0.05, 1)))
-    return MainRun(book, request, run, run_warnings(desk, request, book, run, job))
+    return MainRun(book, request, run, run_findings(desk, request, book, run, job))
 
 
 def remembered(desk: Desk, request: RiskRequest, model: Model, job: Job, make: Callable[[], ModelRun]) -> ModelRun:
@@ -51,6 +53,6 @@ def remembered(desk: Desk, request: RiskRequest, model: Model, job: Job, make: C
     return job.cache.get("main run", key, make, keep=2)
 
 
-def run_warnings(desk: Desk, request: RiskRequest, book: Book, run: ModelRun, job: Job) -> tuple[str, ...]:
-    doubts = data_warnings(desk, book.history, first_day_used(book.history, [run.model]), job)
-    return (*book.warnings, *doubts, *request.models.warnings, *run.warnings)
+def run_findings(desk: Desk, request: RiskRequest, book: Book, run: ModelRun, job: Job) -> tuple[Finding, ...]:
+    doubts = data_findings(desk, book.history, first_day_used(book.history, [run.model]), job)
+    return graded((*book.findings, *doubts, *request.models.findings, *run.findings), book, run.estimates[0].var)

@@ -7,13 +7,14 @@ import numpy as np
 
 from engine.core.arrays import Floats
 from engine.core.errors import InputError
+from engine.core.findings import Code, Finding
 from engine.core.job import Job
 from engine.core.wording import listed
 from engine.portfolio.book import Book
 from engine.portfolio.sensitivities import Sensitivities
 from engine.risk.attribution.diversification import correlations
 from engine.risk.attribution.groups import part_of
-from engine.risk.attribution.main_run import MainRun, main_run, run_warnings
+from engine.risk.attribution.main_run import MainRun, main_run, run_findings
 from engine.risk.attribution.trades import Proposal, Trade, parse_trade, with_trades
 from engine.risk.desk import Desk
 from engine.risk.measures import Outcome, Sample
@@ -26,6 +27,9 @@ from engine.risk.stress.links import deviations_of, market_of, root_of
 # The search runs this far to each side of the hedge of least variance, in sizes that are as risky as the book.
 REACH = 1.5
 SAMPLED_SIZES, ANALYTIC_SIZES = 41, 11
+
+TRADE_HAS_NO_RISK = Code("trade-has-no-risk", "caution", "A proposed trade carries no risk in the base currency.")
+SCENARIOS_WIDENED = Code("scenarios-widened", "note", "A what-if brings in factors that the book's own run lacks.")
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +57,7 @@ class WhatIf:
     before: MainRun
     traded: Traded | None
     hedge: Hedge | None  # None if its factor, or the book, does not move.
-    warnings: tuple[str, ...]
+    findings: tuple[Finding, ...]
 
 
 def what_if(desk: Desk, request: RiskRequest, proposal: Proposal, job: Job) -> WhatIf:
@@ -62,7 +66,7 @@ def what_if(desk: Desk, request: RiskRequest, proposal: Proposal, job: Job) -> W
     whole = with_trades(desk, request.valuation, [*trades, future], job.part(0.05, 0.1))
     places = np.arange(len(whole.places))
     own = places[-1] - len(trades)
-    before, warnings = _before(desk, request, part_of(whole, places < own), job.part(0.1, 0.4))
+    before, findings = _before(desk, request, part_of(whole, places < own), job.part(0.1, 0.4))
     after_book, after, traded = part_of(whole, places < places[-1]), before.run, None
     if trades:
         trade_book = part_of(whole, (places >= own) & (places < places[-1]))
@@ -71,15 +75,18 @@ def what_if(desk: Desk, request: RiskRequest, proposal: Proposal, job: Job) -> W
             trade_book, alone, after, correlations([before.book, trade_book], [before.run, alone], job)[0, 1]
         )
         if not alone.outcome.deviation > 1e-9 * max(before.run.outcome.deviation, np.abs(trade_book.values).sum()):
-            warnings += (
-                "The trade alone has no risk in the base currency. Spot in a pair is a holding of its first currency "
-                "with no other side; for an exchange of two currencies, use a forward.",
+            findings += (
+                TRADE_HAS_NO_RISK(
+                    "The trade alone has no risk in the base currency. Spot in a pair is a holding of its first "
+                    "currency "
+                    "with no other side; for an exchange of two currencies, use a forward."
+                ),
             )
     hedge = _best_hedge(before, whole, after_book, after, future["factor"], job.part(0.8, 1))
-    return WhatIf(before, traded, hedge, tuple(dict.fromkeys([*warnings, *after.warnings])))
+    return WhatIf(before, traded, hedge, tuple(dict.fromkeys([*findings, *after.findings])))
 
 
-def _before(desk: Desk, request: RiskRequest, book: Book, job: Job) -> tuple[MainRun, tuple[str, ...]]:
+def _before(desk: Desk, request: RiskRequest, book: Book, job: Job) -> tuple[MainRun, tuple[Finding, ...]]:
     """`book` has the desk's own positions, on a history that may have more factors."""
     own = open_book(desk, request.valuation, job.part(0, 0)).history
     further = [name for name in book.history.names if name not in own.names]
@@ -87,13 +94,16 @@ def _before(desk: Desk, request: RiskRequest, book: Book, job: Job) -> tuple[Mai
         run = run_model(book, request.models.models[0], request, job, like=book if factors_held(book) else None)
     else:
         run = main_run(desk, request, job).run
-    warnings = run_warnings(desk, request, book, run, job)
+    findings = run_findings(desk, request, book, run, job)
     if further:
-        warnings += (
-            f"The scenarios now cover {listed(further)} too, so the VaR before the trade can differ a little from "
-            "that of the book's own run. The figures here all share their scenarios.",
+        findings += (
+            SCENARIOS_WIDENED(
+                f"The scenarios now cover {listed(further)} too, so the VaR before the trade can differ a little from "
+                "that of the book's own run. The figures here all share their scenarios.",
+                further,
+            ),
         )
-    return MainRun(book, request, run), warnings
+    return MainRun(book, request, run), findings
 
 
 def _future(desk: Desk, request: RiskRequest, proposal: Proposal, book: Book, job: Job) -> Trade:

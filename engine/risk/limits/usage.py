@@ -15,13 +15,13 @@ from engine.risk.attribution.groups import in_book, part_of
 from engine.risk.attribution.main_run import MainRun
 from engine.risk.limits.terms import MEASURES, TAIL_MEASURES, Limit, parse_limit
 from engine.risk.measures import check_count
-from engine.risk.prepare import history_warnings
+from engine.risk.prepare import history_findings
 from engine.risk.run import ModelRun
 from engine.risk.stress.exposures import BASIS_POINT, exposures
 from engine.risk.stress.links import root_of, widened
 
 OPTION = "limits.limit"
-NEAR = 0.9  # Of a limit, from where it is worth a warning.
+NEAR = 0.9  # Of a limit, from where it is worth a finding.
 
 
 @dataclass(frozen=True)
@@ -78,7 +78,7 @@ def _factor_usage(limit: Limit, market: Market, greeks: Sensitivities, main: Mai
     held = [history.names.index(one) for one in series if one in history.names]
     if limit.measure == "total-exposure":
         wider = widened(market, greeks.book, series, main.request.valuation.changes)
-        history_warnings(wider, main.run.model)  # Refuses a further series that cuts the window short.
+        history_findings(wider, main.run.model)  # Refuses a further series that cuts the window short.
         used = exposures(wider, root_of(wider, main.run.model, job), greeks.delta).total[wider.names.index(name)]
     elif limit.measure == "pv01":
         if (history.kinds[held] != "absolute").any():

@@ -9,6 +9,7 @@ import numpy as np
 
 from engine.core.arrays import Floats
 from engine.core.errors import InputError
+from engine.core.findings import Finding
 from engine.core.job import Job
 from engine.core.settings import SettingGroup, as_typed, parse_confidence, parse_number, setting
 from engine.market.axis import ChangeAxis
@@ -75,7 +76,7 @@ class Case:
     linear_var: float
     var: float
     es: float
-    warnings: tuple[str, ...]
+    findings: tuple[Finding, ...]
 
 
 def edited_cases(market: Market, book: Book, valuation: Valuation, links: Links, edits: Edits, job: Job) -> list[Case]:
@@ -135,6 +136,6 @@ def _case(
         ChangeAxis(deviations),
     )
     simulated, confidence = simulate(greeks.book, scenarios, years, forecast, job), forecast.confidence[0]
-    warnings = (*repair.warnings("The edited correlations"), *simulated.warnings)
+    findings = (*repair.findings("The edited correlations"), *simulated.findings)
     linear = normal_outcome(root, greeks, with_gamma=False).var(confidence)
-    return Case(name, linear, simulated.sample.var(confidence), simulated.sample.es(confidence), warnings)
+    return Case(name, linear, simulated.sample.var(confidence), simulated.sample.es(confidence), findings)

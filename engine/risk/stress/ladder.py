@@ -9,6 +9,7 @@ import numpy as np
 
 from engine.core.arrays import Floats
 from engine.core.errors import InputError
+from engine.core.findings import Finding
 from engine.core.job import Job
 from engine.core.settings import SettingGroup, as_typed, setting
 from engine.market.curves import tenor_of
@@ -57,7 +58,7 @@ class Ladder:
     moves: Floats
     points: Floats
     pnl: Floats  # Points × moves.
-    warnings: tuple[str, ...]
+    findings: tuple[Finding, ...]
 
 
 def ladder(market: Market, book: Book, valuation: Valuation, terms: LadderTerms, job: Job) -> Ladder:
@@ -68,7 +69,7 @@ def ladder(market: Market, book: Book, valuation: Valuation, terms: LadderTerms,
     moves = step.size * np.arange(-MOVES, MOVES + 1)
     has_options = mover.volatilities.on(name).any()
     points = terms.volatility_step * np.arange(-SHIFTS, SHIFTS + 1) if has_options else np.zeros(1)
-    pnl, warnings = np.empty((len(points), len(moves))), list[str]()
+    pnl, findings = np.empty((len(points), len(moves))), list[Finding]()
     for done, (row, column) in enumerate(np.ndindex(pnl.shape)):
         shocks = [
             Shock(name, float(moves[column]), step.unit),
@@ -76,8 +77,8 @@ def ladder(market: Market, book: Book, valuation: Valuation, terms: LadderTerms,
         ]
         move = mover.shocked(shocks, "ladder.step")
         pnl[row, column] = pnl_of(book, move, partial(job.progress, done / pnl.size, "Pricing the ladder")).sum()
-        warnings += move.warnings
-    return Ladder(name, step.unit or "pt", moves, points, pnl, tuple(dict.fromkeys(warnings)))
+        findings += move.findings
+    return Ladder(name, step.unit or "pt", moves, points, pnl, tuple(dict.fromkeys(findings)))
 
 
 def _factor(mover: Mover, wanted: str | None) -> str:

@@ -8,22 +8,29 @@ import numpy as np
 
 from engine.core.arrays import Flags, Floats
 from engine.core.errors import InputError
+from engine.core.findings import Code, Finding
 from engine.core.job import Job
 from engine.core.wording import listed
 from engine.market.changes import change_between
 from engine.market.curves import curve_named, tenor_of
 from engine.market.history import History
-from engine.market.levels import HIGHEST_DECIMAL_MEDIAN, HIGHEST_PLAUSIBLE_YIELD
+from engine.market.levels import HIGHEST_DECIMAL_MEDIAN, HIGHEST_PLAUSIBLE_YIELD, UNIT_ASSUMED
 from engine.market.market import Market
 from engine.portfolio.book import Book
 from engine.portfolio.position import HIGHEST_BARE_RATE
-from engine.risk.prepare import history_warnings
+from engine.risk.prepare import history_findings
 from engine.risk.stress.exposures import BASIS_POINT
 from engine.risk.stress.links import Links, deviations_of, followed, root_of, widened
 from engine.risk.stress.shocks import VOLATILITY, Shock
 from engine.risk.stress.volatility import POINT, Volatilities
 
 WILD_FOLLOWER = 2.0  # Times the largest shock, both in standard deviations.
+
+VOLATILITY_FLOORED = Code("volatility-floored", "caution", "A shock would take a volatility below zero.")
+SHOCK_MOVES_NOTHING = Code("shock-moves-nothing", "caution", "A shock reaches nothing in the book.")
+FOLLOWERS_UNRELIABLE = Code(
+    "followers-unreliable", "caution", "Shocks pull apart series that move together, so the moves that follow are wild."
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +41,7 @@ class Move:
     changes: Floats
     given: Flags  # The others are still, or follow.
     repriced: Book  # With the options' own volatilities as shocked.
-    warnings: tuple[str, ...] = ()
+    findings: tuple[Finding, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,17 +68,17 @@ class Mover:
         if self.links is None or move.given.all() or not move.given.any():
             return move
         history, model = move.history, self.links.model
-        warnings = [*history_warnings(history, model), *(w for w in history.warnings if w not in self.book.warnings)]
+        findings = [*history_findings(history, model), *(w for w in history.findings if w not in self.book.findings)]
         root = root_of(history, model, self.job)
         changes = followed(root, move.changes, move.given)
-        warnings += _following_warnings(history, deviations_of(root), changes, move.given)
-        return Move(history, changes, move.given, move.repriced, (*move.warnings, *warnings))
+        findings += _following_findings(history, deviations_of(root), changes, move.given)
+        return Move(history, changes, move.given, move.repriced, (*move.findings, *findings))
 
 
 @dataclass
 class _Shocking:
     mover: Mover
-    warnings: list[str] = field(default_factory=list)
+    findings: list[Finding] = field(default_factory=list)
 
     def move(self, shocks: Sequence[Shock]) -> Move:
         mover, book = self.mover, self.mover.book
@@ -96,14 +103,22 @@ class _Shocking:
         _check_levels(history, after)
         repriced, floored = mover.volatilities.repriced(growth, points)
         if floored.any():
-            self.warnings.append(f"{listed(book.ids[i] for i in np.flatnonzero(floored))}: the volatility stops at 0.")
+            self.findings.append(
+                VOLATILITY_FLOORED(
+                    f"{listed(book.ids[i] for i in np.flatnonzero(floored))}: the volatility stops at 0."
+                )
+            )
         if mover.links is None and (unheld := history.names[len(book.history.names) :]):
-            self.warnings.append(
-                f"The book does not depend on {listed(unheld)}, so that shock does nothing unless the other factors "
-                "follow (--others follow)."
+            self.findings.append(
+                SHOCK_MOVES_NOTHING(
+                    f"The book does not depend on {listed(unheld)}, so that shock does nothing unless the other "
+                    "factors "
+                    "follow (--others follow).",
+                    unheld,
+                )
             )
         changes = change_between(today, after, history.kinds)
-        return mover.completed(Move(history, changes, given, repriced, tuple(self.warnings)))
+        return mover.completed(Move(history, changes, given, repriced, tuple(self.findings)))
 
     def _target(self, target: str) -> tuple[str, list[str], Flags | None]:
         """Its proper name, the series that it moves, and the positions whose volatility it moves."""
@@ -123,7 +138,7 @@ class _Shocking:
         volatilities = self.mover.volatilities
         options = volatilities.on(underlying)
         if not options.any():
-            self.warnings.append(f"The book has no options that the shock to {target} would move.")
+            self.findings.append(SHOCK_MOVES_NOTHING(f"The book has no options that the shock to {target} would move."))
         return f"{VOLATILITY}:{underlying or 'all'}", sorted(set(volatilities.series[options].tolist()) - {""}), options
 
     def _quoted(self, series: list[str]) -> list[str]:
@@ -150,7 +165,13 @@ class _Shocking:
             if abs(level) > HIGHEST_PLAUSIBLE_YIELD:
                 raise InputError(f"{shock}: at {level:g}, {name} is not a rate in percent. Give a bare number.")
             if np.abs(history.levels[:, factor]).max() < HIGHEST_BARE_RATE:
-                self.warnings.append(f"{name} is taken to be in percent, so a basis point is {BASIS_POINT}.")
+                self.findings.append(
+                    UNIT_ASSUMED(
+                        f"{name} is taken to be in percent, so a basis point is {BASIS_POINT}.",
+                        [name],
+                        severity="caution",
+                    )
+                )
         return shock.size * (BASIS_POINT if shock.unit == "bp" else 1)
 
 
@@ -166,13 +187,18 @@ def _volatility_step(shock: Shock, history: History, factor: int) -> float:
     return shock.size * (1 if np.median(history.levels[:, factor]) > HIGHEST_DECIMAL_MEDIAN else POINT)
 
 
-def _following_warnings(history: History, deviations: Floats, changes: Floats, given: Flags) -> Iterator[str]:
+def _following_findings(history: History, deviations: Floats, changes: Floats, given: Flags) -> Iterator[Finding]:
     names = np.array(history.names)
     if (pegged := given & (deviations == 0) & (changes != 0)).any():
-        yield f"{listed(names[pegged])}: it has not moved lately, so nothing follows its shock."
+        yield SHOCK_MOVES_NOTHING(
+            f"{listed(names[pegged])}: it has not moved lately, so nothing follows its shock.", names[pegged]
+        )
     sizes = np.abs(changes) / np.where(deviations > 0, deviations, np.inf)
     if (wild := ~given & (sizes > WILD_FOLLOWER * sizes[given].max())).any():
         yield (
-            f"The shocks pull apart series that usually move together, which makes the expected move of "
-            f"{listed(names[wild])} large and unreliable."
+            FOLLOWERS_UNRELIABLE(
+                f"The shocks pull apart series that usually move together, which makes the expected move of "
+                f"{listed(names[wild])} large and unreliable.",
+                names[wild],
+            )
         )

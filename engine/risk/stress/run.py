@@ -8,12 +8,14 @@ import numpy as np
 
 from engine.core.arrays import Floats
 from engine.core.errors import InputError
+from engine.core.findings import Code, Finding
 from engine.core.job import Job
 from engine.core.progress import Pause, no_pause
 from engine.core.wording import counted, listed
 from engine.market.changes import change_between
-from engine.market.quality import warnings_for
+from engine.market.quality import fault_findings
 from engine.portfolio.book import Book
+from engine.portfolio.grading import graded
 from engine.portfolio.revaluation.exact import position_pnl
 from engine.risk.attribution.factors import FactorSplit, split_by_factor
 from engine.risk.desk import Desk
@@ -24,6 +26,10 @@ from engine.risk.stress.moves import Move, Mover
 from engine.risk.stress.past import Past, worst_periods
 from engine.risk.stress.request import StressRequest
 from engine.risk.stress.shocks import ALL_CRISES, WORST, parse_replay, parse_scenario, parse_shock
+
+REPLAY_INCOMPLETE = Code(
+    "replay-incomplete", "caution", "A replay lacks a close, so an earlier one or the expected move stands in."
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +53,7 @@ class StressResult:
     book: Book
     scenarios: tuple[Stressed, ...]
     uncovered: tuple[str, ...]  # The crises that were wanted, and that the data does not cover.
-    warnings: tuple[str, ...]
+    findings: tuple[Finding, ...]
 
     @property
     def worst(self) -> Stressed:
@@ -77,8 +83,8 @@ def run_stress(desk: Desk, request: StressRequest, job: Job) -> StressResult:
         _stressed(book, name, move, period, partial(job.progress, 0.8 + 0.2 * done / len(distinct), "Pricing"))
         for done, ((name, period), move) in enumerate(distinct.items())
     )
-    warnings = [f"{s.name}: {text}" if len(scenarios) > 1 else text for s in scenarios for text in s.move.warnings]
-    return StressResult(book, scenarios, tuple(replays.uncovered), (*book.warnings, *warnings))
+    findings = [f.within(s.name) if len(scenarios) > 1 else f for s in scenarios for f in s.move.findings]
+    return StressResult(book, scenarios, tuple(replays.uncovered), (*book.findings, *graded(findings, book)))
 
 
 def pnl_of(book: Book, move: Move, pause: Pause = no_pause) -> Floats:
@@ -139,8 +145,8 @@ class _Replays:
     def _searched(self, period: Period) -> Move:
         """A search for the worst finds bad data before it finds a crash, so the data is checked."""
         move = self._move(period)
-        doubts = warnings_for(self._mover.market, self._book.history.names, period.first, period.last)
-        return replace(move, warnings=(*move.warnings, *doubts))
+        doubts = fault_findings(self._mover.market, self._book.history.names, period.first, period.last)
+        return replace(move, findings=(*move.findings, *doubts))
 
     def _move(self, period: Period) -> Move:
         history = self._book.history
@@ -160,11 +166,21 @@ class _Replays:
                 f"{period.name}: {lacking} for both {period.first} and {period.last}. Choose other dates{cure}.",
                 option="stress.replay",
             )
-        warnings = [] if given.all() else [f"{lacking} for these dates, so the expected move is used."]
+        findings = (
+            []
+            if given.all()
+            else [REPLAY_INCOMPLETE(f"{lacking} for these dates, so the expected move is used.", names[~given])]
+        )
         for day, quoted in ((period.first, first), (period.last, last)):
             if (early := given & (quoted != np.datetime64(day))).any():
                 whose = "any series" if early.all() else listed(names[early])
                 back = counted(int((np.datetime64(day) - quoted[early].min()).astype(int)), "day")
-                warnings.append(f"There is no close on {day} for {whose}, so one up to {back} earlier is used.")
+                findings.append(
+                    REPLAY_INCOMPLETE(
+                        f"There is no close on {day} for {whose}, so one up to {back} earlier is used.",
+                        names[early],
+                        severity="note",
+                    )
+                )
         changes = np.where(given, change_between(before, after, history.kinds), 0.0)
-        return self._mover.completed(Move(history, changes, given, self._book, tuple(warnings)))
+        return self._mover.completed(Move(history, changes, given, self._book, tuple(findings)))

@@ -8,13 +8,15 @@ import numpy as np
 
 from engine.core.arrays import Days, Floats, Integers
 from engine.core.errors import InputError
+from engine.core.findings import Finding
 from engine.core.job import Job
 from engine.core.settings import SettingGroup, parse_confidence, setting
 from engine.market.market import Market
-from engine.market.quality import warnings_for
+from engine.market.quality import fault_findings
 from engine.portfolio.book import Book, ageing_years
 from engine.portfolio.valuation import Valuation
 from engine.risk.measures import Sample, check_count
+from engine.risk.run import SQUARE_ROOT_WITH_OPTIONS
 from engine.risk.stress.past import Past, past_pnl
 
 
@@ -41,7 +43,7 @@ class Windows:
     days: int
     dates: Days
     pnl: Floats
-    warnings: tuple[str, ...] = ()
+    findings: tuple[Finding, ...] = ()
 
     # The same few days are the tail of many periods, so the other measure settles ties, and then the latest wins.
     @property
@@ -79,7 +81,13 @@ def rolling_windows(market: Market, book: Book, valuation: Valuation, terms: Str
         past.dates[starts[opens]], past.dates[starts[opens] + days], var, es, opens, days, past.dates[starts + 1], pnl
     )
     worst = dict.fromkeys((found.worst_var, found.worst_es))
-    warnings = [text for i in worst for text in warnings_for(market, book.history.names, found.first[i], found.last[i])]
+    findings = [
+        text for i in worst for text in fault_findings(market, book.history.names, found.first[i], found.last[i])
+    ]
     if terms.horizon > 1 and book.has_options:
-        warnings.append("The book has options, whose loss over several days the square root of time can understate.")
-    return replace(found, warnings=tuple(warnings))
+        findings.append(
+            SQUARE_ROOT_WITH_OPTIONS(
+                "The book has options, whose loss over several days the square root of time can understate."
+            )
+        )
+    return replace(found, findings=tuple(findings))

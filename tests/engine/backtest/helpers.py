@@ -18,8 +18,8 @@ def record_with(days, hits, confidence=0.99, es=None):
     return Record("m", confidence, weekdays(days), pnl, np.full(days, 100.0), es and np.full(days, es))
 
 
-def findings(record, **judging):
-    return judge(record, Judging(**judging), Job()).findings
+def checked(record, **judging):
+    return judge(record, Judging(**judging), Job()).tests
 
 
 def run(name, desk, job=None, **flags):

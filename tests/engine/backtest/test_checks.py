@@ -15,7 +15,7 @@ from engine.backtest.checks.frequency import kupiec_statistic
 from engine.backtest.power import FORECASTERS, PowerTerms, rejection_rates, simulated_records
 from engine.backtest.record import Distributions
 from engine.core.job import Job
-from tests.engine.backtest.helpers import findings, record_with
+from tests.engine.backtest.helpers import checked, record_with
 
 
 def simulated(seed, days=600, confidence=0.95, forecaster="No volatility"):
@@ -25,7 +25,7 @@ def simulated(seed, days=600, confidence=0.95, forecaster="No volatility"):
 
 def test_matlabs_documented_example():
     starts = range(57, 57 + 53 * 18, 18)
-    got = findings(record_with(1043, [*starts, *(day + 1 for day in starts[:4])], 0.95))
+    got = checked(record_with(1043, [*starts, *(day + 1 for day in starts[:4])], 0.95))
     expected = {"kupiec": 0.46147, "binomial": 0.68905, "independence": 0.25866, "conditional_coverage": 0.72013}
     assert {key: got[key].statistic for key in expected} == approx(expected, abs=1e-5)
     assert got["first_failure"].statistic == approx(1.7354, abs=1e-4)
@@ -40,7 +40,7 @@ def test_venkataramans_table_4():
 @pytest.mark.parametrize("seed", range(4))
 def test_against_arch(seed):
     record = simulated(seed)
-    got, pair = findings(record, simulations=19), (record.pnl, record.var)
+    got, pair = checked(record, simulations=19), (record.pnl, record.var)
     theirs = {
         "kupiec": oracle.kupiec_pof(*pair, 0.05),
         "independence": oracle.christoffersen_independence(*pair),
@@ -53,10 +53,10 @@ def test_against_arch(seed):
 def test_exact_p_values_against_every_possible_sample():
     days, share, seen = 8, 0.3, (0, 1, 2, 6)
     keys = ("kupiec", "first_failure", "conditional_coverage", "time_between_failures", "independence")
-    got, tails = findings(record_with(days, seen, 0.7), simulations=20_000), dict.fromkeys(keys, 0.0)
+    got, tails = checked(record_with(days, seen, 0.7), simulations=20_000), dict.fromkeys(keys, 0.0)
     for count in range(days + 1):
         for hits in itertools.combinations(range(days), count):
-            own = findings(record_with(days, hits, 0.7), simulations=1)
+            own = checked(record_with(days, hits, 0.7), simulations=1)
             chance = share**count * (1 - share) ** (days - count)
             for key in keys:
                 weight = (count == len(seen)) / math.comb(days, count) if key == "independence" else chance
@@ -74,7 +74,7 @@ def test_dynamic_quantile_against_least_squares(edges):
     hit = record.hits - 0.05
     design = np.column_stack([np.ones(596), record.var[4:], *(hit[4 - lag : -lag] for lag in range(1, 5))])
     fitted = design @ np.linalg.lstsq(design, hit[4:])[0]
-    got = findings(record, simulations=19)["dynamic_quantile"]
+    got = checked(record, simulations=19)["dynamic_quantile"]
     assert got.statistic == approx(fitted @ fitted / (0.05 * 0.95))
     assert got.p_value == approx(stats.chi2.sf(got.statistic, 6))
 
@@ -89,7 +89,7 @@ def test_durations_against_scipys_distributions(hits):
 
     free = optimize.minimize(lambda x: cost(*x), [0, 3.5]).fun
     memoryless = optimize.minimize_scalar(lambda x: cost(0, x), (3, 4)).fun
-    got = findings(record_with(300, hits), simulations=19)
+    got = checked(record_with(300, hits), simulations=19)
     assert got["duration"].statistic == approx(2 * (memoryless - free), abs=1e-5)
     every = np.diff(hits, prepend=-1)
     haas = 2 * (stats.geom.logpmf(every, 1 / every) - stats.geom.logpmf(every, 0.01)).sum()
@@ -114,7 +114,7 @@ def test_shortfall_statistics_against_their_definitions():
         "du_escanciano_conditional": 600 * sum((c / covariances[0]) ** 2 for c in covariances[1:]),
         "berkowitz": 2 * (stats.norm.logpdf(errors, 0, errors.std()) - stats.norm.logpdf(scores[1:])).sum(),
     }
-    got = findings(record, simulations=19)
+    got = checked(record, simulations=19)
     assert {key: got[key].statistic for key in expected} == approx(expected)
 
 
@@ -123,7 +123,7 @@ def test_acerbi_and_szekelys_fixed_threshold_is_recovered():
     record = simulated(1, 250, 0.975, "Thin tails")
     pnl = np.zeros(250)
     pnl[:10] = -record.es[:10] * 1.70 * 250 * 0.025 / 10
-    got = findings(replace(record, pnl=pnl), simulations=10_000)["es_unconditional"]
+    got = checked(replace(record, pnl=pnl), simulations=10_000)["es_unconditional"]
     assert (got.statistic, got.p_value) == approx((-0.70, 0.05), abs=0.01)
 
 
@@ -144,14 +144,14 @@ def test_acerbi_and_szekelys_fixed_threshold_is_recovered():
 def test_no_edge_gives_nan(days, hits):
     record = record_with(days, hits, es=120.0)
     known = Distributions(np.where(record.hits, 0.0, 0.5), np.ones(days), record.var, np.full((days, 24), 100.0))
-    got = findings(replace(record, distributions=known), simulations=99)
-    figures = [f for finding in got.values() for f in (finding.statistic, finding.p_value, finding.exact_p_value)]
+    got = checked(replace(record, distributions=known), simulations=99)
+    figures = [f for test in got.values() for f in (test.statistic, test.p_value, test.exact_p_value)]
     assert all(figure is None or math.isfinite(figure) for figure in figures)
     assert all(0 <= got[key].exact_p_value <= 1 for key in list(CHECKS)[:6])
 
 
 def test_no_exceptions_in_a_year():
-    got = findings(record_with(250, ()))["kupiec"]
+    got = checked(record_with(250, ()))["kupiec"]
     assert (got.statistic, got.p_value) == approx((5.025168, 0.024982), abs=1e-6)
     assert got.exact_p_value == approx(0.99**250 + stats.binom.sf(6, 250, 0.01))
 

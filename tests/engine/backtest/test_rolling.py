@@ -12,6 +12,7 @@ from engine.backtest.request import BacktestRequest
 from engine.backtest.run import roll
 from engine.core.codec import decode, encode
 from engine.core.errors import InputError
+from engine.core.findings import UNGRADED
 from engine.core.job import Job
 from engine.core.progress import Cancelled
 from engine.market.history import prepare_history
@@ -95,7 +96,7 @@ def test_the_grid_agrees_with_exact_prices_and_gives_way_to_them(monkeypatch):
     monkeypatch.setattr(rolling, "GRID_TOLERANCE", 0)
     strict = rolled(WITH_OPTIONS)
     assert strict.records[0][0].var == approx(exact, rel=1e-12)
-    assert sum("exact prices" in warning for warning in strict.warnings) == 1
+    assert sum("exact prices" in finding.message for finding in strict.findings) == 1
 
 
 def test_workers_change_nothing(monkeypatch):
@@ -123,7 +124,9 @@ def test_progress_only_rises_and_cancel_stops_it():
 
 
 def test_dates_are_moved_or_refused_in_words():
-    assert any(f"starts on {DATES[251]}, not 2001-01-01" in w for w in rolled(LINEAR, from_="2001-01-01").warnings)
+    assert any(
+        f"starts on {DATES[251]}, not 2001-01-01" in w.message for w in rolled(LINEAR, from_="2001-01-01").findings
+    )
     assert record(LINEAR, from_=DATES[300], to=DATES[300]).dates.tolist() == [DATES[300]]
     with pytest.raises(InputError, match=f"nothing to test.*between {DATES[251]} and {DATES[400]}"):
         rolled(LINEAR, from_="2030-01-01")
@@ -134,11 +137,11 @@ def test_dates_are_moved_or_refused_in_words():
         rolled(LINEAR, CHANGES[:250])
 
 
-def test_warnings_that_differ_in_particulars_are_merged():
+def test_findings_that_differ_in_particulars_are_merged():
     history = prepare_history(desk_of(CHANGES, LINEAR).market, ["A", "B"])
     notes = [(260, "A: the fit failed at 3.1."), (300, "A and B: the fit failed at 12."), (280, "Something else.")]
-    assert list(tracking.merged(notes, history)) == [
-        f"A and B: the fit failed at 12. (Forecast of {DATES[300]}; 1 similar warning earlier, from {DATES[260]}.)",
+    assert [f.message for f in tracking.merged([(day, UNGRADED(text)) for day, text in notes], history)] == [
+        f"A and B: the fit failed at 12. (Forecast of {DATES[300]}; 1 similar finding earlier, from {DATES[260]}.)",
         f"Something else. (Forecast of {DATES[280]}.)",
     ]
 

@@ -40,15 +40,15 @@ def test_a_var_made_the_day_before_and_losses_written_as_positive():
 def test_days_with_no_row_are_pointed_out():
     dates = weekdays(16)[[0, 1, 2, 13, 14, 15]]
     ledger = replace(ledger_of({"pnl": PNL, "var 0.99": 100}), dates=dates)
-    (warning,) = run("validate", Desk(ledger=ledger))[1].warnings
-    assert f"skips from {dates[2]} to {dates[3]}" in warning
+    (finding,) = run("validate", Desk(ledger=ledger))[1].findings
+    assert f"skips from {dates[2]} to {dates[3]}" in finding.message
 
 
 def test_missing_figures_are_exceptions_and_the_larger_count_decides():
     document = validate({"pnl": PNL * 0.5, "hypothetical": PNL, "var": [np.nan, *[100] * 5]})
     (got,) = document.figures["results"]
     assert (got["exceptions"], got["exceptions_by_pnl"]) == (3, {"hypothetical": 3, "actual": 1})
-    assert any("missing on 1 day (2010-01-04)" in warning for warning in document.warnings)
+    assert any("missing on 1 day (2010-01-04)" in finding.message for finding in document.findings)
     assert len(table(document, "exceptions").rows) == 4
 
 
@@ -73,7 +73,7 @@ def test_levels_come_from_the_headers_and_es_goes_with_its_own():
     ],
 )
 def test_doubts_are_warned_of(columns, words):
-    assert any(words in warning for warning in validate({"pnl": PNL, **columns}).warnings)
+    assert any(words in finding.message for finding in validate({"pnl": PNL, **columns}).findings)
 
 
 @pytest.mark.parametrize(

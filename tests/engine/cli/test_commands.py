@@ -14,6 +14,7 @@ from engine.cli import console
 from engine.cli.compute import all_studies, run_analysis
 from engine.cli.dispatch import TOOLS, is_command, run_command
 from engine.core.errors import InputError
+from engine.core.findings import UNGRADED
 from engine.core.writing import Locked
 from engine.documents.document import Document
 from engine.project.storage import load_project
@@ -152,10 +153,12 @@ def test_the_backtest_writes_its_days_and_keeps_comments(fractile):
 
 
 def test_a_breach_is_status_3_and_still_prints(fractile, capsys):
-    breaching = replace(analysis("var"), describe=lambda *_: Document("", [], ["Over."], figures={"breached": True}))
+    breaching = replace(
+        analysis("var"), describe=lambda *_: Document("", [], [UNGRADED("Over.")], figures={"breached": True})
+    )
     assert run_analysis(breaching, [*DESK, "--json"]) == 3
     out, err = capsys.readouterr()
-    assert json.loads(out) == {"breached": True, "warnings": ["Over."]} and err == "Warning: Over.\n"
+    assert json.loads(out)["warnings"] == ["Over."] and err == "Warning: Over. [caution: ungraded]\n"
 
 
 def test_a_study_gives_its_tables_as_json(fractile):

@@ -31,7 +31,7 @@ def test_the_remedy_that_a_finding_prints_can_be_given_back(ask):
     (finding,) = ask("study", "quality", "--market", "prices.csv")["findings"]
     mended = ask("study", "quality", "--market", "prices.csv", "--remedy", finding["remedies"][0], "--factor", "A")
     assert (finding["kind"], mended["series"][0]["observations"]) == ("spike", 39)
-    assert mended["warnings"] == [f"A: the value of {DAYS[20]} was removed."]
+    assert f"A: the value of {DAYS[20]} was removed." in mended["warnings"]
 
 
 def test_an_option_for_reading_can_be_aimed_at_one_file(ask, tmp_path):

@@ -13,7 +13,9 @@ import pytest
 from PIL import Image
 from pytest import approx
 
+from engine.analyses.basis import input_blocks
 from engine.analyses.catalogue import analysis
+from engine.core.findings import UNGRADED
 from engine.core.job import Job
 from engine.documents.document import (
     Axis,
@@ -83,7 +85,7 @@ def test_libreoffice_redoes_var_es_exceptions_and_kupiec(tmp_path):
     options = {**project.options, "simulation.scenarios": "2000", "backtest.from": start}
     risk = analysis("var").document(desk, {**options, "model.model": "normal,filtered"}, Job())
     backtest = analysis("backtest").document(desk, {**options, "model.model": "historical"}, Job())
-    write_pack([(document(), Desk()), (risk, desk), (backtest, desk)], tmp_path / "pack.xlsx")
+    write_pack([document(), risk, backtest], tmp_path / "pack.xlsx")
     profile = f"-env:UserInstallation={(tmp_path / 'profile').as_uri()}"
     convert = ["soffice", profile, "--headless", "--convert-to", "xlsx", "--outdir", tmp_path / "out"]
     subprocess.run([*convert, tmp_path / "pack.xlsx"], check=True, capture_output=True)
@@ -102,7 +104,6 @@ def test_libreoffice_redoes_var_es_exceptions_and_kupiec(tmp_path):
 def test_a_workbook_has_real_values_and_names_that_stay_text(tmp_path):
     write_report(
         document(replace(NAMED, bulk=True), Text("=2+2\x00"), Facts("", [Fact("=3", "=4")])),
-        Desk(),
         tmp_path / "r.xlsx",
     )
     assert {cell.data_type for cell in cells(tmp_path / "r.xlsx")} == {"s", "n", "d"}
@@ -117,7 +118,7 @@ def test_a_workbook_has_real_values_and_names_that_stay_text(tmp_path):
 
 
 def test_a_tiny_probability_does_not_look_like_zero_in_a_workbook(tmp_path):
-    write_report(document(Table("", [Column("p", decimals=3)], [(0.5,), (1e-9,)])), Desk(), tmp_path / "r.xlsx")
+    write_report(document(Table("", [Column("p", decimals=3)], [(0.5,), (1e-9,)])), tmp_path / "r.xlsx")
     formats = {cell.value: cell.number_format for cell in cells(tmp_path / "r.xlsx")}
     assert (formats[0.5], formats[1e-9]) == ("#,##0.000", "0.0E+00")
 
@@ -125,10 +126,10 @@ def test_a_tiny_probability_does_not_look_like_zero_in_a_workbook(tmp_path):
 def test_a_formula_has_its_stored_figure_beside_it_and_never_reads_part_of_a_table(tmp_path, monkeypatch):
     numbers = Table("It's: long/1", [Column("N")], [(n,) for n in range(50)], key="n", bulk=True)
     report = document(Table("Sum", [Column("Total")], [(Formula(1225, "=SUM({n:1})"),)]), numbers)
-    assert write_report(report, Desk(), tmp_path / "whole.xlsx") == ()
+    assert write_report(report, tmp_path / "whole.xlsx") == ()
     assert {"=SUM('It s long 1'!$A$3:$A$52)", 1225} <= {cell.value for cell in cells(tmp_path / "whole.xlsx")}
     monkeypatch.setattr(workbook, "MOST_ROWS", 45)
-    (note,) = write_report(report, Desk(), tmp_path / "cut.xlsx")
+    (note,) = write_report(report, tmp_path / "cut.xlsx")
     values = {cell.value for cell in cells(tmp_path / "cut.xlsx")}
     assert "more than a sheet holds" in note and {44, 1225, "not redone"} <= values and 45 not in values
 
@@ -136,15 +137,21 @@ def test_a_formula_has_its_stored_figure_beside_it_and_never_reads_part_of_a_tab
 @needs("pdftotext")
 def test_a_pdf_shows_names_in_many_scripts_and_states_its_basis(tmp_path):
     desk = Desk(sources=(SourceStamp("market", "prices.csv", "ab" * 32),))
-    report = document(NAMED, Text("שלום"), warnings=["Thin data."], basis=[Facts("Book", [Fact("Excluded", "deal-7")])])
-    assert write_report(report, desk, tmp_path / "r.pdf") == ()
+    report = document(
+        NAMED,
+        Text("שלום"),
+        findings=[UNGRADED("Thin data.")],
+        inputs=input_blocks(desk),
+        basis=[Facts("Book", [Fact("Excluded", "deal-7")])],
+    )
+    assert write_report(report, tmp_path / "r.pdf") == ()
     text = "".join(pdf_pages(tmp_path / "r.pdf"))
     assert [name for name in (*NAMES, "שלום", "ab" * 32, "Thin data.", "deal-7") if name not in text] == []
 
 
 @needs("pdftotext")
 def test_a_character_that_the_fonts_lack_is_spelt_out_and_reported(tmp_path):
-    (note,) = write_report(document(Text("ก")), Desk(), tmp_path / "r.pdf")
+    (note,) = write_report(document(Text("ก")), tmp_path / "r.pdf")
     assert "lack 1 character" in note and "[U+0E01]" in pdf_pages(tmp_path / "r.pdf")[0].split()[:2]
 
 
@@ -152,7 +159,7 @@ def test_a_character_that_the_fonts_lack_is_spelt_out_and_reported(tmp_path):
 def test_a_long_and_wide_table_loses_no_cell_and_repeats_its_header(tmp_path):
     values = 1_000_000 + np.arange(100 * 24).reshape(100, 24)
     columns = [Column(f"Column{index}", "integer") for index in range(24)]
-    write_report(document(Table("Wide", columns, values.tolist())), Desk(), tmp_path / "r.pdf")
+    write_report(document(Table("Wide", columns, values.tolist())), tmp_path / "r.pdf")
     pages = pdf_pages(tmp_path / "r.pdf")
     assert set(re.findall(r"1,00\d,\d+", " ".join(pages))) == {f"{value:,}" for value in values.ravel()}
     assert all("Column0" in page and f"Page {n} of {len(pages)}" in page for n, page in enumerate(pages, 1))
@@ -161,7 +168,7 @@ def test_a_long_and_wide_table_loses_no_cell_and_repeats_its_header(tmp_path):
 @needs("pdftotext")
 def test_the_contents_of_a_pack_point_to_the_right_pages(tmp_path):
     long = Table("Long", [Column("N", "integer")], [(n,) for n in range(90)])
-    parts = [(replace(document(long), title=title), Desk()) for title in ("Cover", "First", "Second")]
+    parts = [replace(document(long), title=title) for title in ("Cover", "First", "Second")]
     write_pack(parts, tmp_path / "p.pdf")
     pages = pdf_pages(tmp_path / "p.pdf")
     for title in ("First", "Second"):
@@ -171,7 +178,7 @@ def test_the_contents_of_a_pack_point_to_the_right_pages(tmp_path):
 
 def test_awkward_charts_are_drawn_natively_and_the_same_every_time(tmp_path):
     for name in ("r.xlsx", "a.pdf", "b.pdf"):
-        write_report(document(*CHARTS), Desk(), tmp_path / name)
+        write_report(document(*CHARTS), tmp_path / name)
     with zipfile.ZipFile(tmp_path / "r.xlsx") as book:
         assert sum(name.startswith("xl/charts/") for name in book.namelist()) == len(CHARTS) - 2
     assert (tmp_path / "a.pdf").read_bytes() == (tmp_path / "b.pdf").read_bytes()

@@ -147,7 +147,7 @@ def test_changes_are_recognised_and_said(text, content, scale):
 
 def test_the_users_word_on_changes_needs_no_note():
     market = read(returns(100), content="log", units="basis-points")
-    assert (market.series[0].content, market.series[0].scale, market.notes) == ("log", 0.0001, ())
+    assert (market.series[0].content, market.series[0].scale, market.findings) == ("log", 0.0001, ())
 
 
 @pytest.mark.parametrize(

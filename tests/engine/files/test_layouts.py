@@ -334,7 +334,7 @@ def test_a_volume_and_a_rate_are_not_the_high_and_low_of_two_prices():
     ]
 
 
-def test_a_minus_that_marks_a_mid_quote_is_dropped_with_a_warning():
+def test_a_minus_that_marks_a_mid_quote_is_dropped_with_a_finding():
     text = "date,PRC\n" + lines("{d},{a}").replace(f",{A[5]}", f",-{A[5]}")
     assert series(read(text)) == ONE
     assert "mid quote" in notes(read(text))

@@ -45,7 +45,7 @@ def test_a_ledger_with_rival_columns_asks():
 
 def test_a_risk_table():
     table = read(RISKS)
-    assert (table.names, table.as_of, table.notes) == (("X", "Y"), date(2024, 3, 28), ())
+    assert (table.names, table.as_of, table.findings) == (("X", "Y"), date(2024, 3, 28), ())
     np.testing.assert_allclose(table.levels, [100, np.nan])
     np.testing.assert_allclose(table.volatilities, [0.015, 0.005])
     assert table.correlations.tolist() == [[1, -0.3], [-0.3, 1]]

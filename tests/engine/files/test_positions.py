@@ -135,7 +135,7 @@ def test_a_book_becomes_plain_text(book):
     assert records(seen.result().content) == expected
 
 
-def test_trades_below_the_holdings_are_left_out_with_a_warning():
+def test_trades_below_the_holdings_are_left_out_with_a_finding():
     text = "Symbol,Shares,Account\nA,1500,X\n\nDay,Shares,Symbol,Fee\nMonday,5,B,1\n"
     book = read(text)
     assert records(book) == [LONG_A]
@@ -209,7 +209,7 @@ def test_an_exported_book_imports_back_unchanged(tmp_path):
     )
     write_book(book, tmp_path / "book.xlsx", ["A", "7203"])
     back = read_portfolio(tmp_path / "book.xlsx").content
-    assert (back.rows, back.labels, back.ids, back.notes) == (book.rows, book.labels, book.ids, ())
+    assert (back.rows, back.labels, back.ids, back.findings) == (book.rows, book.labels, book.ids, ())
 
 
 def test_the_template_has_drop_downs_and_reads_once_filled(tmp_path):

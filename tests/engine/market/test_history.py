@@ -12,7 +12,7 @@ from engine.market.currencies import conversion
 from engine.market.ewma import ewma_variances, ewma_weights
 from engine.market.history import prepare_history
 from engine.market.market import Market, SeriesInfo, join_markets
-from tests.desks import fat_tailed_changes, levels_from, market_of, weekdays
+from tests.desks import fat_tailed_changes, levels_from, market_of, said, weekdays
 
 DAYS = weekdays(601)
 
@@ -28,28 +28,28 @@ def test_five_missing_days_take_the_last_level_and_are_reported():
     history = prepare_history(market, ["A", "B"])
     assert history.today == 600
     assert history.levels[99:105, 1] == approx(market.values[99, 1])
-    assert "B (5 days)" in " ".join(history.warnings)
+    assert "B (5 days)" in said(history.findings)
 
 
 def test_data_that_is_not_daily_is_said_even_where_it_leaves_no_gap():
     market = two_series()
-    assert prepare_history(market, ["A"]).warnings == ()
+    assert prepare_history(market, ["A"]).findings == ()
     thinned = replace(market, dates=market.dates[::2], values=market.values[::2])
-    assert "2.8 days apart" in prepare_history(thinned, ["A"]).warnings[0]
+    assert "2.8 days apart" in prepare_history(thinned, ["A"]).findings[0].message
     filled_in = replace(market, values=market.values[np.arange(601) // 5 * 5])
-    assert "A: unchanged on most days" in prepare_history(filled_in, ["A"]).warnings[0]
+    assert "A: unchanged on most days" in prepare_history(filled_in, ["A"]).findings[0].message
 
 
 def test_a_move_that_outweighs_the_rest_of_the_window_is_named():
     market = two_series()
     market.values[300:, 1] *= 0.6
     history = prepare_history(market, ["A", "B"])
-    assert history.check_window(500)[0].endswith(f": B on {DAYS[300]}.")
+    assert history.check_window(500)[0].message.endswith(f": B on {DAYS[300]}.")
     assert history.check_window(250) == ()
 
 
 def test_a_short_window_is_warned_of():
-    assert "only 100 days" in prepare_history(two_series(), ["A"]).check_window(100)[0]
+    assert "only 100 days" in prepare_history(two_series(), ["A"]).check_window(100)[0].message
 
 
 def test_history_starts_again_after_six_missing_days():
@@ -66,9 +66,9 @@ def test_only_the_chosen_series_count():
     assert prepare_history(two_series(slice(100, 102)), ["B"]).today == 598
 
 
-def test_a_short_file_is_a_warning_and_not_an_error():
-    assert "only 600" in prepare_history(two_series(slice(2)), ["A"]).check_window(1000)[0]
-    assert "only 598" in prepare_history(two_series(slice(2)), ["A", "B"]).check_window(1000)[0]
+def test_a_short_file_is_a_finding_and_not_an_error():
+    assert "only 600" in prepare_history(two_series(slice(2)), ["A"]).check_window(1000)[0].message
+    assert "only 598" in prepare_history(two_series(slice(2)), ["A", "B"]).check_window(1000)[0].message
 
 
 @pytest.mark.parametrize("beside_daily", [False, True])
@@ -81,7 +81,7 @@ def test_weekly_data_is_never_taken_for_daily(beside_daily):
 def test_the_valuation_date_is_the_last_on_which_all_have_a_value():
     history = prepare_history(two_series(slice(590, None)), ["A", "B"])
     assert history.dates[-1] == DAYS[589]
-    assert "no value for B" in history.warnings[0]
+    assert "no value for B" in history.findings[0].message
 
 
 def test_a_stale_level_is_not_used_on_a_later_date():
@@ -97,7 +97,7 @@ def test_what_comes_after_the_valuation_date_changes_nothing(day, holes):
     values[day + 1 :] *= -3
     before, after = (prepare_history(m, ["A", "B"], DAYS[day].item()) for m in (market, replace(market, values=values)))
     assert before.changes.tolist() == after.changes.tolist()
-    assert before.warnings == after.warnings
+    assert before.findings == after.findings
 
 
 def test_a_rise_from_minus_ten_to_minus_five_is_plus_five():

@@ -8,7 +8,7 @@ import pytest
 from engine.core.errors import InputError
 from engine.market.market import Market, SeriesInfo
 from engine.market.proxies import likely_proxies
-from engine.market.quality import find_faults, warnings_for
+from engine.market.quality import fault_findings, find_faults
 from engine.market.remedies import Remedy, apply_remedies, parse_remedy
 
 DATES = np.busday_offset("2020-01-01", np.arange(400))
@@ -51,25 +51,25 @@ def test_clean_data_and_a_real_crash_have_no_findings():
     ],
 )
 def test_a_fault_is_found_and_its_remedy_clears_it(market, kind, row):
-    (finding,) = find_faults(market)
-    assert (finding.kind, finding.series, finding.day) == (kind, "A", DATES[row].item())
-    remedy = finding.remedies[0]
+    (fault,) = find_faults(market)
+    assert (fault.kind, fault.series, fault.day) == (kind, "A", DATES[row].item())
+    remedy = fault.remedies[0]
     mended = apply_remedies(market, [replace(remedy, argument="B") if remedy.action == "proxy" else remedy])
     assert kind not in [each.kind for each in find_faults(mended)]
-    assert mended.notes[-1].series == "A"
+    assert mended.findings[-1].subjects == ("A",)
 
 
 def test_a_modest_spike_is_found_only_if_its_twin_did_not_share_it():
     values = CLEAN.copy()
     values[200:202] = values[199]
     values[200, 0] *= 1.045
-    assert [finding.kind for finding in find_faults(market_of(values))] == ["spike"]
+    assert [fault.kind for fault in find_faults(market_of(values))] == ["spike"]
     values[200, 1] *= 1.045
     assert find_faults(market_of(values)) == ()
 
 
 def test_a_zero_price_is_found():
-    assert {finding.kind for finding in find_faults(planted(200, 0))} == {"spike", "not-positive"}
+    assert {fault.kind for fault in find_faults(planted(200, 0))} == {"spike", "not-positive"}
 
 
 def test_a_policy_rate_is_not_stale():
@@ -79,18 +79,18 @@ def test_a_policy_rate_is_not_stale():
 def test_filled_weekends_are_found_and_left_out():
     days = np.arange(DATES[0], DATES[-1])
     market = market_of(CLEAN[np.searchsorted(DATES, days, "right") - 1], dates=days)
-    finding = find_faults(market)[0]
-    mended = apply_remedies(market, finding.remedies)
-    assert (finding.kind, find_faults(mended)) == ("weekends", ())
+    fault = find_faults(market)[0]
+    mended = apply_remedies(market, fault.remedies)
+    assert (fault.kind, find_faults(mended)) == ("weekends", ())
 
 
-def test_warnings_keep_to_their_series_and_days():
+def test_findings_keep_to_their_series_and_days():
     market = planted(200, 1.1)
-    (warning,) = warnings_for(market, ["A", "C"], DATES[0], DATES[-1])
-    assert f"A on {DATES[200]}" in warning
-    assert warnings_for(market, ["B"], DATES[0], DATES[-1]) == ()
-    assert warnings_for(market, ["A"], DATES[210], DATES[-1]) == ()
-    assert warnings_for(market, ["A"], DATES[0], DATES[200]) == ()  # The way back is still in the future.
+    (finding,) = fault_findings(market, ["A", "C"], DATES[0], DATES[-1])
+    assert f"A on {DATES[200]}" in finding.message
+    assert fault_findings(market, ["B"], DATES[0], DATES[-1]) == ()
+    assert fault_findings(market, ["A"], DATES[210], DATES[-1]) == ()
+    assert fault_findings(market, ["A"], DATES[0], DATES[200]) == ()  # The way back is still in the future.
 
 
 def test_a_proxy_lends_its_changes_and_moves_no_known_level():

@@ -103,4 +103,4 @@ def test_a_broken_peg_is_capped_and_reported(before, horizon):
     changes = np.r_[before * np.random.default_rng(2).normal(size=1100), -0.15, 0.02][:, None]
     result = risk(desk_of(changes, spots(1e6)), horizon=horizon, scenarios=10_000)
     assert result.runs[0].estimates[0].es < (3e5 if horizon == 1 else 6e5)
-    assert any("capped" in warning for warning in result.warnings)
+    assert any("capped" in finding.message for finding in result.findings)

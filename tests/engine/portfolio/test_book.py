@@ -13,6 +13,7 @@ from engine.portfolio.editing import still_excluded, with_cells, with_rows, with
 from engine.portfolio.position import BLANKS
 from engine.portfolio.table import Portfolio
 from engine.portfolio.valuation import Valuation
+from tests.desks import said
 from tests.pricing import OPTION, SERIES, book_with, desk_with, fault, figures, pnl, value
 
 SPOT = {"factor": "A", "quantity": 10}
@@ -23,8 +24,10 @@ UP = np.log(1.1)
 
 
 def test_a_forward_whose_strike_is_missing_says_so():
-    assert any("struck at market" in warning for warning in book_with({**FORWARD, "strike": ""}).warnings)
-    assert not any("struck at market" in warning for warning in book_with({**FORWARD, "strike": "ATMF"}).warnings)
+    assert any("struck at market" in finding.message for finding in book_with({**FORWARD, "strike": ""}).findings)
+    assert not any(
+        "struck at market" in finding.message for finding in book_with({**FORWARD, "strike": "ATMF"}).findings
+    )
 
 
 def test_linear_positions():
@@ -52,7 +55,7 @@ def test_a_route_that_is_no_longer_quoted_gives_way():
     assert book_with(yen, series=ended, base="EUR", as_of=today.dates[399].item()).history.names == ("EURJPY",)
     then = book_with({**yen, "type": "spot", "factor": "Mark share"}, series=ended, base="EUR")
     assert then.history.names == ("EURJPY", "Mark share")
-    assert f"the data runs to {today.as_of}" in " ".join(then.warnings)
+    assert f"the data runs to {today.as_of}" in said(then.findings)
 
 
 @pytest.mark.parametrize(
@@ -68,11 +71,11 @@ def test_a_route_that_is_no_longer_quoted_gives_way():
     ],
 )
 def test_what_is_unlikely_to_be_meant_is_said(rows, terms, words):
-    assert words in " ".join(book_with(*rows, **terms).warnings)
+    assert words in said(book_with(*rows, **terms).findings)
 
 
-def test_an_ordinary_book_has_no_warning():
-    assert book_with(SPOT, FORWARD, OPTION, BOND, {**SPOT, "factor": "USDJPY"}, base="EUR").warnings == ()
+def test_an_ordinary_book_has_no_finding():
+    assert book_with(SPOT, FORWARD, OPTION, BOND, {**SPOT, "factor": "USDJPY"}, base="EUR").findings == ()
 
 
 def test_a_gamma_counts_as_an_option():
@@ -138,7 +141,7 @@ def test_no_cell_is_ignored_in_silence(row):
     def seen(own):
         found = appraise(Portfolio.of([own]), desk.market, Valuation(), Job())
         book = None if found.problems else book_with(own)
-        return found.warnings, book and (book.history.names, book.values.sum(), pnl(book, A=UP))
+        return found.findings, book and (book.history.names, book.values.sum(), pnl(book, A=UP))
 
     plain = seen(row)
     assert [column for column, cell in OTHER_CELLS.items() if seen({**row, column: cell}) == plain] == []
@@ -152,7 +155,7 @@ def test_good_rows_are_valued_beside_bad_blank_and_excluded_ones():
     assert found.figures[:, 0] == approx([1000, np.nan, np.nan, np.nan, 1000], nan_ok=True)
     totals = {path: (count, round(amounts[0])) for path, (count, amounts) in found.totals.items()}
     assert totals == {(): (2, 2000), ("X",): (2, 2000), ("X", "Y"): (1, 1000), ("X", "Z"): (1, 1000)}
-    assert "excluded" in found.warnings[0]
+    assert "excluded" in found.findings[0].message
 
 
 @pytest.mark.parametrize("stage", ["Reading positions", "Pricing positions", "Working out the Greeks"])

@@ -108,7 +108,7 @@ def test_a_tenor_without_enough_history_is_left_out_and_named(missing, said):
     broken[missing] = np.nan
     book = book_with(BOND, series={"UST 5Y": broken})
     assert "UST 5Y" not in book.history.names and book.history.today == len(broken) - 1
-    assert said in book.warnings[0] and book.values.sum() == approx(100)
+    assert said in book.findings[0].message and book.values.sum() == approx(100)
 
 
 def test_a_tenor_serves_if_it_stops_after_the_valuation_date():
@@ -121,9 +121,9 @@ def test_a_tenor_serves_if_it_stops_after_the_valuation_date():
 
 
 def test_beyond_the_last_tenor_and_a_curve_in_decimals_are_noted():
-    assert "flat" in book_with({**BOND, "expiry": "50y"}).warnings[0]
+    assert "flat" in book_with({**BOND, "expiry": "50y"}).findings[0].message
     desk = replace(desk_with(BOND), market=market_of({name: own / 100 for name, own in curve().items()}))
-    assert "decimals" in open_book(desk, Valuation(), Job()).warnings[0]
+    assert "decimals" in open_book(desk, Valuation(), Job()).findings[0].message
 
 
 @pytest.mark.parametrize(

@@ -62,7 +62,7 @@ def test_a_barrier_that_is_crossed_stays_crossed():
     out, into = (book_with({**crossed, "barrier_type": kind}) for kind in ("down-out", "down-in"))
     assert (out.values.sum(), pnl(out, A=0.05)) == (0, 0)
     assert pnl(into, A=0.05) == approx(pnl(book_with(OPTION), A=0.05))
-    assert "knocked out" in out.warnings[0] and "knocked in" in into.warnings[0]
+    assert "knocked out" in out.findings[0].message and "knocked in" in into.findings[0].message
 
 
 def test_a_scenario_past_the_barrier_knocks_it_out():
@@ -79,7 +79,7 @@ def test_with_no_volatility_the_forward_decides_the_barrier():
 def test_the_normal_model():
     book = book_with(SPREAD)
     assert book.values.sum() == approx(ql.bachelierBlackFormula(ql.Option.Put, -1.5, -2, 3, np.exp(-0.05)))
-    assert "normal model" in book.warnings[0]
+    assert "normal model" in book.findings[0].message
     share = {**SPREAD, "factor": "Crack spread", "strike": 9, "volatility": "30%"}
     assert value(share) == approx(ql.bachelierBlackFormula(ql.Option.Put, 9, 10, 3, np.exp(-0.05)))
     assert fault({**SPREAD, "volatility": "30%"})[0] == fault({**OPTION, "volatility": "3 points"})[0] == "volatility"
@@ -107,7 +107,7 @@ def test_merton_against_the_bates_model_with_a_still_variance():
 
     book = book_with(row, merton_intensity=2, merton_jump_size=0.05)
     assert book.values.sum() == approx(quantlib_option(row, engine=engine).NPV(), abs=1e-6)
-    assert "Merton" in book.warnings[0]
+    assert "Merton" in book.findings[0].message
 
 
 def test_merton_keeps_parity_however_many_jumps():
@@ -119,7 +119,7 @@ def test_merton_keeps_parity_however_many_jumps():
 
 def test_merton_says_where_it_does_not_apply():
     assert fault({**OPTION, "volatility": 0.05}, merton_intensity=2)[0] == "volatility"
-    assert "without Merton" in book_with({**OPTION, "style": "american"}, merton_intensity=2).warnings[0]
+    assert "without Merton" in book_with({**OPTION, "style": "american"}, merton_intensity=2).findings[0].message
 
 
 @pytest.mark.parametrize("style", [{}, {"style": "american"}, {"barrier": 90, "barrier_type": "down-in"}])
@@ -155,5 +155,5 @@ def test_a_volatility_series_is_a_factor(series, said, style):
     book = book_with({**OPTION, **style, "volatility": series})
     expected = quantlib_option({**OPTION, **style, "volatility": 0.2 * np.exp(0.33)}, 100 * np.exp(-0.04)).NPV()
     assert book.values.sum() + pnl(book, A=-0.04, **{series: 0.33}) == approx(expected, abs=1e-4)
-    assert said in book.warnings[0]
+    assert said in book.findings[0].message
     assert figures({**OPTION, **style, "volatility": series}) == approx(figures({**OPTION, **style}), rel=1e-3)

@@ -57,12 +57,12 @@ def test_a_new_position_in_a_new_series_is_split_in_the_one_order_that_can_be_pr
     document = comparison(*project.runs, Job())
     var = document.figures["results"][0]
     assert var["market_data"] == approx(0, abs=1e-6) and var["positions"] == approx(var["after"] - var["before"])
-    assert "the later positions and the earlier market data" in document.warnings[0]
+    assert "the later positions and the earlier market data" in document.findings[0].message
 
 
 def test_what_cannot_be_split_is_said_and_still_compared(desk_project, compared):
     document = compared(desk_project(names=("C", "D")))
-    assert "cannot be split" in document.warnings[0] and not document.figures["results"]
+    assert "cannot be split" in document.findings[0].message and not document.figures["results"]
     assert len(document.figures["changes"]["positions"]) == 4
 
 

@@ -10,9 +10,10 @@ import pytest
 
 from engine.analyses.catalogue import analysis
 from engine.core.errors import InputError
+from engine.core.findings import UNGRADED
 from engine.documents.document import Document
 from engine.files.source import Imported, Source
-from engine.market.market import Market, Note, SeriesInfo
+from engine.market.market import Market, SeriesInfo
 from engine.market.remedies import Remedy
 from engine.market.risk_table import RiskTable
 from engine.portfolio.table import Portfolio
@@ -35,7 +36,7 @@ def test_everything_comes_back_to_the_bit(tmp_path):
     values[np.isnan(values)] = np.nan
     values[0, :4] = np.nan, -0.0, np.inf, 5e-324
     series = tuple(SeriesInfo(name, "log", 0.01) for name in AWKWARD)
-    market = Market(np.datetime64("1899-12-01") + np.arange(300), series, values, (Note("Filled.", "nan"),))
+    market = Market(np.datetime64("1899-12-01") + np.arange(300), series, values, (UNGRADED("Filled.", ["nan"]),))
     source = Source("C:\\Désk\\prices.csv", "ab" * 32, {"reading.sheet": "2"})
     book = Portfolio.of([{"id": name, "row": name} for name in (*AWKWARD, "x" * 200_000)])
     table = RiskTable(("X", "Y"), np.array([1.5, np.nan]), np.array([0.01, 0.02]), np.eye(2), date(1996, 5, 8))

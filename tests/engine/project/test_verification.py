@@ -116,7 +116,7 @@ def test_every_request_is_read_back_as_it_was_recorded(name, desk_project, recor
 
 def test_a_pack_holds_the_latest_run_unless_told_otherwise(desk_project, recorded):
     subject = Subject("p", recorded(recorded(desk_project()), simulation__confidence="95"))
-    (cover, _), (report, _) = audit_pack(subject, (), Job())
+    cover, report = audit_pack(subject, (), Job())
     assert report.title.endswith("(run 2)") and "1 of the 2 runs" in as_text(cover)
     assert len(audit_pack(subject, ["1", "2"], Job())) == 3
     with pytest.raises(InputError, match="no run '9'"):
@@ -125,5 +125,5 @@ def test_a_pack_holds_the_latest_run_unless_told_otherwise(desk_project, recorde
 
 def test_a_pack_does_not_pass_off_figures_that_differ(saved, forge):
     forge(saved, lambda run: run["figures"].update(value=1.0))
-    (cover, _), (report, _) = audit_pack(subject_in(saved), (), Job())
+    cover, report = audit_pack(subject_in(saved), (), Job())
     assert not cover.figures["verified"] and "differ from the record" in report.sections[0].blocks[0].text

@@ -10,7 +10,7 @@ from engine.core.errors import InputError
 from engine.core.job import Job
 from engine.portfolio.revaluation import grid
 from engine.risk.presets import PRESETS
-from tests.desks import desk_of, estimate, fat_tailed_changes, risk, spots
+from tests.desks import desk_of, estimate, fat_tailed_changes, risk, said, spots
 
 CHANGES = fat_tailed_changes()
 VALUES = np.array([3e6, -1e6, 2e6])
@@ -38,16 +38,16 @@ def test_analytic_models_match_their_closed_forms():
 
 def test_linear_models_say_that_they_miss_gamma():
     models = "riskmetrics,mixture-bayes,delta-gamma"
-    (said,) = (text for text in risk(WITH_OPTIONS, model=models).warnings if "misses the gamma" in text)
-    assert said.startswith("riskmetrics, mixture-bayes: ")
-    assert "gamma" not in " ".join(risk(LINEAR, model="riskmetrics").warnings)
+    (told,) = (f.message for f in risk(WITH_OPTIONS, model=models).findings if f.code == "gamma-left-out")
+    assert told.startswith("riskmetrics, mixture-bayes: ")
+    assert "gamma" not in said(risk(LINEAR, model="riskmetrics").findings)
 
 
 @pytest.mark.parametrize("horizon", [1, 3])
 def test_a_barrier_is_said_to_go_unwatched_within_a_longer_horizon(horizon):
     desk = desk_of(CHANGES, [{**STRANGLE[1], "barrier": 1, "barrier_type": "down-out"}])
-    said = " ".join(risk(desk, model="historical", horizon=horizon, scenarios=500).warnings)
-    assert ("touched on the way" in said) == (horizon > 1)
+    told = said(risk(desk, model="historical", horizon=horizon, scenarios=500).findings)
+    assert ("touched on the way" in told) == (horizon > 1)
 
 
 def test_the_delta_gamma_variance_is_that_of_simulating_the_parabola():
@@ -85,7 +85,7 @@ def test_importance_sampling_narrows_the_interval_and_keeps_it_honest():
 
 
 def test_importance_sampling_says_when_it_does_not_apply():
-    assert any("was not used" in warning for warning in risk(LINEAR, sampling="importance").warnings)
+    assert any("was not used" in finding.message for finding in risk(LINEAR, sampling="importance").findings)
 
 
 @pytest.mark.parametrize("model", PRESETS)
@@ -115,7 +115,7 @@ def test_a_grid_that_is_off_is_caught_and_replaced(monkeypatch):
     monkeypatch.setattr(grid, "INTERVALS", 8)
     monkeypatch.setattr(grid, "ROUGHNESS", 1e9)
     result = risk(WITH_OPTIONS)
-    assert any("grid was off" in warning for warning in result.warnings)
+    assert any("grid was off" in finding.message for finding in result.findings)
     assert result.runs[0].estimates[0].var == approx(exact.var, rel=1e-4)
 
 
@@ -127,7 +127,7 @@ def test_a_precision_is_met_by_adding_scenarios():
 def test_square_root_scaling_of_options_is_warned_about():
     result = risk(WITH_OPTIONS, horizon=9, scaling="sqrt")
     assert result.runs[0].estimates[0].var == approx(3 * estimate(WITH_OPTIONS).var)
-    assert any("square root" in warning for warning in result.warnings)
+    assert any("square root" in finding.message for finding in result.findings)
 
 
 def test_a_run_too_large_for_the_machine_is_refused_with_what_would_fit(monkeypatch):
@@ -137,7 +137,9 @@ def test_a_run_too_large_for_the_machine_is_refused_with_what_would_fit(monkeypa
 
 
 def test_an_override_that_a_model_ignores_is_reported():
-    assert any("no use for --marginal" in w for w in risk(LINEAR, model="historical", marginal="mixture").warnings)
+    assert any(
+        "no use for --marginal" in w.message for w in risk(LINEAR, model="historical", marginal="mixture").findings
+    )
 
 
 def test_an_estimator_of_another_marginal_is_refused():
@@ -145,12 +147,12 @@ def test_an_estimator_of_another_marginal_is_refused():
         risk(LINEAR, model="normal", estimator="fractile")
 
 
-def test_constant_and_duplicate_series_give_the_same_figure_with_warnings():
+def test_constant_and_duplicate_series_give_the_same_figure_with_findings():
     degenerate = desk_of(np.column_stack([CHANGES[:, 0], CHANGES[:, 0], 0 * CHANGES[:, 0]]), spots(2e6, -1e6, 5e6))
     for model in ("filtered", "riskmetrics", "mixture-copula"):
         result = risk(degenerate, model=model)
         assert result.runs[0].estimates[0].var == approx(
             estimate(desk_of(CHANGES, spots(1e6)), model=model).var, rel=1e-3
         )
-        assert "C: no change" in " ".join(result.warnings)
-        assert "A and B have the same changes" in " ".join(result.warnings)
+        assert "C: no change" in said(result.findings)
+        assert "A and B have the same changes" in said(result.findings)

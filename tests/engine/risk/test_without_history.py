@@ -12,7 +12,7 @@ from engine.core.errors import InputError
 from engine.market.risk_table import RiskTable
 from engine.portfolio.table import Portfolio
 from engine.risk.desk import Desk
-from tests.desks import desk_of, estimate, fat_tailed_changes, risk, spots
+from tests.desks import desk_of, estimate, fat_tailed_changes, risk, said, spots
 
 CORRELATIONS = np.array([[1, 0.5, -0.2], [0.5, 1, 0.1], [-0.2, 0.1, 1]])
 TABLE = RiskTable(
@@ -47,8 +47,8 @@ def test_a_simulation_reaches_the_quantile_of_its_marginal(flags, quantile):
 
 def test_what_is_assumed_and_repaired_is_said():
     impossible = np.array([[1, 0.9, 0.9], [0.9, 1, -0.9], [0.9, -0.9, 1]])
-    said = " ".join(risk(on_table(spots(1, 1, 1), correlations=impossible), model="mixture-copula").warnings)
-    assert "0.4 at most" in said and "p = 0.62" in said and "no history" in said
+    told = said(risk(on_table(spots(1, 1, 1), correlations=impossible), model="mixture-copula").findings)
+    assert "0.4 at most" in told and "p = 0.62" in told and "no history" in told
 
 
 def test_a_factor_with_no_volatility_survives_the_repair():
@@ -90,4 +90,4 @@ def test_a_quantity_needs_a_level_and_a_table_needs_a_date():
 
 def test_a_history_wins_and_the_run_says_so():
     desk = replace(desk_of(fat_tailed_changes(), spots(1e6)), risk_table=TABLE)
-    assert any("risk table is not used" in text for text in risk(desk).warnings)
+    assert any("risk table is not used" in text.message for text in risk(desk).findings)

@@ -96,7 +96,7 @@ def test_names_are_matched_and_stay_so_after_a_refresh(session, tab, preview, pr
 def test_a_finding_jumps_to_the_chart_and_its_remedy_can_be_withdrawn(session, tab, preview, press, qtbot):
     press(preview(prices=PRICES.replace(str(A[20]), "3000")), "Import")
     page = tab.current_page()
-    view = page.findings.view
+    view = page.faults.view
     qtbot.mouseClick(view.viewport(), Qt.MouseButton.LeftButton, pos=view.visualRect(view.model().index(0, 0)).center())
     assert page.charts[0].chart.markers[0].at == DAYS[20]
     press(page, "Remove values")

@@ -7,6 +7,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLabel
 
 from engine.analyses.method import Analysis
+from engine.core.findings import UNGRADED
 from engine.core.settings import SettingGroup, setting
 from engine.documents import export
 from engine.documents.document import Axis, Chart, Column, Curve, Document, Section, Table, Text
@@ -23,7 +24,7 @@ class Size(SettingGroup):
 def describe(desk, request, result):
     rows = Table("Rows", [Column("n", "integer")], [[n] for n in range(result)], key="rows", picks=("toy.size",))
     blocks = [Text(f"<b>{result} {desk.comments.get('day', '')}"), rows]
-    return Document("Toy", [Section("", blocks)], warnings=["Mind the gap."])
+    return Document("Toy", [Section("", blocks)], findings=[UNGRADED("Mind the gap.", severity="serious")])
 
 
 @pytest.fixture
@@ -47,7 +48,7 @@ def texts(page):
 def test_it_reruns_in_sight_only_and_keeps_its_cards(session, show, settle, toy, runs):
     page = settle(show(ResultPage(session, toy)))
     card = page.view.card("rows")
-    assert {"<b>2 ", "Mind the gap."} <= set(texts(page))
+    assert {"<b>2 ", "Serious: Mind the gap."} <= set(texts(page))
     session.set_option("toy.size", "3")
     assert page.stale_mark.isVisible() and not page.export_button.isEnabled()
     assert settle(page).view.card("rows") is card and card.model.rowCount() == 3
@@ -89,7 +90,7 @@ def test_an_empty_page_has_the_button_that_cures_it(session, show, settle, qtbot
 def test_a_locked_file_gets_a_second_try(session, show, settle, toy, answers, monkeypatch, tmp_path):
     faults = [PermissionError(13, "Permission denied")]
 
-    def write(document, desk, path, progress):
+    def write(document, path, progress):
         if faults:
             raise faults.pop()
         path.write_text(document.title)

@@ -96,7 +96,7 @@ def test_an_altered_project_leads_to_its_verification(window, desk_file, answers
     answers.buttons = [VERIFY]
     window.open_paths([altered])
     settle(window)
-    assert window.stack.currentWidget().current_page().report[0].figures["verified"] is False
+    assert window.stack.currentWidget().current_page().report.figures["verified"] is False
 
 
 def test_the_run_menu_reaches_the_audit_pages(window, desk_file, answers):

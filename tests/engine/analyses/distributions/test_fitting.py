@@ -57,7 +57,7 @@ def test_fit_takes_each_series_on_its_own_history_and_names_what_it_cannot():
     document = ask("fit", ragged_desk())
     days = {fit["factor"]: fit["observations"] for fit in document.figures["fits"]}
     assert days == {"A": 1200, "OLD": 499, "NEW": 600, "C": 1200}
-    assert document.warnings[0].startswith("TINY is left out")
+    assert document.findings[0].message.startswith("TINY is left out")
 
 
 def test_fit_leaves_the_runs_model_alone_and_ignores_it():
@@ -91,14 +91,14 @@ def test_correlate_under_a_normal_is_the_correlation_of_standardised_changes():
 @pytest.mark.parametrize("flags, kept", [({}, ["A", "NEW", "C"]), ({"to": DATES[450]}, ["A", "OLD", "C"])])
 def test_correlate_leaves_out_what_has_no_common_history(flags, kept):
     document = ask("correlate", ragged_desk(), **flags)
-    assert document.figures["factors"] == kept and "TINY" in document.warnings[0]
+    assert document.figures["factors"] == kept and "TINY" in document.findings[0].message
 
 
-def test_capped_moves_in_separate_histories_make_one_warning():
+def test_capped_moves_in_separate_histories_make_one_finding():
     jumped = CHANGES + 0.5 * (np.arange(1200) == 900)[:, None]
     late = np.where(np.arange(1201) < 300, np.nan, levels_from(jumped[:, 1]))
     document = ask("fit", Desk(market_of({"A": levels_from(jumped[:, 0]), "B": late})))
-    (capped,) = (text for text in document.warnings if "count as that" in text)
+    (capped,) = (each.message for each in document.findings if "count as that" in each.message)
     assert "A (1 day) and B (1 day)" in capped
 
 
@@ -108,11 +108,14 @@ def test_correlate_refuses_named_series_that_never_overlap():
 
 
 @pytest.mark.parametrize("method", OURS, ids=lambda method: method.name)
-def test_a_twin_a_constant_and_a_broken_peg_give_a_result_with_warnings(method):
+def test_a_twin_a_constant_and_a_broken_peg_give_a_result_with_findings(method):
     peg = np.r_[np.zeros(1100), -0.15, CHANGES[-99:, 1]]
     document = ask(method.name, desk_of(np.c_[CHANGES[:, [0, 0, 1]], np.zeros(1200), peg], []))
     json.dumps(document.figures, allow_nan=False)
-    assert "same changes" in " ".join(document.warnings) and "D: no change" in " ".join(document.warnings)
+    codes = {finding.code for finding in document.findings}
+    # These draw one series or one pair, which the constant D is not among.
+    assert "same-changes" in codes or method.name == "pair"
+    assert ("never-moves" in codes) != (method.name in ("best-marginal", "parameter-paths", "tail-index", "pair"))
 
 
 def test_the_hold_out_test_counts_only_later_days():

@@ -104,7 +104,7 @@ def test_impossible_correlations_are_repaired_aloud():
     spreads = VALUES * DEVIATIONS
     variance = spreads @ [[1, 0.5, 0.5], [0.5, 1, -0.5], [0.5, -0.5, 1]] @ spreads
     assert document.figures["results"][1]["linear_var"] == approx(Z * np.sqrt(variance), rel=1e-4)
-    assert "cannot all hold" in document.warnings[-1]
+    assert "cannot all hold" in document.findings[-1].message
 
 
 def test_a_name_may_hold_an_ampersand():

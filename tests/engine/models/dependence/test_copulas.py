@@ -35,7 +35,7 @@ def three(first, second, third):
 def test_an_impossible_matrix_is_repaired_reported_and_simulates():
     repair = nearest_correlation(three(0.9, 0.9, -0.9))
     assert repair.matrix == approx(three(0.5, 0.5, -0.5), abs=1e-6)
-    assert "0.4 at most" in repair.warnings("They")[0]
+    assert "0.4 at most" in repair.findings("They")[0].message
     draws = CorrelatedNormals.of_matrix(repair.matrix).draw(np.random.default_rng(0), 100_000)
     assert np.corrcoef(draws) == approx(repair.matrix, abs=0.01)
 
@@ -56,7 +56,7 @@ def test_the_repair_agrees_with_statsmodels():
 
 
 def test_a_singular_matrix_needs_no_repair():
-    assert not nearest_correlation(three(1, 0.3, 0.3)).warnings("They")
+    assert not nearest_correlation(three(1, 0.3, 0.3)).findings("They")
 
 
 @pytest.mark.parametrize("days, factors", [(200, 70), (30, 70)])
@@ -76,7 +76,7 @@ def test_each_kind_of_correlation_is_what_it_says():
 
 
 def test_more_factors_than_days_is_said():
-    assert "more factors than days" in shocks(fat_tailed_changes(25, 26), "mixture-copula").warnings[-1]
+    assert "more factors than days" in shocks(fat_tailed_changes(25, 26), "mixture-copula").findings[-1].message
 
 
 def test_a_factor_can_have_its_own_marginal_and_the_pool_stays():
@@ -84,7 +84,7 @@ def test_a_factor_can_have_its_own_marginal_and_the_pool_stays():
     plain = fit_marginals(*window(changes, "mixture-copula"))
     own = fit_marginals(*window(changes, "mixture-copula", factor_marginal=("b=skew-t",)))
     assert [m.name for m in own] == ["mixture", "skew-t", "mixture"] and own[0] == plain[0] == plain[1]
-    assert "Z is unused" in shocks(changes, "normal", factor_marginal=("Z=evt",)).warnings[0]
+    assert "Z is unused" in shocks(changes, "normal", factor_marginal=("Z=evt",)).findings[0].message
 
 
 def test_a_still_factor_stays_out_of_the_pool():

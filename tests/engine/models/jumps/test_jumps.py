@@ -48,7 +48,7 @@ def test_jumps_keep_the_covariance_and_strike_together_only_if_common(jumps):
     assert np.cov(z) == approx(np.corrcoef(LINKED.T), abs=0.02)
     assert np.mean(z**4) == approx(JumpLaw(12 / 252, 0.4).kurtosis, rel=0.06)
     assert (np.corrcoef(z[0] ** 2, z[2] ** 2)[0, 1] > 0.2) == (jumps == "common")
-    assert fitted.warnings == ()
+    assert fitted.findings == ()
 
 
 @pytest.mark.parametrize(("model", "total", "in_jumps"), [(1, 1.25, 0.25), (2, 1, 0.2), (3, 1, 0.5)])
@@ -70,13 +70,13 @@ def test_rare_jumps_hide_from_one_day_and_show_in_ten_as_in_the_papers_table_4()
 
 def test_correlations_that_independent_jumps_cannot_reach_are_reported():
     twins = np.column_stack([LINKED[:, 0], LINKED[:, 0], np.zeros(2000)])
-    assert "A and B becomes 0.60, from 1.00" in shocks(twins, jumps="independent", jump_share=0.4).warnings[0]
+    assert "A and B becomes 0.60, from 1.00" in shocks(twins, jumps="independent", jump_share=0.4).findings[0].message
 
 
 def test_a_typed_size_is_in_the_factors_own_changes_and_cannot_exceed_the_variance():
     fitted = shocks(LINKED * [1, 2, 0.1], jump_rate=1, jump_size=0.1)
     assert fitted.sizes[:2] * LINKED[:, :2].std(axis=0) * [1, 2] == approx([0.1, 0.1], rel=2e-3)
-    assert fitted.warnings[0].startswith("C: jumps of that rate and size would exceed")
+    assert fitted.findings[0].message.startswith("C: jumps of that rate and size would exceed")
 
 
 def test_one_broken_peg_leaves_the_pooled_fit_of_other_factors_usable():

@@ -51,10 +51,10 @@ def test_a_move_of_exactly_one_deviation_is_in_the_first_bucket():
 
 def test_a_degenerate_fractile_fit_is_flagged():
     """Exhibit 4 has such a fit for DKK."""
-    assert "degenerate" in fit_counts(1e6 * bucket_shares(0.30, 0.14)).warnings[0]
+    assert "degenerate" in fit_counts(1e6 * bucket_shares(0.30, 0.14)).remarks[0]
     assert not fit_fractiles(
         Mixture.with_unit_variance(0.62, 0.7).from_normal(ndtri(np.arange(1, 5000) / 5000))
-    ).warnings
+    ).remarks
 
 
 def test_shaos_table_2():
@@ -74,7 +74,7 @@ def test_moments_with_no_solution_fall_back_and_say_so(kurtosis, sixth, matched,
     found = mixture_of_moments(1, kurtosis, sixth)
     p, u, v = puv(found)
     assert (p * u**2 + (1 - p) * v**2, 3 * (p * u**4 + (1 - p) * v**4)) == approx((1, matched))
-    assert words in found.warnings[0]
+    assert words in found.remarks[0]
 
 
 @pytest.mark.parametrize("priors", [Priors(), Priors(30, 5, 50, 0.2)])
@@ -113,4 +113,4 @@ def test_a_fit_does_not_depend_on_its_batch():
 
 def test_plain_likelihood_says_when_it_collapses_on_unchanged_days():
     z = mixed(0.5, 1000) * (np.arange(1000) % 3 > 0)
-    assert "collapsed" in fit_likelihood(z, 3).warnings[0]
+    assert "collapsed" in fit_likelihood(z, 3).remarks[0]

@@ -92,12 +92,12 @@ def test_huisman_is_less_biased_than_hill_in_small_samples():
 def test_a_tail_with_no_variance_is_floored_and_says_so():
     z = np.random.default_rng(3).standard_cauchy(5000)
     found = student_of(z, huisman_gamma(z))
-    assert found.dof == 2.5 and "floor" in found.warnings[0]
+    assert found.dof == 2.5 and "floor" in found.remarks[0]
 
 
 def test_hill_with_no_tail_falls_back_and_says_so():
     z = np.random.default_rng(4).uniform(-1.7, 1.7, 500)
-    assert "likelihood" in student_of(z, hill_gamma(z, 3)).warnings[0]
+    assert "likelihood" in student_of(z, hill_gamma(z, 3)).remarks[0]
 
 
 @pytest.mark.parametrize("sign", [1, -1])
@@ -111,7 +111,7 @@ def test_the_displaced_chi_square_has_signed_skew(sign):
 
 def test_the_displaced_chi_square_says_when_it_rules_out_what_happened():
     z = np.r_[DisplacedChiSquare(1.5).from_normal(normals(3000)), -3.0]
-    assert "rules them out" in fit_skewness(z).warnings[0]
+    assert "rules them out" in fit_skewness(z).remarks[0]
 
 
 def test_the_empirical_marginal_has_the_exclusive_quantiles():
@@ -131,4 +131,4 @@ def test_pareto_tails_are_those_of_scipy():
 
 def test_pareto_tails_of_a_short_sample_fall_back_and_say_so():
     found = fit_pareto_tails(normals(100), 0.1)
-    assert found.name == "empirical" and "too few" in found.warnings[0]
+    assert found.name == "empirical" and "too few" in found.remarks[0]

@@ -13,6 +13,7 @@ from engine.models.volatility.estimated import Estimate, Unfit
 from engine.models.volatility.garch import Garch
 from engine.models.volatility.stochastic import Stochastic, log_squares
 from engine.models.volatility.two_markets import fit_two_markets
+from tests.desks import said
 from tests.processes import broken_peg, egarch_changes, filtered, garch_changes, regime_changes, stochastic_changes
 
 CASES = {
@@ -29,7 +30,7 @@ def test_known_parameters_are_recovered_within_three_standard_errors(name):
     simulate, truth = CASES[name]
     volatility = filtered(simulate(8000, **truth), name).volatility
     found, errors = volatility.parameters(0), volatility.errors(0)
-    assert volatility.warnings == ()
+    assert volatility.findings == ()
     for parameter in truth.keys() & errors.keys():
         assert abs(found[parameter] - truth[parameter]) < 3 * errors[parameter] < 0.8 * abs(truth[parameter]), parameter
     assert len(truth.keys() & errors.keys()) >= len(truth) - (name == "stochastic")
@@ -92,8 +93,8 @@ def test_one_broken_peg_does_not_move_the_garch_fit():
 
 
 def test_a_model_that_shrugs_off_a_broken_peg_is_reported():
-    slow, quick = (filtered(broken_peg(after=0), name).volatility.warnings for name in ("stochastic", "garch"))
-    assert ["under a third" in "".join(warnings) for warnings in (slow, quick)] == [True, False]
+    slow, quick = (filtered(broken_peg(after=0), name).volatility.findings for name in ("stochastic", "garch"))
+    assert ["under a third" in said(findings) for findings in (slow, quick)] == [True, False]
 
 
 def test_a_fit_that_fails_is_named_and_only_that_factor_falls_back(monkeypatch):
@@ -106,24 +107,24 @@ def test_a_fit_that_fails_is_named_and_only_that_factor_falls_back(monkeypatch):
 
     monkeypatch.setattr(arch_fit, "fit_process", failing)
     got = filtered(changes, "garch")
-    assert got.volatility.warnings == ("B: the GARCH fit did not converge, so EWMA with λ = 0.94 stands in.",)
+    assert said(got.volatility.findings) == "B: the GARCH fit did not converge, so EWMA with λ = 0.94 stands in."
     assert got.deviations[:, 1] == approx(filtered(changes, "ewma").deviations[:, 1])
     assert list(got.volatility.parameters(0)) == ["omega", "alpha", "beta"]
 
 
 def test_a_fit_that_claims_success_at_the_wrong_size_is_refused(monkeypatch):
     monkeypatch.setattr(Garch, "estimate", lambda *_: Estimate({"omega": 1e-3, "alpha": 0.1, "beta": 0.8}))
-    assert "does not match the size" in filtered(garch_changes(600), "garch").volatility.warnings[0]
+    assert "does not match the size" in filtered(garch_changes(600), "garch").volatility.findings[0].message
 
 
 def test_explosive_and_flat_fits_are_reported():
     noise = np.random.default_rng(3).standard_normal(1000)
     growing = filtered(1e-4 * noise * np.exp(np.arange(1000) / 200), "garch").volatility
-    assert "explosive" in growing.warnings[0]
+    assert "explosive" in growing.findings[0].message
     assert growing.parameters(0)["alpha"] + growing.parameters(0)["beta"] == approx(1, abs=1e-5)
     alternating = 0.01 * noise * np.tile([1.0, 0.5], 500)
     flat = filtered(alternating, "garch")
-    assert "no clustering" in flat.volatility.warnings[0]
+    assert "no clustering" in flat.volatility.findings[0].message
     assert flat.deviations[-1, 0] ** 2 == approx(np.mean(alternating**2))
 
 

@@ -84,4 +84,7 @@ def test_pegs_still_series_and_twins_give_sane_paths(volatility):
     assert got.var_parts[1] == 0
     assert abs(got.var_parts[3] + got.var_parts[4]) < 100
     estimated = Filtered.fit(result.book.history, result.runs[0].model, JOB).volatility.estimated
-    assert any(warning.startswith("C: the") and "EWMA" in warning for warning in result.warnings) == estimated
+    assert (
+        any(finding.message.startswith("C: the") and "EWMA" in finding.message for finding in result.findings)
+        == estimated
+    )

@@ -48,19 +48,22 @@ def implied(quotes, pairings=("a = iv",), changes=CHANGES):
 def test_an_implied_volatility_is_its_quote_over_root_252():
     got = implied(np.linspace(12, 20, 701), changes=np.column_stack([CHANGES, CHANGES[::-1]]))
     assert got.deviations[:, 0] == approx(np.linspace(0.12, 0.2, 701) / 252**0.5)
-    assert [warning[:22] for warning in got.volatility.warnings] == ["B: no implied volatili", "IV is read as percent,"]
+    assert [finding.message[:22] for finding in got.volatility.findings] == [
+        "B: no implied volatili",
+        "IV is read as percent,",
+    ]
 
 
 def test_a_missing_quote_is_carried_for_five_days_and_then_replaced():
     recent, stale = (implied(np.r_[np.full(701 - gap, 0.2), np.full(gap, np.nan)]) for gap in (5, 6))
     assert recent.deviations[-1, 0] == approx(0.2 / 252**0.5)
-    assert "carried forward" in recent.volatility.warnings[0]
+    assert "carried forward" in recent.volatility.findings[0].message
     assert stale.deviations[-1, 0] ** 2 == approx(ewma(0.94)[-1])
-    assert "no recent value on the valuation date" in stale.volatility.warnings[0]
+    assert "no recent value on the valuation date" in stale.volatility.findings[0].message
 
 
 def test_an_implied_series_of_the_wrong_size_is_questioned():
-    assert "Check that it is the right series" in implied(np.full(701, 2.0)).volatility.warnings[0]
+    assert "Check that it is the right series" in implied(np.full(701, 2.0)).volatility.findings[0].message
 
 
 @pytest.mark.parametrize(
@@ -106,4 +109,4 @@ def test_a_market_that_trades_all_week_has_seven_days():
 
 
 def test_a_window_too_short_for_months_says_so():
-    assert "every month twice" in filtered(CHANGES, "ewma", 250, seasons=("month",)).volatility.warnings[0]
+    assert "every month twice" in filtered(CHANGES, "ewma", 250, seasons=("month",)).volatility.findings[0].message

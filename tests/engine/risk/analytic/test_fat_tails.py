@@ -16,7 +16,7 @@ from engine.models.residuals import Filtered
 from engine.models.scenarios import BLOCK_SIZE
 from engine.risk.analytic.expansion import expanded, expansion, is_monotone
 from engine.risk.presets import overridden
-from tests.desks import desk_of, estimate, fat_tailed_changes, risk, spots
+from tests.desks import desk_of, estimate, fat_tailed_changes, risk, said, spots
 
 CHANGES = fat_tailed_changes()
 PRESETS = ("mixture-copula", "t-copula", "student-t", "mixture-rotation", "mixture-bayes", "cornish-fisher", "modified")
@@ -37,7 +37,7 @@ def test_large_moments_are_flagged():
 def test_an_expansion_out_of_order_falls_back_on_the_sample():
     pnl = np.random.default_rng(0).lognormal(size=2000) - 1.6
     outcome = expanded(pnl, lambda weights: pnl[None] @ weights)
-    assert outcome.var(0.99) == approx(-np.quantile(pnl, 0.01, method="weibull")) and outcome.warnings
+    assert outcome.var(0.99) == approx(-np.quantile(pnl, 0.01, method="weibull")) and outcome.findings
     assert np.ravel(outcome.contributions(0.99)) == approx([outcome.var(0.99), outcome.es(0.99)])
 
 
@@ -68,8 +68,8 @@ def test_cornish_fisher_expands_the_partial_simulation_and_says_when_it_strays()
     assert found.estimates[0].var == approx(
         -pnl.mean() - pnl.std() * expansion(Q, stats.skew(pnl), stats.kurtosis(pnl))
     )
-    assert found.estimates[0].var > 1.15 * partial.estimates[0].var and "rough here" in found.warnings[-1]
-    assert not risk(desk_of(CHANGES, spots(1e5, 1e5)), model="cornish-fisher").warnings
+    assert found.estimates[0].var > 1.15 * partial.estimates[0].var and "rough here" in found.findings[-1].message
+    assert not risk(desk_of(CHANGES, spots(1e5, 1e5)), model="cornish-fisher").findings
 
 
 def test_student_t_takes_its_tail_from_all_history_and_its_volatility_from_the_window():
@@ -97,8 +97,8 @@ def test_the_aggregation_is_the_papers():
 
 def test_the_aggregation_reports_its_repair_its_weights_and_a_loosened_hedge():
     x = np.c_[CHANGES[:, 0], CHANGES[:, 0] + CHANGES[:, 1] / 10]
-    said = " ".join(risk(desk_of(x, spots(1e6, -1e6)), model="mixture-bayes").warnings)
-    assert "calm state cannot all hold" in said and "absolute exposure" in said and "suits this book badly" in said
+    told = said(risk(desk_of(x, spots(1e6, -1e6)), model="mixture-bayes").findings)
+    assert "calm state cannot all hold" in told and "absolute exposure" in told and "suits this book badly" in told
 
 
 def test_the_aggregation_refuses_another_marginal():
@@ -121,10 +121,10 @@ def test_a_twin_a_constant_and_a_broken_peg_give_parts_that_add_up(model):
     peg = np.r_[np.zeros(1100), -0.15, CHANGES[-99:, 1]]
     desk = desk_of(np.c_[CHANGES[:, [0, 0]], np.zeros(1200), peg], [*spots(1e6, 5e5, 1e6, -2e5), CALL])
     result = risk(desk, model=model, scenarios=4000)
-    found, said = result.runs[0].estimates[0], " ".join(result.warnings)
+    found, told = result.runs[0].estimates[0], said(result.findings)
     assert 5_000 < found.var < found.es < 200_000
     assert (found.var_parts.sum(), found.es_parts.sum()) == approx((found.var, found.es), rel=1e-4)
-    assert "same changes" in said and "no change" in said
+    assert "same changes" in told and "no change" in told
 
 
 @pytest.mark.parametrize("model", PRESETS)

@@ -117,7 +117,7 @@ def test_delta_understates_a_short_option_and_gamma_mends_it():
     assert var["Delta"] < 0.95 * var["Full"]
     assert var["Delta-gamma"] == approx(var["Full"], rel=0.02)
     assert var["Analytic delta"] == approx(ask("var", desk, model="riskmetrics").figures["results"][0]["var"])
-    assert "no scenarios" in document.warnings[0]
+    assert "no scenarios" in document.findings[0].message
 
 
 @pytest.mark.parametrize("study", ["drivers", "diversification", "worst-scenarios", "what-if", "revaluations"])

@@ -59,7 +59,7 @@ def test_a_point_is_the_same_in_an_implied_series_of_any_scale(level):
 def test_a_volatility_stops_at_zero_and_says_so():
     document = ask("stress", desk_at_100(PUT), shock="volatility=-30pt")
     assert document.figures["results"][0]["pnl"] == approx(-1000 * put_price(100))
-    assert any("stops at 0" in warning for warning in document.warnings)
+    assert any("stops at 0" in finding.message for finding in document.findings)
 
 
 def test_a_curve_moves_in_parallel_and_a_tenor_on_top():
@@ -79,7 +79,7 @@ def test_others_follow_by_regression():
 def test_a_shock_to_a_series_not_held_does_nothing_alone_and_says_so():
     document = ask("stress", DESK, shock="C=-10%")
     assert document.figures["results"][0]["pnl"] == 0
-    assert "does not depend on C" in document.warnings[-1]
+    assert "does not depend on C" in document.findings[-1].message
 
 
 def test_twins_shocked_alike_lead_as_one():
@@ -130,7 +130,7 @@ def test_a_series_missing_from_a_replay_stops_it_or_follows():
 def test_a_weekend_takes_fridays_close_and_says_so():
     document = ask("stress", DESK, replay=f"{DATES[4] + 1}:{DATES[9]}")
     assert document.figures["results"][0]["pnl"] == approx(replayed(4, 9))
-    assert f"no close on {DATES[4] + 1}" in document.warnings[-1]
+    assert f"no close on {DATES[4] + 1}" in document.findings[-1].message
 
 
 def test_the_worst_periods_are_found_and_do_not_overlap():

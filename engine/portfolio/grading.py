@@ -1,0 +1,73 @@
+"""Grades findings by what they could do to one book's risk."""
+
+from collections.abc import Iterable
+from functools import cached_property
+
+import numpy as np
+
+from engine.core.arrays import Flags, Floats
+from engine.core.findings import Finding
+from engine.core.progress import Pause, no_pause
+from engine.market.history import ENOUGH_CHANGES
+from engine.portfolio.book import Book
+from engine.portfolio.sensitivities import Sensitivities
+
+LARGEST_EFFECT = 1e3  # Of a doubt about one leg of a perfect hedge.
+
+
+def graded(
+    findings: Iterable[Finding], book: Book, headline: float | None = None, pause: Pause = no_pause
+) -> tuple[Finding, ...]:
+    """Those with a doubt take their severity from it and, given the `headline` figure, an amount."""
+    scales = Scales(book, pause)
+    weighed = []
+    for finding in findings:
+        effect = finding.effect
+        if effect is None and finding.doubt is not None and book.history.today:
+            effect = scales.effect(finding.subjects, finding.doubt)
+        weighed.append(finding if effect is None else finding.weighed(effect, headline))
+    return tuple(weighed)
+
+
+class Scales:
+    """Weighs a part of a book against the whole, by their P&L over the last year to second order."""
+
+    def __init__(self, book: Book, pause: Pause = no_pause) -> None:
+        self._book, self._greeks = book, Sensitivities(book, pause)
+
+    def effect(self, subjects: Iterable[str], doubt: float) -> float | None:
+        """By what share the book's risk changes if that of the subjects is out by `doubt`, either way.
+
+        With no subjects the doubt is about the whole book. None if they are not in it.
+        """
+        if not (names := set(subjects)):
+            return doubt
+        factors = np.array([name in names for name in self._book.history.names])
+        positions = np.array([name in names for name in self._book.ids], bool)
+        if not (factors.any() or positions.any()):
+            return None
+        part, size = doubt * self._pnl(factors, positions), np.linalg.norm(self._whole)
+        # A risk cannot be overstated by more than all of it.
+        sizes = np.linalg.norm([self._whole + part, self._whole - part / max(doubt, 1.0)], axis=1)
+        change = float(np.abs(sizes - size).max())
+        return change and change / max(float(size), change / LARGEST_EFFECT)
+
+    @cached_property
+    def _changes(self) -> Floats:
+        return self._book.history.changes[-ENOUGH_CHANGES:]
+
+    @cached_property
+    def _whole(self) -> Floats:
+        return self._pnl(np.ones(self._changes.shape[1], bool), np.zeros(len(self._book.places), bool))
+
+    def _pnl(self, factors: Flags, positions: Flags) -> Floats:
+        changes, linear = self._changes, self._greeks.linear
+        own = factors[linear.first] | positions[linear.member]
+        pnl = changes @ np.bincount(linear.first[own], linear.size[own], changes.shape[1])
+        if self._book.has_options:
+            terms, (_, first, second, places) = self._greeks.quadratic, self._greeks.net_quadratic
+            own = factors[terms.first] | factors[terms.second] | positions[terms.member]
+            sizes = np.bincount(places[own], terms.size[own], len(first))
+            used = np.flatnonzero(sizes)
+            pnl = pnl + (changes[:, first[used]] * changes[:, second[used]]) @ sizes[used]
+        return pnl

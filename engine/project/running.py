@@ -1,0 +1,55 @@
+"""The one way to run an analysis or a study. The command line, the window, Python and `verify` all come here."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from engine.analyses.basis import input_blocks
+from engine.analyses.method import Analysis, Method, Study
+from engine.core.findings import Acceptance, Finding, settled
+from engine.core.job import Job
+from engine.core.settings import Options
+from engine.documents.document import Document
+from engine.risk.desk import Desk
+
+
+@dataclass(frozen=True, eq=False)
+class Performed:
+    document: Document
+    request: Any = None  # An analysis's request and result; None for a study.
+    result: Any = None
+
+
+def perform(
+    method: Method,
+    desk: Desk,
+    options: Options,
+    job: Job,
+    accepted: Sequence[Acceptance] = (),
+    more: Sequence[Finding] = (),
+    result: Any = None,
+) -> Performed:
+    """`more` are findings from before the run. An analysis's `result`, if it is known, is just described again."""
+    for group in method.groups:
+        group.given(options)  # Refuses a bad setting before any long work.
+    if isinstance(method, Study):
+        return Performed(_finished(method.document(desk, options, job), desk, accepted, more))
+    return perform_request(method, desk, method.request(options), job, accepted, more, result)
+
+
+def perform_request(
+    analysis: Analysis[Any, Any],
+    desk: Desk,
+    request: Any,
+    job: Job,
+    accepted: Sequence[Acceptance] = (),
+    more: Sequence[Finding] = (),
+    result: Any = None,
+) -> Performed:
+    if result is None:
+        result = analysis.run(desk, request, job)
+    return Performed(_finished(analysis.describe(desk, request, result), desk, accepted, more), request, result)
+
+
+def _finished(document: Document, desk: Desk, accepted: Sequence[Acceptance], more: Sequence[Finding]) -> Document:
+    return replace(document, findings=settled((*more, *document.findings), accepted), inputs=input_blocks(desk))
