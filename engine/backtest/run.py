@@ -21,11 +21,12 @@ from engine.core.wording import counted, percent
 from engine.market.history import ENOUGH_CHANGES, WINDOW_NOT_FILLED, History
 from engine.models.model import Model
 from engine.portfolio.book import Book
-from engine.portfolio.grading import graded
 from engine.portfolio.table import Portfolio
+from engine.risk.checks.case import Case
+from engine.risk.checks.registry import checked
 from engine.risk.desk import Desk
 from engine.risk.measures import fewest_scenarios
-from engine.risk.prepare import data_findings, history_findings, open_book
+from engine.risk.prepare import history_findings, open_book
 from engine.risk.run import by_model, scaling_findings, uses_paths
 
 MODELS_IN_A_LEAGUE = 3  # With fewer, a backtest spares the seconds that loading the bootstrap takes.
@@ -84,12 +85,13 @@ def roll(desk: Desk, portfolios: Sequence[Portfolio], request: BacktestRequest, 
     findings = (
         *day_findings,
         *dict.fromkeys(text for book in books for text in book.findings),
-        *data_findings(desk, history.until(days[-1] + rolling.horizon), first_used, job),
         *request.models.findings,
         *by_model(list(zip(models, own_findings, strict=True))),
     )
     records = tuple(tuple(r for tracked in tracks for r in tracked.records[book]) for book in range(len(books)))
-    return Rolled(holders, days, records, graded(findings, books[0]) if len(books) == 1 else findings)
+    used = range(first_used, days[-1] + rolling.horizon + 1)
+    case = Case("backtest", desk, valuation, books[0], job.part(1, 1), used, models, rolling.horizon)
+    return Rolled(holders, days, records, checked(case, *findings))
 
 
 def backtest_days(history: History, rolling: Rolling) -> tuple[range, list[Finding]]:

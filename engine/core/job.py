@@ -9,6 +9,7 @@ from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor, wait
 from contextlib import contextmanager, suppress
+from contextvars import copy_context
 from dataclasses import dataclass, field, replace
 from functools import partial
 from types import ModuleType
@@ -122,7 +123,7 @@ class Job:
             flying: deque[Future[Result]] = deque()
             for index in range(len(items)):
                 ahead = items[index + len(flying) : index + 2 * self.workers]
-                flying.extend([pool.submit(work, item, pause) for item in ahead])
+                flying.extend([pool.submit(copy_context().run, work, item, pause) for item in ahead])
                 yield self._awaited(flying.popleft(), index / len(items), stage)
         finally:
             stopping.set()

@@ -16,16 +16,18 @@ LARGEST_EFFECT = 1e3  # Of a doubt about one leg of a perfect hedge.
 
 
 def graded(
-    findings: Iterable[Finding], book: Book, headline: float | None = None, pause: Pause = no_pause
+    findings: Iterable[Finding], book: Book, headline: float | None = None, scales: "Scales | None" = None
 ) -> tuple[Finding, ...]:
     """Those with a doubt take their severity from it and, given the `headline` figure, an amount."""
-    scales = Scales(book, pause)
+    scales = scales or Scales(book)
     weighed = []
     for finding in findings:
         effect = finding.effect
         if effect is None and finding.doubt is not None and book.history.today:
             effect = scales.effect(finding.subjects, finding.doubt)
-        weighed.append(finding if effect is None else finding.weighed(effect, headline))
+        weighed.append(
+            finding if effect is None else finding.weighed(effect, headline if finding.amount is None else None)
+        )
     return tuple(weighed)
 
 

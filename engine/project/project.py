@@ -62,6 +62,7 @@ class RecordedRun:
     versions: Mapping[str, str]
     comments: Mapping[str, str] = field(default_factory=dict)  # As they stood when it ran,
     accepted: tuple[Acceptance, ...] = ()  # and these too.
+    edition: int = 1  # Of the methods that computed it.
 
 
 @dataclass(frozen=True, eq=False)

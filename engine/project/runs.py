@@ -10,6 +10,7 @@ from typing import Any
 from engine.analyses import catalogue
 from engine.analyses.method import Analysis
 from engine.core.codec import DecodeError, decode, encode, plain
+from engine.core.corrections import EDITION
 from engine.core.errors import InputError
 from engine.core.job import Job
 from engine.core.settings import SettingGroup
@@ -36,6 +37,7 @@ def record_run(project: Project, analysis: Analysis[Any, Any], request: Any, doc
         versions=versions(),
         comments=dict(project.comments),
         accepted=project.accepted,
+        edition=EDITION,
     )
     return replace(project, runs=(*project.runs, run))
 

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from engine.core.cache import Cache
 from engine.core.codec import plain
+from engine.core.corrections import as_in_edition
 from engine.core.errors import InputError
 from engine.core.findings import Finding
 from engine.core.job import Job
@@ -84,7 +85,8 @@ def check_run(run: RecordedRun, job: Job) -> tuple[RunCheck, Document | None]:
     job.progress(0, f"Recomputing run {run.id}")
     try:
         # With nothing cached, or the window would be checking its figures against themselves.
-        document = recompute(run, replace(job, cache=Cache()))
+        with as_in_edition(run.edition):
+            document = recompute(run, replace(job, cache=Cache()))
     except InputError as error:
         return RunCheck(run, failure=str(error)), None
     compared = list(pairs(dict(run.figures), plain(document.figures)))

@@ -12,12 +12,11 @@ from engine.core.findings import Finding
 from engine.core.job import Job
 from engine.core.settings import SETTING_UNUSED
 from engine.market.history import ENOUGH_CHANGES, History
-from engine.market.quality import fault_findings
 from engine.models.model import Model
 from engine.models.residuals import Filtered, degenerate_findings
 from engine.portfolio.book import Book
 from engine.portfolio.build import build_book, history_for
-from engine.portfolio.grading import graded
+from engine.portfolio.grading import Scales, graded
 from engine.portfolio.plan import plan_book
 from engine.portfolio.position import Faults
 from engine.portfolio.valuation import Valuation
@@ -60,17 +59,8 @@ def _priced_book(desk: Desk, valuation: Valuation, job: Job) -> Book:
         SETTING_UNUSED("The risk table is not used, because there is a history. Remove that to run on the table.")
     ]
     findings = (*book.findings, *history.findings, *(unused if desk.risk_table else ()))
-    return replace(book, findings=graded(findings, book, pause=partial(job.progress, 0.9, "Weighing findings")))
-
-
-def data_findings(desk: Desk, history: History, first_day: int, job: Job) -> tuple[Finding, ...]:
-    """What looks wrong in the data from `first_day` of the history on."""
-    if isinstance(history, TableHistory):
-        return ()
-    return job.cache.get(
-        "data findings",
-        (desk.market.digest, history.digest, first_day),
-        lambda: fault_findings(desk.market, history.names, history.dates[first_day].item(), history.as_of),
+    return replace(
+        book, findings=graded(findings, book, scales=Scales(book, partial(job.progress, 0.9, "Weighing findings")))
     )
 
 

@@ -17,13 +17,15 @@ from engine.models.importance import tilted
 from engine.models.model import Model
 from engine.models.scenarios import ScenarioModel
 from engine.portfolio.book import Book, ageing_years
-from engine.portfolio.grading import graded
 from engine.portfolio.sensitivities import Sensitivities
+from engine.portfolio.valuation import Valuation
 from engine.risk.analytic.base import AnalyticModel
+from engine.risk.checks.case import Case
+from engine.risk.checks.registry import checked
 from engine.risk.desk import Desk
 from engine.risk.measures import Outcome, check_count
 from engine.risk.methods import ANALYTIC_METHODS
-from engine.risk.prepare import data_findings, first_day_used, fit_model, history_findings, open_book
+from engine.risk.prepare import first_day_used, fit_model, history_findings, open_book
 from engine.risk.request import Forecast, RiskRequest, Simulation
 from engine.risk.simulate import Simulated, simulate
 
@@ -77,13 +79,24 @@ def run_risk(desk: Desk, request: RiskRequest, job: Job) -> RiskResult:
     book = open_book(desk, request.valuation, job.part(0, 0.05))
     models = request.models.models
     runs = tuple(run_model(book, m, request, job.part(0.05, 1).step(i, len(models))) for i, m in enumerate(models))
-    findings = (
-        *book.findings,
-        *data_findings(desk, book.history, first_day_used(book.history, models), job),
-        *request.models.findings,
-        *by_model([(run.model, run.findings) for run in runs]),
-    )
-    return RiskResult(book, runs, graded(findings, book, runs[0].estimates[0].var))
+    return RiskResult(book, runs, run_findings(desk, request, book, runs, job.part(1, 1)))
+
+
+def run_findings(
+    desk: Desk, request: RiskRequest, book: Book, runs: Sequence[ModelRun], job: Job
+) -> tuple[Finding, ...]:
+    models = [run.model for run in runs]
+    # A trial's VaR so far must not be shown as the run's.
+    quiet = replace(job, progress=lambda fraction, stage, interim=None: job.progress(fraction, "Checking the result"))
+
+    def rerun(other: Desk, valuation: Valuation) -> float:
+        trial = open_book(other, valuation, quiet)
+        return run_model(trial, models[0], replace(request, valuation=valuation), quiet).estimates[0].var
+
+    days = range(first_day_used(book.history, models), book.history.today + 1)
+    horizon, var = request.simulation.horizon, runs[0].estimates[0].var
+    case = Case("var", desk, request.valuation, book, job, days, models, horizon, var, rerun)
+    return checked(case, *book.findings, *request.models.findings, *by_model([(r.model, r.findings) for r in runs]))
 
 
 def by_model(findings: Sequence[tuple[Model, Sequence[Finding]]]) -> Iterator[Finding]:

@@ -7,11 +7,10 @@ from engine.core.findings import Finding
 from engine.core.job import Job
 from engine.models.model import Model
 from engine.portfolio.book import Book
-from engine.portfolio.grading import graded
 from engine.risk.desk import Desk
-from engine.risk.prepare import data_findings, first_day_used, open_book
+from engine.risk.prepare import open_book
 from engine.risk.request import RiskRequest
-from engine.risk.run import Estimate, ModelRun, factors_held, run_model
+from engine.risk.run import Estimate, ModelRun, factors_held, run_findings, run_model
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,14 +44,9 @@ def main_run(desk: Desk, request: RiskRequest, job: Job, model: Model | None = N
     model = model or request.models.models[0]
     book = open_book(desk, request.valuation, job.part(0, 0.05))
     run = remembered(desk, request, model, job, lambda: run_model(book, model, request, job.part(0.05, 1)))
-    return MainRun(book, request, run, run_findings(desk, request, book, run, job))
+    return MainRun(book, request, run, run_findings(desk, request, book, [run], job.part(1, 1)))
 
 
 def remembered(desk: Desk, request: RiskRequest, model: Model, job: Job, make: Callable[[], ModelRun]) -> ModelRun:
     key = desk.market.digest, desk.portfolio.digest, desk.risk_table, request.valuation, model, request.simulation
     return job.cache.get("main run", key, make, keep=2)
-
-
-def run_findings(desk: Desk, request: RiskRequest, book: Book, run: ModelRun, job: Job) -> tuple[Finding, ...]:
-    doubts = data_findings(desk, book.history, first_day_used(book.history, [run.model]), job)
-    return graded((*book.findings, *doubts, *request.models.findings, *run.findings), book, run.estimates[0].var)

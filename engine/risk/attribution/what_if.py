@@ -14,13 +14,13 @@ from engine.portfolio.book import Book
 from engine.portfolio.sensitivities import Sensitivities
 from engine.risk.attribution.diversification import correlations
 from engine.risk.attribution.groups import part_of
-from engine.risk.attribution.main_run import MainRun, main_run, run_findings
+from engine.risk.attribution.main_run import MainRun, main_run
 from engine.risk.attribution.trades import Proposal, Trade, parse_trade, with_trades
 from engine.risk.desk import Desk
 from engine.risk.measures import Outcome, Sample
 from engine.risk.prepare import open_book
 from engine.risk.request import RiskRequest
-from engine.risk.run import ModelRun, factors_held, run_model
+from engine.risk.run import ModelRun, factors_held, run_findings, run_model
 from engine.risk.stress.exposures import total_exposures
 from engine.risk.stress.links import deviations_of, market_of, root_of
 
@@ -94,7 +94,7 @@ def _before(desk: Desk, request: RiskRequest, book: Book, job: Job) -> tuple[Mai
         run = run_model(book, request.models.models[0], request, job, like=book if factors_held(book) else None)
     else:
         run = main_run(desk, request, job).run
-    findings = run_findings(desk, request, book, run, job)
+    findings = run_findings(desk, request, book, [run], job.part(1, 1))
     if further:
         findings += (
             SCENARIOS_WIDENED(

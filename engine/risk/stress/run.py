@@ -15,9 +15,10 @@ from engine.core.wording import counted, listed
 from engine.market.changes import change_between
 from engine.market.quality import fault_findings
 from engine.portfolio.book import Book
-from engine.portfolio.grading import graded
 from engine.portfolio.revaluation.exact import position_pnl
 from engine.risk.attribution.factors import FactorSplit, split_by_factor
+from engine.risk.checks.case import Case
+from engine.risk.checks.registry import checked
 from engine.risk.desk import Desk
 from engine.risk.prepare import priced_book
 from engine.risk.stress.crises import CRISES, Period
@@ -84,7 +85,9 @@ def run_stress(desk: Desk, request: StressRequest, job: Job) -> StressResult:
         for done, ((name, period), move) in enumerate(distinct.items())
     )
     findings = [f.within(s.name) if len(scenarios) > 1 else f for s in scenarios for f in s.move.findings]
-    return StressResult(book, scenarios, tuple(replays.uncovered), (*book.findings, *graded(findings, book)))
+    today, loss = range(book.history.today, book.history.today + 1), -min((s.pnl for s in scenarios), default=0.0)
+    case = Case("stress", desk, request.valuation, book, job.part(1, 1), today, headline=loss)
+    return StressResult(book, scenarios, tuple(replays.uncovered), checked(case, *book.findings, *findings))
 
 
 def pnl_of(book: Book, move: Move, pause: Pause = no_pause) -> Floats:
