@@ -1,6 +1,5 @@
 """The aligned daily history of the factors that one computation needs."""
 
-from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
@@ -12,11 +11,11 @@ from engine.core.arrays import Days, Flags, Floats
 from engine.core.cache import digest
 from engine.core.errors import InputError
 from engine.core.findings import Code, Finding, about
-from engine.core.settings import SETTING_UNUSED
 from engine.core.wording import counted, listed
 from engine.market.changes import change_between
 from engine.market.gaps import LONGEST_BREAK, Start, carried_forward, usable_start
-from engine.market.levels import levels_of, usual_kind
+from engine.market.kinds import kinds_of
+from engine.market.levels import levels_of
 from engine.market.market import Market
 
 ENOUGH_CHANGES = 250
@@ -37,8 +36,6 @@ VALUATION_DATE_MOVED = Code(
     "caution",
     "The valuation date is earlier than the one asked for, or than the end of the data.",
 )
-ABSOLUTE_CHANGES = Code("absolute-changes", "note", "A series moves by absolute changes, not proportional ones.")
-INDEX_OF_CHANGES = Code("index-of-changes", "note", "A series was imported as changes, so its level is an index.")
 NOT_DAILY = Code("not-daily", "serious", "The data is not daily, though it has no gaps.", graded=True)
 GAPS_FILLED = Code("gaps-filled", "note", "The last level was carried forward over short gaps.")
 
@@ -136,7 +133,7 @@ def prepare_history(
             "proxy series.",
             option="valuation.as_of",
         )
-    kinds, kind_findings = _kinds(market, columns, levels, changes, required_kinds or {})
+    kinds, kind_findings = kinds_of(market, columns, levels, changes, required_kinds or {})
     dates, levels = dates[start.row :], carried_forward(levels, present)[start.row :]
     findings = (
         *about(market.findings, names),
@@ -204,47 +201,6 @@ def _last_common_day(dates: Days, present: Flags, names: Sequence[str]) -> int:
         f"{dates[lasts.min()]} and {names[firsts.argmax()]} starts on {dates[firsts.max()]}. Leave one of them out, "
         "or give it a proxy series."
     )
-
-
-def _kinds(
-    market: Market, columns: Sequence[int], levels: Floats, choice: str | None, required: Mapping[str, str]
-) -> tuple[np.ndarray, list[Finding]]:
-    kinds = []
-    reasons = defaultdict(list)
-    for column, series in zip(columns, levels.T, strict=True):
-        info = market.series[column]
-        kind = required.get(info.name) or choice or info.changes
-        if kind is None:
-            kind, reason = usual_kind(info, series)
-            reasons[reason].append(info.name)
-        elif kind != "absolute" and np.nanmin(series) <= 0:
-            cure = "Correct the value" + ("" if info.name in required else ", or use absolute changes (--changes)")
-            raise InputError(
-                f"{info.name} falls to {np.nanmin(series):g}, so it cannot have {kind} changes. {cure}.",
-                option="valuation.changes",
-            )
-        kinds.append(kind)
-    findings = [
-        ABSOLUTE_CHANGES(f"{listed(names)}: absolute changes are used, as {why}.", names)
-        for why, names in reasons.items()
-        if why
-    ]
-    if held := [name for name, kind in required.items() if choice and kind != choice]:
-        findings.append(
-            SETTING_UNUSED(
-                f"{listed(held)}: pricing settles the kind of change, so {choice} changes are not used.", held
-            )
-        )
-    if built := [market.names[column] for column in columns if market.series[column].content != "levels"]:
-        findings.append(
-            INDEX_OF_CHANGES(
-                f"{listed(built)}: imported as changes, so the level is an index from 100. Give such positions a "
-                "value, "
-                "not a quantity.",
-                built,
-            )
-        )
-    return np.array(kinds), findings
 
 
 def _spacing_findings(names: Sequence[str], dates: Days, changes: Floats) -> Iterator[Finding]:

@@ -1,21 +1,19 @@
 """Prices a planned portfolio on the last day of a history."""
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 
 import numpy as np
 
 from engine.core.arrays import Floats
 from engine.core.cache import Cache
-from engine.core.findings import Code, Finding
+from engine.core.findings import Code
 from engine.core.progress import Pause, no_pause
-from engine.core.wording import listed
 from engine.market.history import History, prepare_history
-from engine.market.levels import UNIT_ASSUMED
 from engine.market.market import Market
 from engine.portfolio.book import Book, Quotes, Sleeve
-from engine.portfolio.instruments.base import Snapshot
 from engine.portfolio.instruments.batches import prices_today
+from engine.portfolio.instruments.snapshot import Snapshot
 from engine.portfolio.plan import Holding, Plan
 from engine.portfolio.position import Faults, Position
 from engine.portfolio.unused import report_unused
@@ -55,7 +53,7 @@ def build_book(plan: Plan, history: History, valuation: Valuation, faults: Fault
         snapshot.yearly_volatilities,
         history.today,
         plan.excluded,
-        (*plan.findings, *_notes(snapshot)),
+        (*plan.findings, *snapshot.findings()),
     )
 
 
@@ -82,20 +80,6 @@ def _sleeve(plan: Plan, members: list[int], columns: dict[str, int], quotes: Quo
     legs = np.array([columns[name] for name, _ in holdings[0].legs], dtype=np.intp)
     powers = np.array([power for _, power in holdings[0].legs], dtype=float)
     return Sleeve(built.pricer, np.array(members), units, inputs, legs, powers, quotes).priced_at(prices)
-
-
-def _notes(snapshot: Snapshot) -> Iterator[Finding]:
-    for (code, text), noted in snapshot.notes.items():
-        ids, doubts = [name for name, _ in noted], [doubt for _, doubt in noted if doubt is not None]
-        yield code(f"{listed(ids)}: {text}.", ids, doubt=float(np.median(doubts)) if doubts else None)
-    for scale, reading in (
-        (0.01, "in percent, as the median exceeds 3"),
-        (1.0, "as a decimal, as the median is under 3"),
-    ):
-        if names := sorted(snapshot.history.names[f] for f, own in snapshot.scales.items() if own == scale):
-            yield UNIT_ASSUMED(
-                f"{listed(names)}: implied volatility is read {reading}, and moves by log changes.", names
-            )
 
 
 def _units(positions: Sequence[Position], unit_values: Floats, snapshot: Snapshot) -> Floats:

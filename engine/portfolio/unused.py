@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from operator import attrgetter
 
-from engine.portfolio.instruments.base import CELL_UNUSED, Snapshot
+from engine.portfolio.instruments.snapshot import CELL_UNUSED, Snapshot
 from engine.portfolio.position import BLANKS, Position
 from engine.portfolio.table import COLUMNS
 

@@ -14,19 +14,10 @@ from engine.core.cubic import CELLS_IN_CACHE
 from engine.core.findings import Code
 from engine.core.wording import listed, percent
 from engine.market.curves import Curves, tenor_of
-from engine.portfolio.instruments.base import (
-    PRICING_CONVENTION,
-    TERM_MISSING,
-    Built,
-    Carry,
-    Input,
-    Pricer,
-    Snapshot,
-    Unpriceable,
-    column,
-)
+from engine.portfolio.instruments.base import Built, Carry, Input, Pricer, Unpriceable, column
 from engine.portfolio.instruments.discounting import HALF_YEAR, ROUNDING, ParCurve, interpolation
 from engine.portfolio.instruments.schedule import coupon_years
+from engine.portfolio.instruments.snapshot import PRICING_CONVENTION, TERM_MISSING, Snapshot
 from engine.portfolio.position import Position, years_to
 
 LONGEST_TERM = 100

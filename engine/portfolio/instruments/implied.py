@@ -8,9 +8,9 @@ import numpy as np
 
 from engine.core.arrays import Floats, Integers
 from engine.core.findings import Code
-from engine.portfolio.instruments.base import Snapshot
 from engine.portfolio.instruments.batches import batches
 from engine.portfolio.instruments.option import Option
+from engine.portfolio.instruments.snapshot import Snapshot
 from engine.portfolio.position import Position
 
 Kind = TypeVar("Kind", bound=Option)

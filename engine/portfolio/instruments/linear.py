@@ -9,7 +9,8 @@ import numpy as np
 from engine.core.arrays import Floats, Integers
 from engine.core.findings import Code
 from engine.market.curves import tenor_of
-from engine.portfolio.instruments.base import TERM_MISSING, Built, Carry, Pricer, Snapshot, column
+from engine.portfolio.instruments.base import Built, Carry, Pricer, column
+from engine.portfolio.instruments.snapshot import TERM_MISSING, Snapshot
 from engine.portfolio.position import Position
 
 SPOT_ON_YIELD = Code(

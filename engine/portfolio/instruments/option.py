@@ -10,17 +10,9 @@ import numpy as np
 from engine.core.arrays import Floats, Integers
 from engine.core.findings import Code
 from engine.market.curves import Curves
-from engine.portfolio.instruments.base import (
-    CELL_UNUSED,
-    PRICING_CONVENTION,
-    Carry,
-    Input,
-    Pricer,
-    Snapshot,
-    column,
-    volatility_series,
-)
+from engine.portfolio.instruments.base import Carry, Input, Pricer, column, volatility_series
 from engine.portfolio.instruments.linear import carry_rates
+from engine.portfolio.instruments.snapshot import CELL_UNUSED, PRICING_CONVENTION, Snapshot
 from engine.portfolio.position import Points, Position
 
 VOLATILITY_ASSUMED = Code(

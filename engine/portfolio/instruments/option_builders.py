@@ -9,11 +9,12 @@ from engine.core.findings import Code
 from engine.core.wording import percent
 from engine.portfolio.instruments.american import American
 from engine.portfolio.instruments.barrier import Barrier
-from engine.portfolio.instruments.base import PRICING_CONVENTION, Built, Snapshot, column
+from engine.portfolio.instruments.base import Built, column
 from engine.portfolio.instruments.european import European
 from engine.portfolio.instruments.implied import ANY_SHAPE, with_implied
 from engine.portfolio.instruments.merton import Merton
 from engine.portfolio.instruments.option import option_terms
+from engine.portfolio.instruments.snapshot import PRICING_CONVENTION, Snapshot
 from engine.portfolio.position import Position
 
 BARRIER_KNOCKED = Code("barrier-knocked", "caution", "Today's level is at or past an option's barrier.")

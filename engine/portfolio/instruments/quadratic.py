@@ -8,18 +8,8 @@ import numpy as np
 
 from engine.core.arrays import Floats, Integers
 from engine.market.curves import Curves
-from engine.portfolio.instruments.base import (
-    CELL_UNUSED,
-    TERM_MISSING,
-    Built,
-    Carry,
-    Input,
-    Pricer,
-    Snapshot,
-    Unpriceable,
-    column,
-    volatility_series,
-)
+from engine.portfolio.instruments.base import Built, Carry, Input, Pricer, Unpriceable, column, volatility_series
+from engine.portfolio.instruments.snapshot import CELL_UNUSED, TERM_MISSING, Snapshot
 from engine.portfolio.position import Position
 
 
