@@ -1,6 +1,7 @@
 """The manual's commands run as written, and its links lead somewhere."""
 
 import re
+import runpy
 import shlex
 from pathlib import Path
 
@@ -36,8 +37,8 @@ def test_the_commands_run_in_order(page, tmp_path, monkeypatch, capsys):
 
 
 def test_the_python_example_runs(capsys):
-    (example,) = blocks(ROOT / "docs" / "python.md", "python")
-    exec(example, {})
+    for example in blocks(ROOT / "docs" / "python.md", "python"):
+        exec(example, {})
     assert "mixture-copula" in capsys.readouterr().out
 
 
@@ -47,6 +48,11 @@ def test_links_lead_somewhere(page):
         target = page.parent / name if name else page
         assert target.exists(), name
         assert not anchor or anchor in anchors(target), f"{name}#{anchor}"
+
+
+def test_the_lists_of_codes_are_those_of_the_code():
+    written = runpy.run_path(str(ROOT / "scripts" / "list_codes.py"))["pages"]()
+    assert [page.name for page, text in written.items() if page.read_text("utf-8") != text] == []
 
 
 def test_the_readme_lists_every_page():

@@ -71,7 +71,8 @@ def movement(earlier: RecordedRun, later: RecordedRun, job: Job) -> Movement:
         if not Pair("", run.figures.get("results", [{}])[0].get("var"), now["results"][0]["var"]).agrees:
             findings.append(
                 SPLIT_INCOMPLETE(
-                    f"Run {run.id} no longer gives its recorded VaR. The split is of the recomputed figures."
+                    f"Run {run.id} does not give its recorded VaR by today's methods, and verifying says why. The "
+                    "split is of the recomputed figures."
                 )
             )
     splits = [_split(measure, places, figures, orders) for places in _matched(first, last) for measure in ("var", "es")]

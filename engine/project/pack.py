@@ -10,7 +10,7 @@ from engine.project.listing import KINDS, NO_RUNS, recorded_when
 from engine.project.project import Project, RecordedRun
 from engine.project.runs import find_run
 from engine.project.verification import RunCheck, Subject, Verification, check_run
-from engine.project.verification_report import libraries, verification_document
+from engine.project.verification_report import correction_finding, libraries, verification_document
 
 
 def audit_pack(subject: Subject, ids: Sequence[str], job: Job) -> list[Document]:
@@ -42,6 +42,8 @@ def _stamped(document: Document, check: RunCheck) -> Document:
             f"{check.compared:,} figures, {'all' if check.matches else 'NOT all'} matching",
         ),
     ]
+    if check.corrected:
+        document = _with_text(document, Text(correction_finding(run, check.corrected).message, "caution"), 0)
     if not check.matches:
         document = _with_text(document, Text("These are recomputed figures. They differ from the record.", "bad"), 0)
     return replace(document, title=f"{document.title} (run {run.id})", basis=[Facts("Record", facts), *document.basis])

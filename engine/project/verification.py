@@ -12,6 +12,7 @@ from engine.core.findings import Finding
 from engine.core.job import Job
 from engine.documents.document import Document
 from engine.project.archive import read_archive
+from engine.project.corrected import Corrected, corrected
 from engine.project.differences import Pair, pairs
 from engine.project.project import Project, RecordedRun
 from engine.project.runs import recompute, versions
@@ -38,6 +39,7 @@ class RunCheck:
     other_draws: bool = False
     new_findings: tuple[Finding, ...] = ()  # Serious ones that it did not record.
     failure: str = ""  # Why it could not be recomputed.
+    corrected: Corrected | None = None  # What today's methods make of a run that matches by those of its own day.
 
     @property
     def matches(self) -> bool:
@@ -81,11 +83,11 @@ def verify(subject: Subject, job: Job) -> Verification:
 
 
 def check_run(run: RecordedRun, job: Job) -> tuple[RunCheck, Document | None]:
-    """Also gives the report of the run, if it could be computed."""
+    """By the methods of its own edition. Also gives the report of the run, if it could be computed."""
     job.progress(0, f"Recomputing run {run.id}")
     try:
         # With nothing cached, or the window would be checking its figures against themselves.
-        with as_in_edition(run.edition):
+        with as_in_edition(run.edition) as withheld:
             document = recompute(run, replace(job, cache=Cache()))
     except InputError as error:
         return RunCheck(run, failure=str(error)), None
@@ -102,4 +104,6 @@ def check_run(run: RecordedRun, job: Job) -> tuple[RunCheck, Document | None]:
         new_findings=tuple(f for f in document.findings if f.stands and f.code not in recorded),
         failure="" if compared else "It has no recorded figures to compare.",
     )
+    if check.matches:
+        check = replace(check, corrected=corrected(run, withheld, job.part(1, 1)))
     return check, document

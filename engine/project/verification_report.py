@@ -1,16 +1,20 @@
 """A verification in words."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
-from engine.core.findings import Code
+from engine.core.findings import SERIOUS_EFFECT, Code, Finding
 from engine.core.wording import counted, listed
 from engine.documents.document import Block, Column, Document, Fact, Facts, Section, Table, Text
+from engine.project.corrected import Corrected
 from engine.project.differences import ABSOLUTE_TOLERANCE, RELATIVE_TOLERANCE, TOLERANCE
 from engine.project.listing import NO_RUNS, gist, kind_of
+from engine.project.project import RecordedRun
 from engine.project.runs import versions
 from engine.project.verification import RunCheck, Subject, Verification
 
+SHOWN_CHANGES = 6
 NOT_A_SIGNATURE = (
     "This shows that the figures follow from the inputs stored with them. It is not a signature: it does not show who "
     "made the file or when, nor that the inputs are true, and someone could alter the inputs and record the runs "
@@ -21,13 +25,19 @@ NOTHING_RECORDED = Code("nothing-recorded", "caution", "A project has no recorde
 FINDING_NOT_RECORDED = Code(
     "finding-not-recorded", "caution", "Today's checks raise a serious finding about a run that did not record it."
 )
+FIGURE_CORRECTED = Code(
+    "figure-corrected",
+    "caution",
+    "A run verifies by the methods of its day, and a later correction changes its figures.",
+    graded=True,
+)
 
 
 def verification_document(verification: Verification, title: str = "Verification") -> Document:
     subject, checks = verification.subject, verification.checks
     blocks: list[Block] = [Text(_verdict(verification), "headline"), _hashes(subject)]
     blocks += [Text(_finding(check), "bad") for check in checks if not check.matches]
-    blocks += [_table(verification)] if checks else []
+    blocks += [_table(verification), *_correction_tables(checks)] if checks else []
     facts = [
         Fact("Project", subject.name),
         Fact("Tolerance", TOLERANCE),
@@ -37,6 +47,7 @@ def verification_document(verification: Verification, title: str = "Verification
         facts.insert(1, Fact("Seal", subject.seal, help="The SHA-256 of the list of every part's SHA-256."))
     blocks += [Facts("What was checked", facts), Text(NOT_A_SIGNATURE, "note")]
     findings = [] if checks or subject.altered else [NOTHING_RECORDED(NO_RUNS)]
+    findings += [correction_finding(check.run, check.corrected) for check in checks if check.corrected]
     findings += [
         FINDING_NOT_RECORDED(f"Run {check.run.id} has a serious finding that it did not record as one. {new.message}")
         for check in checks
@@ -63,7 +74,43 @@ def _verdict(verification: Verification) -> str:
     runs = (
         "the run recomputes" if count == 1 else "both runs recompute" if count == 2 else f"all {count:,} runs recompute"
     )
-    return f"Verified: {runs} to the recorded figures."
+    touched = sum(check.corrected is not None for check in verification.checks)
+    since = f" A later correction changes those of {counted(touched, 'run')}." if touched else ""
+    return f"Verified: {runs} to the recorded figures.{since}"
+
+
+def correction_finding(run: RecordedRun, corrected: Corrected) -> Finding:
+    names = listed((correction.name for correction in corrected.corrections), 10)
+    opening = f"Run {run.id} is as its release computed it, but its method has been corrected since ({names})."
+    if corrected.refusal:
+        text = f"{opening} Its inputs would be refused today: {corrected.refusal}"
+        return FIGURE_CORRECTED(text, [run.id], severity="serious")
+    pair = corrected.changes[0]
+    figures = f"{pair.place} was recorded as {_shown(pair.recorded)}, and is {_shown(pair.recomputed)} once corrected"
+    finding = FIGURE_CORRECTED(f"{opening} {figures}.", [run.id])
+    if all(type(figure) in (int, float) for figure in (pair.recorded, pair.recomputed)):
+        gap = abs(pair.recorded - pair.recomputed) / max(abs(pair.recorded), abs(pair.recomputed))
+        return replace(finding, severity="serious" if gap >= SERIOUS_EFFECT else "caution")
+    return finding
+
+
+def _shown(figure: Any) -> str:
+    if isinstance(figure, float):
+        return f"{figure:,.0f}" if abs(figure) >= 1e4 else f"{figure:,.6g}"
+    return "blank" if figure is None else f"{figure!s:.80}"
+
+
+def _correction_tables(checks: Sequence[RunCheck]) -> list[Block]:
+    touched = [(check.run.id, check.corrected) for check in checks if check.corrected]
+    figures = [
+        (run, pair.place, _shown(pair.recorded), _shown(pair.recomputed))
+        for run, corrected in touched
+        for pair in corrected.changes[:SHOWN_CHANGES]
+    ]
+    made = {each.name: each.summary for _, corrected in touched for each in corrected.corrections}
+    columns = [Column(title, "text") for title in ("Run", "Figure", "Recorded", "Corrected")]
+    tables: list[Block] = [Table("Figures that a correction changes", columns, figures)] if figures else []
+    return [*tables, Facts("Corrections", [Fact(*entry) for entry in made.items()])] if made else []
 
 
 def _hashes(subject: Subject) -> Text:
@@ -110,6 +157,7 @@ def libraries(used: Mapping[str, str]) -> str:
 
 
 def _figures(check: RunCheck) -> dict[str, Any]:
+    corrected = check.corrected
     return {
         "id": check.run.id,
         "analysis": check.run.analysis,
@@ -118,4 +166,9 @@ def _figures(check: RunCheck) -> dict[str, Any]:
         "first_difference": check.difference,
         "same_draws": None if check.failure else not check.other_draws,
         "failure": check.failure or None,
+        "corrections": [each.name for each in corrected.corrections] if corrected else [],
+        "corrected": [
+            {"place": pair.place, "recorded": pair.recorded, "corrected": pair.recomputed}
+            for pair in (corrected.changes[:SHOWN_CHANGES] if corrected else ())
+        ],
     }
