@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from engine.core.arrays import Floats, Integers
+from engine.core.arrays import Flags, Floats, Integers
 from engine.core.findings import Finding
 from engine.market.changes import moved
 from engine.market.history import History
@@ -61,6 +61,14 @@ class Sleeve:
     @cached_property
     def rate(self) -> float:
         return float(np.prod(self.quotes.levels[self.legs] ** self.powers))
+
+    @property
+    def expiries(self) -> Floats:
+        return np.broadcast_to(self.pricer.expiries()[:, 0], len(self.members))
+
+    @property
+    def watched(self) -> Flags:
+        return np.broadcast_to(self.pricer.watched()[:, 0], len(self.members))
 
     def rates(self, leg_changes: Floats) -> Floats:
         """The exchange rate into the base currency in each scenario."""

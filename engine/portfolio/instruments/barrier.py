@@ -1,13 +1,14 @@
 """European options with one barrier, watched continuously and with no rebate, by the reflection principle."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import ClassVar, Self
 
 import numpy as np
 from scipy.special import log_ndtr, ndtr
 
-from engine.core.arrays import Floats
+from engine.core.arrays import Flags, Floats
 from engine.portfolio.instruments.base import Carry
 from engine.portfolio.instruments.european import European
 
@@ -34,6 +35,16 @@ class Barrier(European):
 
     def carried(self, carry: Carry) -> Self:
         return replace(super().carried(carry), barrier=carry.level(self.barrier))
+
+    def watched(self) -> Flags:
+        return self.crossed == 0
+
+    def clearance(self, levels: Sequence[Floats]) -> Floats:
+        gap = levels[0] - self.barrier if self.normal else np.log(levels[0] / self.barrier)
+        return gap * (self.side / np.maximum(self.volatility_at(levels), LEAST_SPREAD))
+
+    def knocked(self) -> Self:
+        return replace(self, crossed=np.ones_like(self.crossed))
 
     def _untouched(self, spot: Floats, volatility: Floats, left: Floats) -> Floats:
         """The expected payoff of the paths that end on the live side, less that of their mirror images."""

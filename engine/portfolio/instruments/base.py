@@ -53,6 +53,22 @@ class Pricer(ABC):
         """Today's prices with the volatility and the interest rate raised by these decimals."""
         return self.prices(levels, 0.0)
 
+    def expiries(self) -> Floats:
+        """The years until each position is settled on its inputs' levels: infinite if it never is."""
+        return np.full((1, 1), np.inf)
+
+    def watched(self) -> Flags:
+        """Whether each position has a barrier that is yet to be touched."""
+        return np.zeros((1, 1), bool)
+
+    def clearance(self, levels: Sequence[Floats]) -> Floats:
+        """How far the levels are from that barrier, in the yearly volatility at which it is priced. Past it, negative."""
+        return np.full((1, 1), np.inf)
+
+    def knocked(self) -> Self:
+        """The positions as they are once their barriers have been touched."""
+        return self
+
     def subset(self: Any, chosen: Any) -> Any:
         terms = {field.name: getattr(self, field.name) for field in dataclasses.fields(self)}
         return dataclasses.replace(self, **{n: t[chosen] for n, t in terms.items() if isinstance(t, np.ndarray)})

@@ -43,10 +43,14 @@ class Linear(Pricer):
     dividend_yield: Floats
     struck: Floats  # 0 for spot, whose strike stays at nothing when it is carried back.
     on_future: Floats  # 1 where the factor is a futures price, whose yield is the interest rate.
+    expiry: Floats  # In years. A future may have one, though it has no term; spot's is infinite.
     absolute: bool
 
     def prices(self, levels: Sequence[Floats], years: float) -> Floats:
         return levels[0] * self.slope(years) - self.strike * np.exp(-self.rate * np.maximum(self.term - years, 0))
+
+    def expiries(self) -> Floats:
+        return self.expiry
 
     def slope(self, years: float) -> Floats:
         return np.exp(-self.dividend_yield * np.maximum(self.term - years, 0))
@@ -66,7 +70,8 @@ class Linear(Pricer):
 
 def build_linear(positions: Sequence[Position], factors: Integers, snapshot: Snapshot) -> Built:
     spot = snapshot.levels(factors[0])
-    term = column(snapshot.years_left(p) if p.type == "forward" else 0 for p in positions)
+    expiry = column(snapshot.years_left(p) if _dated(p) else np.inf for p in positions)
+    term = np.where(column(p.type == "forward" for p in positions), expiry, 0.0)
     rate, dividend_yield, on_future = carry_rates(positions)
     forward = spot * np.exp((rate - dividend_yield) * term)
     strike = column(map(_strike, positions, spot[:, 0].tolist(), forward[:, 0].tolist()))
@@ -74,12 +79,14 @@ def build_linear(positions: Sequence[Position], factors: Integers, snapshot: Sna
     for position, level in zip(positions, spot[:, 0].tolist(), strict=True):
         _check(position, level, absolute, snapshot)
     struck = column(p.type != "spot" for p in positions)
-    return Built(Linear(strike, term, rate, dividend_yield, struck, on_future, absolute), spot)
+    return Built(Linear(strike, term, rate, dividend_yield, struck, on_future, expiry, absolute), spot)
+
+
+def _dated(position: Position) -> bool:
+    return position.type == "forward" or (position.type == "future" and position.expiry is not None)
 
 
 def _check(position: Position, level: float, absolute: bool, snapshot: Snapshot) -> None:
-    if position.type == "future" and position.expiry is not None:
-        snapshot.years_left(position)
     if position.type == "forward" and position.strike is None:
         snapshot.note(
             TERM_MISSING,

@@ -46,6 +46,9 @@ class Option(Pricer):
     def prices(self, levels: Sequence[Floats], years: float) -> Floats:
         return self.worth(levels[0], self.volatility_at(levels), np.maximum(self.term - years, 0))
 
+    def expiries(self) -> Floats:
+        return self.term
+
     def volatility_at(self, levels: Sequence[Floats]) -> Floats:
         return self.volatility * levels[1] if self.floating else self.volatility
 
