@@ -7,8 +7,9 @@ from engine.core.settings import SettingGroup
 from engine.core.version import VERSION
 from engine.core.wording import counted, listed
 from engine.documents.document import Block, Column, Fact, Facts, Table
+from engine.market.calendars import CALENDARS
 from engine.models.model import Model
-from engine.portfolio.book import CALENDAR_DAYS_PER_TRADING_DAY, Book
+from engine.portfolio.book import Book
 from engine.portfolio.valuation import Valuation
 from engine.risk.desk import Desk
 from engine.risk.methods import fields_used, method_of
@@ -41,7 +42,9 @@ def book_facts(book: Book, valuation: Valuation) -> Facts:
         for kind in dict.fromkeys(history.kinds.tolist())
     ]
     span = f"{history.dates[0]} to {history.as_of}, {history.today:,} daily changes"
-    ageing = f"{CALENDAR_DAYS_PER_TRADING_DAY} calendar days for each trading day" if valuation.ageing else "none"
+    step = history.calendar_days_per_day
+    ageing = f"{step:g} calendar {'day' if step == 1 else 'days'} for each trading day" if valuation.ageing else "none"
+    calendar = f"{history.days_in_year} days a year. {CALENDARS[valuation.calendar]}"
     return Facts(
         "Book and conventions",
         [
@@ -51,6 +54,7 @@ def book_facts(book: Book, valuation: Valuation) -> Facts:
             Fact("Positions excluded", ", ".join(book.excluded) or "none"),
             Fact("Risk factors", len(history.names), "integer"),
             Fact("History", span if history.today else "none: a risk table replaces all that a model would estimate"),
+            *([Fact("Calendar", calendar)] if history.today else []),
             *kinds,
             Fact("Sign", "P&L is positive for a gain; VaR and ES are positive for a loss"),
             Fact("Ageing", ageing),

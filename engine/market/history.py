@@ -1,6 +1,6 @@
 """The aligned daily history of the factors that one computation needs."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
@@ -12,7 +12,10 @@ from engine.core.cache import digest
 from engine.core.errors import InputError
 from engine.core.findings import Code, Finding, about
 from engine.core.wording import counted, listed
+from engine.market.calendars import WHOLE_WEEK, WORKING_WEEK, book_days
 from engine.market.changes import change_between
+from engine.market.currencies import Leg
+from engine.market.ewma import TRADING_DAYS
 from engine.market.gaps import LONGEST_BREAK, Start, carried_forward, usable_start
 from engine.market.kinds import kinds_of
 from engine.market.levels import levels_of
@@ -20,6 +23,7 @@ from engine.market.market import Market
 
 ENOUGH_CHANGES = 250
 FEWEST_CHANGES = 20
+CALENDAR_DAYS = 365
 WIDEST_DAILY_SPACING = 2.0  # Calendar days, on average; five days a week with holidays gives about 1.45.
 FILLED_IN_SHARES = (0.03, 0.25)  # Of days with a change: monthly to weekly values, repeated on the days between.
 
@@ -53,6 +57,53 @@ class History:
     findings: tuple[Finding, ...] = ()
     # For series that inform a model without being factors. It is not cut by `until`: read it only up to `dates`.
     market: Market = field(default_factory=Market)
+    week: int = WORKING_WEEK  # Trading days: 5 or 7.
+    # The exchange rates among `names` that are worked out from imported ones. `market` has them too.
+    routes: Mapping[str, tuple[Leg, ...]] = field(default_factory=dict)
+    # The pairs that positions are priced on and that are no factors, each as a product of factors.
+    crosses: Mapping[str, tuple[Leg, ...]] = field(default_factory=dict)
+
+    @property
+    def days_in_year(self) -> int:
+        """Trading days."""
+        return CALENDAR_DAYS if self.week == WHOLE_WEEK else TRADING_DAYS
+
+    @property
+    def calendar_days_per_day(self) -> float:
+        """By how much a trading day ages an instrument."""
+        return WHOLE_WEEK / self.week
+
+    @cached_property
+    def sources(self) -> tuple[str, ...]:
+        """The imported series behind the factors."""
+        return tuple(dict.fromkeys(source for name in self.names for source in self.sources_of(name)))
+
+    def sources_of(self, name: str) -> tuple[str, ...]:
+        return tuple(leg for leg, _ in self.routes[name]) if name in self.routes else (name,)
+
+    def resting_on(self, series: Collection[str]) -> Flags:
+        """The factors that are among these series, or are worked out from one of them."""
+        return np.array([name in series or any(s in series for s in self.sources_of(name)) for name in self.names])
+
+    @cached_property
+    def with_crosses(self) -> "History":
+        """The factors and then the crosses: all that positions are priced on, as a sleeve's inputs number them."""
+        if not self.crosses:
+            return self
+        levels = np.column_stack(
+            [
+                np.prod([self.levels[:, self.names.index(name)] ** power for name, power in legs], axis=0)
+                for legs in self.crosses.values()
+            ]
+        )
+        return replace(
+            self,
+            names=(*self.names, *self.crosses),
+            kinds=np.array([*self.kinds.tolist(), *["log"] * len(self.crosses)]),
+            levels=np.hstack([self.levels, levels]),
+            changes=np.hstack([self.changes, np.log(levels[1:] / levels[:-1])]),
+            crosses={},
+        )
 
     @property
     def today(self) -> int:
@@ -120,11 +171,12 @@ def prepare_history(
     as_of: date | None = None,
     changes: str | None = None,
     required_kinds: Mapping[str, str] | None = None,
+    calendar: str = "any",
 ) -> History:
     """`changes` is the user's choice for all series; `required_kinds` are those that instruments depend on."""
     columns = [market.column(name) for name in names]
     names = tuple(market.names[column] for column in columns)
-    dates, levels, date_findings = _until_valuation(*levels_of(market, columns), names, as_of)
+    dates, levels, week, date_findings = _until_valuation(*levels_of(market, columns), names, as_of, calendar)
     present = ~np.isnan(levels)
     start = usable_start(dates, present, names)
     if start.row >= len(dates):
@@ -148,21 +200,23 @@ def prepare_history(
     )
     moves = change_between(levels[:-1], levels[1:], kinds)
     findings += tuple(_spacing_findings(names, dates, moves))
-    return History(names, kinds, dates, levels, moves, start, findings, market)
+    return History(names, kinds, dates, levels, moves, start, findings, market, week)
 
 
 def _until_valuation(
-    dates: Days, levels: Floats, names: Sequence[str], as_of: date | None
-) -> tuple[Days, Floats, list[Finding]]:
+    dates: Days, levels: Floats, names: Sequence[str], as_of: date | None, calendar: str
+) -> tuple[Days, Floats, int, list[Finding]]:
     present = ~np.isnan(levels)
     if as_of:
         present &= (dates <= np.datetime64(as_of))[:, None]
     if empty := [name for name, has in zip(names, present.T, strict=True) if not has.any()]:
         until = f" on or before {as_of}. Choose a later date" if as_of else ". Import its history"
         raise InputError(f"{listed(empty)}: no value{until}.", option="valuation.as_of" if as_of else None)
-    keep = np.asarray(present.any(axis=1))
+    keep, week, findings = book_days(dates, present, names, calendar)
+    last = _last_common_day(dates, present, names) if not as_of or not keep.any() else len(dates)
     latest = dates[keep][-1]
-    findings = []
+    if not as_of and calendar == "common":
+        latest = dates[book_days(dates, present, names, "any")[0]][-1]
     if as_of and latest != np.datetime64(as_of):
         if (as_of - latest.item()).days > LONGEST_BREAK:
             raise InputError(
@@ -172,7 +226,6 @@ def _until_valuation(
             )
         findings.append(VALUATION_DATE_MOVED(f"There is no data on {as_of}, so the valuation date is {latest}."))
     if not as_of:
-        last = _last_common_day(dates, present, names)
         keep[last + 1 :] = False
         if dates[last] != latest:
             lacking = [name for name, has in zip(names, present[dates == latest][0], strict=True) if not has]
@@ -188,7 +241,7 @@ def _until_valuation(
                     f"The valuation date is {latest}, the last of {listed(names)}; the data runs to {dates[-1]}."
                 )
             )
-    return dates[keep], levels[keep], findings
+    return dates[keep], levels[keep], week, findings
 
 
 def _last_common_day(dates: Days, present: Flags, names: Sequence[str]) -> int:

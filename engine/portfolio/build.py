@@ -29,8 +29,8 @@ VALUE_DIFFERS = Code(
 def history_for(plan: Plan, market: Market, valuation: Valuation, cache: Cache) -> History:
     # A book of cash alone still needs a date.
     terms = plan.factors or market.names[:1], valuation.as_of, valuation.changes
-    key = market.digest, terms, tuple(sorted(plan.required_kinds.items()))
-    return cache.get("history", key, lambda: prepare_history(market, *terms, plan.required_kinds))
+    key = market.digest, terms, valuation.calendar, tuple(sorted(plan.required_kinds.items()))
+    return cache.get("history", key, lambda: prepare_history(market, *terms, plan.required_kinds, valuation.calendar))
 
 
 def build_book(plan: Plan, history: History, valuation: Valuation, faults: Faults, pause: Pause = no_pause) -> Book:

@@ -5,6 +5,7 @@ from datetime import date
 from typing import ClassVar
 
 from engine.core.settings import SettingGroup, setting
+from engine.market.calendars import CALENDARS
 from engine.market.changes import CHANGE_KINDS
 
 
@@ -25,6 +26,7 @@ class Valuation(SettingGroup):
     changes: str | None = setting(
         None, "How a day's move is measured.", choices=CHANGE_KINDS, blank="by factor", expert=True
     )
+    calendar: str = setting("any", "The dates that count as the book's trading days.", choices=CALENDARS, expert=True)
     exclude: tuple[str, ...] = setting(
         (), "The id of a position to leave out. Every report says so.", repeat=True, expert=True
     )
