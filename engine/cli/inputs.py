@@ -6,7 +6,9 @@ from collections.abc import Sequence
 from engine.cli.flags import Parser, escaped
 from engine.core.settings import SettingGroup
 from engine.files.decisions import Reading
-from engine.market.remedies import ACTIONS
+from engine.market.changes import CHANGE_KINDS
+from engine.market.remedies import ACTIONS, DESCRIBE
+from engine.market.traits import CALENDARS, CLASSES, UNITS
 from engine.project.ordering import Order, typed_options
 
 
@@ -32,6 +34,18 @@ def add_date_order(group: argparse._ActionsContainer) -> None:
         order.add_argument(
             f"--{name}", dest="date_order", action="store_const", const=name, help=f"Read 03/04 as {meaning}."
         )
+
+
+def add_series_option(group: argparse._ActionsContainer) -> None:
+    choices = {"class": CLASSES, "unit": UNITS, "calendar": CALENDARS, "changes": CHANGE_KINDS}
+    keys = "; ".join(f"{key}: {', '.join(values)}" for key, values in choices.items())
+    group.add_argument(
+        "--series",
+        action="append",
+        metavar="TEXT",
+        help="Says what a series or a curve is, over what was detected: 'NAME: unit=bp, class=credit, currency=USD'. "
+        f"{keys}; per: 100 for a price of 100 units. Repeatable.",
+    )
 
 
 def order_of(namespace: argparse.Namespace, groups: Sequence[type[SettingGroup]] = ()) -> Order:
@@ -60,10 +74,12 @@ def _add_mending(parser: Parser) -> None:
         f"{name}:SERIES{'@DATE' * action.dated}"
         + (f"={action.argument.upper().replace(' ', '-')}" if action.argument and not action.optional else "")
         for name, action in ACTIONS.items()
+        if name != DESCRIBE
     )
     group.add_argument(
         "--remedy", action="append", metavar="TEXT", help=escaped(f"A recorded correction: {actions}. Repeatable.")
     )
+    add_series_option(group)
     group.add_argument(
         "--map", action="append", metavar="NAME=SERIES", help="The series that a name in the book means. Repeatable."
     )

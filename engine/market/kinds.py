@@ -10,8 +10,8 @@ from engine.core.errors import InputError
 from engine.core.findings import Code, Finding
 from engine.core.settings import SETTING_UNUSED
 from engine.core.wording import listed
-from engine.market.levels import usual_kind
 from engine.market.market import Market
+from engine.market.meaning import usual_kind
 
 ABSOLUTE_CHANGES = Code("absolute-changes", "note", "A series moves by absolute changes, not proportional ones.")
 INDEX_OF_CHANGES = Code("index-of-changes", "note", "A series was imported as changes, so its level is an index.")

@@ -1,30 +1,16 @@
-"""Levels for the series that a computation uses, and the kind of change that suits each."""
+"""Levels for the series that a computation uses."""
 
-import re
 from collections.abc import Sequence
 
 import numpy as np
 
 from engine.core.arrays import Days, Floats
 from engine.core.errors import InputError
-from engine.core.findings import Code
 from engine.market.changes import change_between
 from engine.market.market import Market, SeriesInfo
+from engine.market.meaning import usual_kind
 
 INDEX_START = 100.0
-HIGHEST_PLAUSIBLE_YIELD = 30.0
-
-_SPREAD = re.compile(r"\b(spread|cds|oas)\b", re.IGNORECASE)
-_RATE = re.compile(
-    r"\b(yields?|libor|euribor|sofr|sonia|estr|eonia|ois|t-?bills?|swap|interest|fed ?funds)\b|^(dgs|dtb)\d"
-    r"|(^|[\s_-])\d+(\.\d+)? ?(m|mo|months?|y|yrs?|years?|年)$",
-    re.IGNORECASE,
-)
-_NOT_A_RATE = re.compile(r"vol|\batm\b|^[A-Z]{3}/?[A-Z]{3} \d", re.IGNORECASE)
-
-HIGHEST_DECIMAL_MEDIAN = 3.0  # An implied-volatility series with a higher median is in percent.
-
-UNIT_ASSUMED = Code("unit-assumed", "note", "A series' unit was not stated, and was taken from its size or name.")
 
 
 def levels_of(market: Market, columns: Sequence[int]) -> tuple[Days, Floats]:
@@ -50,18 +36,6 @@ def _index(info: SeriesInfo, printed: Floats) -> Floats:
         levels = INDEX_START * np.exp((np.log1p(changes) if info.content == "simple" else changes).cumsum())
     present[present.argmax() - 1] |= present.any()
     return np.where(present, levels, np.nan)
-
-
-def usual_kind(info: SeriesInfo, levels: Floats) -> tuple[str, str]:
-    """The kind of change for a series that nobody has chosen one for, and the reason if it is not log."""
-    if info.content == "absolute":
-        return "absolute", ""
-    if np.nanmin(levels) <= 0:
-        return "absolute", "it has touched zero or less"
-    like_a_rate = _RATE.search(info.name) and np.nanmax(levels) < HIGHEST_PLAUSIBLE_YIELD
-    if _SPREAD.search(info.name) or (like_a_rate and not _NOT_A_RATE.search(info.name)):
-        return "absolute", "the name is that of a yield or a spread"
-    return "log", ""
 
 
 def as_imported(market: Market, name: str) -> tuple[Days, Floats, Floats, str]:

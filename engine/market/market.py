@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from engine.core.cache import digest
 from engine.core.errors import InputError
 from engine.core.findings import Finding
 from engine.core.wording import listed
+from engine.market.traits import Traits
 
 
 @dataclass(frozen=True)
@@ -21,6 +23,8 @@ class SeriesInfo:
     changes: str | None = None  # The kind of change to model, where the file or the user has settled it.
     pair: str | None = None  # "EURUSD" if it is dollars per euro and its name does not say so.
     source: str = ""
+    filed: Traits = field(default_factory=Traits)  # What its file says that it is,
+    said: Traits = field(default_factory=Traits)  # and what the user says. Ask `meaning_of`, which weighs them.
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +43,11 @@ class Market:
     @cached_property
     def digest(self) -> str:
         return digest(self.dates, self.series, self.values, self.findings)
+
+    @cached_property
+    def meanings(self) -> dict[tuple[int, str | None], Any]:
+        """Where `meaning_of` keeps its answers."""
+        return {}
 
     def find(self, name: str) -> int | None:
         """The column of a series, whatever the case and spacing of its name, unless that is ambiguous."""

@@ -13,13 +13,17 @@ from engine.core.findings import Code
 from engine.core.settings import parse_date, parse_number
 from engine.core.wording import counted
 from engine.market.changes import CHANGE_KINDS
-from engine.market.currencies import pair_of
-from engine.market.levels import usual_kind
+from engine.market.currencies import CURRENCIES, pair_of
+from engine.market.curves import curve_named
 from engine.market.market import Market, SeriesInfo
+from engine.market.meaning import QUOTED_AS_RATES, usual_kind
 
 _TENOR = re.compile(r"(?<![\d.])(\d+(?:\.\d+)?)[ -]?(mo|months?|m|yrs?|years?|y|年)$", re.I)
 # The Federal Reserve's codes: DGS3MO and DGS10, RIFLGFCM03_N.B and RIFLGFCY10_N.B.
 _CODED_TENOR = re.compile(r"DGS(?P<count>\d+)(?P<months>MO)?$|RIFLGFC(?:(?P<m>M)|Y)(?P<number>\d\d)_")
+
+LARGEST_SEAM = 0.05  # The log change that mending one side of a date may leave across it.
+DESCRIBE = "series"  # The action that says what a series is.
 
 DATA_CORRECTED = Code("data-corrected", "note", "A recorded remedy changed the data as imported.")
 
@@ -60,10 +64,21 @@ def apply_remedies(market: Market, remedies: Sequence[Remedy]) -> Market:
                 raise ValueError("give the date" if action.dated else "it takes no date")
             if action.argument and not (remedy.argument or action.optional):
                 raise ValueError(f"give the {action.argument.lower()}")
-            market = action.apply(market, market.column(remedy.series), remedy)
+            for column in columns_of(market, remedy):
+                market = action.apply(market, column, remedy)
         except (ValueError, InputError) as cure:
             raise InputError(f"The remedy '{remedy}' cannot be applied: {str(cure).rstrip('.')}.") from None
     return market
+
+
+def columns_of(market: Market, remedy: Remedy) -> list[int]:
+    """What a series is can also be said of a whole curve, or of all that match a pattern such as `* CDS *`."""
+    if remedy.action == DESCRIBE and market.find(remedy.series) is None:
+        curve = curve_named(market, remedy.series)
+        pattern = re.compile(".*".join(map(re.escape, remedy.series.split("*"))), re.IGNORECASE)
+        if names := curve[1] if curve else list(filter(pattern.fullmatch, market.names)):
+            return [market.column(name) for name in names]
+    return [market.column(remedy.series)]
 
 
 def parse_remedy(text: str, market: Market) -> Remedy:
@@ -149,6 +164,59 @@ def _scale(market: Market, column: int, remedy: Remedy) -> Market:
     return _with_values(market, column, market.values[:, column] * factor, f"its values were multiplied by {factor:g}")
 
 
+def _mend_part(market: Market, column: int, remedy: Remedy) -> Market:
+    """Inverts or rescales the levels on one side of a date."""
+    how, _, side = remedy.action.partition("-")
+    levels = _levels(market, column)
+    with np.errstate(divide="ignore"):
+        mended = np.where(levels == 0, 0.0, 1 / levels) if how == "invert" else levels * _positive(remedy.argument)
+    done = "inverted" if how == "invert" else f"multiplied by {_positive(remedy.argument):g}"
+    if not side:
+        return _with_values(market, column, mended, f"its levels were {done}")
+    earlier = market.dates < np.datetime64(remedy.day)
+    mended = np.where(earlier == (side == "before"), mended, levels)
+    before, after = (np.flatnonzero(part & (levels > 0)) for part in (earlier, ~earlier))
+    if len(before) and len(after):
+        was, becomes = (abs(np.log(own[after[0]] / own[before[-1]])) for own in (levels, mended))
+        if becomes > max(2 * was, LARGEST_SEAM):  # As with a split, the vendor may have mended its history since.
+            return _with_values(market, column, levels, f"it has no break on {remedy.day}, so it was left as it is")
+    return _with_values(market, column, mended, f"its levels {side} {remedy.day} were {done}")
+
+
+def _shift(market: Market, column: int, remedy: Remedy) -> Market:
+    """A series with no weekends moves by weekdays, so that it gains none."""
+    if not re.fullmatch(r"[-+]?[1-5]", remedy.argument):
+        raise ValueError("give the days, such as +1 for a day later or -1 for a day earlier")
+    days, source, whole = int(remedy.argument), market.series[column].source, remedy.action == "shift-file"
+    own = np.array([info.source == source if whole else place == column for place, info in enumerate(market.series)])
+    moving, staying = (~np.isnan(market.values[:, part]).all(axis=1) for part in (own, ~own))
+    old = market.dates[moving]
+    new = np.busday_offset(old, days) if np.is_busday(old).all() else old + days
+    dates = np.union1d(new, market.dates[staying])
+    values = np.full((len(dates), len(own)), np.nan)
+    values[np.ix_(np.searchsorted(dates, new), own)] = market.values[np.ix_(moving, own)]
+    values[np.ix_(np.searchsorted(dates, market.dates[staying]), ~own)] = market.values[np.ix_(staying, ~own)]
+    whose = (source or "the market data") if whole else market.names[column]
+    text = f"The dates of {whose} were moved {counted(abs(days), 'day')} {'later' if days > 0 else 'earlier'}."
+    return Market(dates, market.series, values, (*market.findings, DATA_CORRECTED(text, np.array(market.names)[own])))
+
+
+def _describe(market: Market, column: int, remedy: Remedy) -> Market:
+    info = market.series[column]
+    said, pair = info.said.amended(remedy.argument), pair_of(info)
+    if said.currency and said.currency not in CURRENCIES:
+        raise ValueError(f"{said.currency} is not a currency's code")
+    if pair and said.currency not in (None, pair[1]):
+        raise ValueError(f"{info.name} is {pair[1]} per {pair[0]}; if it is not, set its currency pair")
+    if (held := info.said.per or info.filed.per or 1) != (per := said.per or info.filed.per or 1):
+        what = f"its prices were taken to be for {counted(per, 'unit')}"
+        market = _with_values(market, column, _levels(market, column) * held / per, what)
+    # A file's word that a series moves as a yield does gives way to the user's that it is something else.
+    priced = said.unit == "price" or said.asset_class not in (None, *QUOTED_AS_RATES)
+    changes = said.changes or (None if priced or info.said.changes else info.changes)
+    return _with_info(market, column, replace(info, said=said, changes=changes))
+
+
 def _proxy(market: Market, column: int, remedy: Remedy) -> Market:
     other = market.column(remedy.argument)
     own, proxy = market.values[:, column], market.values[:, other]
@@ -205,7 +273,7 @@ def _curve(market: Market, column: int, remedy: Remedy) -> Market:
 def _changes(market: Market, column: int, remedy: Remedy) -> Market:
     if remedy.argument not in CHANGE_KINDS:
         raise ValueError(f"choose from {', '.join(CHANGE_KINDS)}")
-    return _with_info(market, column, replace(market.series[column], changes=remedy.argument))
+    return _describe(market, column, replace(remedy, argument=f"changes={remedy.argument}"))
 
 
 def _pair(market: Market, column: int, remedy: Remedy) -> Market:
@@ -225,10 +293,18 @@ ACTIONS = {
     "scale": Action(
         "Change the units", "Multiplies every value: 0.01 turns pence to pounds.", _scale, argument="Factor"
     ),
+    "scale-before": Action("Rescale before a date", "Multiplies the levels before a date.", _mend_part, True, "Factor"),
+    "scale-from": Action("Rescale from a date", "Multiplies the levels from a date on.", _mend_part, True, "Factor"),
+    "invert": Action("Invert", "Turns a rate the other way up.", _mend_part),
+    "invert-before": Action("Invert before a date", "Turns the rates before a date over.", _mend_part, True),
+    "invert-from": Action("Invert from a date", "Turns the rates from a date on over.", _mend_part, True),
+    "shift": Action("Shift its dates", "+1 dates every value a day later.", _shift, argument="Days"),
+    "shift-file": Action("Shift its file's dates", "+1 dates all of the file a day later.", _shift, argument="Days"),
     "rename": Action("Rename", "Gives the series the name that positions use.", _rename, argument="New name"),
     "curve": Action(
         "Form a curve", "Renames it and its sister tenors: 10 Yr becomes UST 10Y.", _curve, argument="Curve"
     ),
     "changes": Action("Set the kind of change", "Log, simple or absolute.", _changes, argument="Kind of change"),
+    DESCRIBE: Action("Say what it is", "Such as unit=bp, class=credit, currency=USD.", _describe, argument="Traits"),
     "pair": Action("Set the currency pair", "EURUSD says that it is dollars per euro.", _pair, argument="Pair"),
 }

@@ -13,7 +13,8 @@ from engine.files.opening import OpenFile
 from engine.files.preview import preview_file
 from engine.files.source import Imported, Source
 from engine.market.market import Market, join_markets
-from engine.market.remedies import apply_remedies, parse_remedy
+from engine.market.remedies import DESCRIBE, Remedy, apply_remedies, columns_of, parse_remedy
+from engine.market.traits import Traits
 from engine.portfolio.table import COLUMNS, Portfolio
 from engine.project.project import Inputs, sources_of
 
@@ -47,23 +48,59 @@ def _with_markets(inputs: Inputs, markets: tuple[Imported[Market], ...]) -> Inpu
     """Remedies go with the series that they were for."""
     market, kept = join_markets([each.content for each in markets]), []
     for remedy in inputs.remedies:
-        names = (remedy.series, remedy.argument) if remedy.action == "proxy" else (remedy.series,)
-        if all(market.find(name) is not None for name in names):
+        if _has_subjects(market, remedy):
             market = apply_remedies(market, [remedy])
             kept.append(remedy)
     return replace(inputs, markets=markets, remedies=tuple(kept))
+
+
+def _has_subjects(market: Market, remedy: Remedy) -> bool:
+    try:
+        columns_of(market, remedy)
+    except InputError:
+        return False
+    return remedy.action != "proxy" or market.find(remedy.argument) is not None
 
 
 def with_remedies(inputs: Inputs, texts: Sequence[str]) -> Inputs:
     """Adds remedies as `--remedy` takes them, or raises InputError if one cannot be applied."""
     market = inputs.desk().market
     for text in texts:
+        if text.startswith(f"{DESCRIBE}:"):
+            inputs = _with_description(inputs, parse_remedy(text, market))
+            market = inputs.desk().market
         # A daily script repeats its remedies against a project that has them already.
-        if text not in map(str, inputs.remedies):
+        elif text not in map(str, inputs.remedies):
             remedy = parse_remedy(text, market)
             market = apply_remedies(market, [remedy])
             inputs = replace(inputs, remedies=(*inputs.remedies, remedy))
     return inputs
+
+
+def with_descriptions(inputs: Inputs, texts: Sequence[str]) -> Inputs:
+    """Adds what `--series` says: `NAME: unit=bp, class=credit`."""
+    for text in texts:
+        name, _, traits = (part.strip() for part in text.rpartition(":"))
+        try:
+            if not (name and traits):
+                raise ValueError("write a name, a colon and what it is, such as 'ACME CDS 5Y: unit=bp, class=credit'")
+            Traits().amended(traits)
+        except ValueError as cure:
+            raise InputError(f"--series cannot be '{text}': {cure}.") from None
+        remedy = Remedy(DESCRIBE, name, argument=traits)
+        columns_of(inputs.desk().market, remedy)
+        inputs = _with_description(inputs, remedy)
+        inputs.desk()
+    return inputs
+
+
+def _with_description(inputs: Inputs, remedy: Remedy) -> Inputs:
+    """The latest word holds, and a project keeps each word once however often a script repeats it."""
+    if remedy in inputs.remedies:
+        market = inputs.desk().market
+        if apply_remedies(market, [remedy]).series == market.series:
+            return inputs
+    return replace(inputs, remedies=(*(each for each in inputs.remedies if each != remedy), remedy))
 
 
 def set_portfolio(inputs: Inputs, portfolio: Imported[Portfolio]) -> Inputs:

@@ -23,7 +23,7 @@ from engine.project.ordering import Order, Table, typed_options
 
 _SWITCHES = ("demo", "refresh", "day_first", "month_first", "json", "strict")
 _SINGLE = ("project", "portfolio", "risk_table", "save", "workers")
-_REPEATED = ("market", "remedy", "map", "accept", "report", "export")
+_REPEATED = ("market", "remedy", "series", "map", "accept", "report", "export")
 
 
 def run_keywords(command: str, keywords: Mapping[str, object], words: Sequence[object] = ()) -> Carried:
@@ -120,6 +120,7 @@ def _order(method: Analysis[Any, Any], given: _Given) -> Order:
         date_order=orders[0] if orders else None,
         reading={s.key: given.texts(s.name) for s in Reading.settings() if s.name not in given.settings},
         remedy=given.texts("remedy"),
+        series=given.texts("series"),
         map=given.texts("map"),
         comment=given.texts("comment"),
         accept=given.texts("accept"),

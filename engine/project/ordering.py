@@ -17,7 +17,7 @@ from engine.files.preview import preview_file
 from engine.files.source import Imported
 from engine.portfolio.table import Portfolio
 from engine.project.demo import demo_project
-from engine.project.importing import map_names, refresh, with_remedies
+from engine.project.importing import map_names, refresh, with_descriptions, with_remedies
 from engine.project.overrides import combined, surprises
 from engine.project.project import Inputs, Project
 from engine.project.storage import load_project
@@ -48,6 +48,7 @@ class Order:
     # By the keys of `Reading`. A text that starts with a file's name and a colon is for that file alone.
     reading: Mapping[str, Sequence[str]] = field(default_factory=dict)
     remedy: Sequence[str] = ()
+    series: Sequence[str] = ()
     map: Sequence[str] = ()
     comment: Sequence[str] = ()
     accept: Sequence[str] = ()
@@ -160,9 +161,9 @@ def _decisions(order: Order, table: Table) -> Options:
 
 
 def _mended(inputs: Inputs, order: Order) -> Inputs:
-    if not (order.remedy or order.map):
+    if not (order.remedy or order.series or order.map):
         return inputs
-    inputs = with_remedies(inputs, order.remedy)
+    inputs = with_descriptions(with_remedies(inputs, order.remedy), order.series)
     return map_names(inputs, dict(_mapping(text, inputs.portfolio) for text in order.map))
 
 

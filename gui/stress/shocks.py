@@ -6,7 +6,7 @@ import numpy as np
 
 from engine.core.errors import InputError
 from engine.market.curves import curves
-from engine.market.levels import HIGHEST_PLAUSIBLE_YIELD, usual_kind
+from engine.market.meaning import HIGHEST_PLAUSIBLE_YIELD, usual_kind
 from engine.risk.stress.request import Stress
 from engine.risk.stress.shocks import VOLATILITY, Shock, parse_scenario, parse_shock, scenario_text
 from gui.session import Session

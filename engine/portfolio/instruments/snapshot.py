@@ -13,7 +13,7 @@ from engine.core.progress import Pause, no_pause
 from engine.core.wording import listed
 from engine.market.ewma import TRADING_DAYS, ewma_variances
 from engine.market.history import History
-from engine.market.levels import HIGHEST_DECIMAL_MEDIAN, UNIT_ASSUMED
+from engine.market.meaning import HIGHEST_DECIMAL_VOLATILITY, UNIT_ASSUMED
 from engine.portfolio.position import Faults, Position, years_to
 from engine.portfolio.valuation import Valuation
 
@@ -58,7 +58,7 @@ class Snapshot:
     def volatility_scales(self, factors: Integers) -> Floats:
         """What turns each implied-volatility series into a decimal."""
         for factor in set(factors.tolist()) - set(self.scales):
-            percent = np.median(self.history.levels[:, factor]) > HIGHEST_DECIMAL_MEDIAN
+            percent = np.median(self.history.levels[:, factor]) > HIGHEST_DECIMAL_VOLATILITY
             self.scales[factor] = 0.01 if percent else 1.0
         return np.array([self.scales[factor] for factor in factors.tolist()])[:, None]
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from engine.core.arrays import Floats
 from engine.market.history import History
-from engine.market.levels import HIGHEST_PLAUSIBLE_YIELD
+from engine.market.meaning import HIGHEST_PLAUSIBLE_YIELD
 from engine.risk.stress.links import deviations_of
 
 BASIS_POINT = 0.01  # Of a series in percent.

@@ -14,8 +14,8 @@ from engine.core.wording import listed
 from engine.market.changes import change_between
 from engine.market.curves import curve_named, tenor_of
 from engine.market.history import History
-from engine.market.levels import HIGHEST_DECIMAL_MEDIAN, HIGHEST_PLAUSIBLE_YIELD, UNIT_ASSUMED
 from engine.market.market import Market
+from engine.market.meaning import HIGHEST_DECIMAL_VOLATILITY, HIGHEST_PLAUSIBLE_YIELD, UNIT_ASSUMED
 from engine.portfolio.book import Book
 from engine.portfolio.position import HIGHEST_BARE_RATE
 from engine.risk.prepare import history_findings
@@ -184,7 +184,7 @@ def _check_levels(history: History, after: Floats) -> None:
 def _volatility_step(shock: Shock, history: History, factor: int) -> float:
     if shock.unit == "%":
         return history.levels[-1, factor] * shock.size / 100
-    return shock.size * (1 if np.median(history.levels[:, factor]) > HIGHEST_DECIMAL_MEDIAN else POINT)
+    return shock.size * (1 if np.median(history.levels[:, factor]) > HIGHEST_DECIMAL_VOLATILITY else POINT)
 
 
 def _following_findings(history: History, deviations: Floats, changes: Floats, given: Flags) -> Iterator[Finding]:

@@ -1,0 +1,265 @@
+"""What each series is: from what the user said, else from what its file says, else by a guess that is marked as one.
+
+Nothing else looks at a series' name or size to tell what it is.
+"""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from engine.core.arrays import Floats
+from engine.core.corrections import Correction
+from engine.core.findings import Code, Cure, Finding
+from engine.core.wording import listed
+from engine.market.currencies import CURRENCIES, pair_of
+from engine.market.curves import curves, tenor_of
+from engine.market.market import Market, SeriesInfo
+from engine.market.zeros import lone_zeros
+
+Origin = Literal["user", "file", "guess"]
+
+DECIMAL_OF = {"percent": 0.01, "bp": 0.0001, "decimal": 1.0}
+BASIS_POINT_IN = {"percent": 0.01, "bp": 1.0, "decimal": 0.0001}
+UNIT_WORDS = {"price": "as a price", "percent": "in percent", "bp": "in basis points", "decimal": "in decimals"}
+QUOTED_AS_RATES = ("rate", "credit")
+
+HIGHEST_PLAUSIBLE_YIELD = 30.0
+HIGHEST_DECIMAL_VOLATILITY = 3.0  # An implied volatility with a higher median is in percent.
+HIGHEST_DECIMAL_RATE = 0.25
+WEEKEND_SHARE = 0.05  # Of a series' moves, on Saturdays and again on Sundays, if it trades every day.
+
+UNIT_ASSUMED = Code("unit-assumed", "note", "A series' unit was not stated, and was taken from its size or name.")
+UNIT_UNCLEAR = Code(
+    "unit-unclear", "serious", "A rate or a spread could be in either of two units, and the result depends on which."
+)
+KIND_FOLLOWS_CLASS = Correction(
+    "kind-follows-class",
+    2,
+    "A series that is known as a yield or a credit spread moves by absolute changes, and a commodity by log changes. "
+    "Before, a spread such as CDX IG had log changes, and a cheap commodity with a tenor in its name absolute ones.",
+)
+
+
+def _words(pattern: str) -> re.Pattern[str]:
+    return re.compile(rf"(?<![a-z])(?:{pattern})(?![a-z])", re.IGNORECASE)
+
+
+_VOLATILITY = _words(r"i?vols?|volatility|implied|iv|atm|vv?ix(cls)?|vxn|vstoxx|v2x|vdax|ovx|gvz|(rr|bf)\d\d")
+_CREDIT = _words(r"spreads?|cds|oas|cdx|itraxx|asw")
+_COMMODITY = _words(
+    r"wti|brent|crude|oil|gasoil|gasoline|crack|nat(ural)? ?gas|henry hub|ttf|gold|silver|platinum|palladium|copper"
+    r"|alumini?um|wheat|corn|soybeans?|sugar|coffee|cocoa|cotton|bitcoin|btc|eth|xa[ug]|xp[dt]|dcoil\w+"
+    r"|(cl|bz|ng|gc|si|hg|ho|rb|zc|zw|zs)=f"
+)
+_COMPANY = _words(r"inc|corp|plc|ltd|etf|fund|miners|equity|index|price|futures?")
+_SPREAD = re.compile(r"\b(spread|cds|oas)\b", re.IGNORECASE)
+_RATE_WORD = r"\b(yields?|libor|euribor|sofr|sonia|estr|eonia|ois|t-?bills?|swap|interest|fed ?funds)\b|^(dgs|dtb)\d"
+_RATE = re.compile(_RATE_WORD + r"|(^|[\s_-])\d+(\.\d+)? ?(m|mo|months?|y|yrs?|years?|年)$", re.IGNORECASE)
+_NOT_A_RATE = re.compile(r"vol|\batm\b|^[A-Z]{3}/?[A-Z]{3} \d", re.IGNORECASE)
+_UNITS_IN_WORDS = {
+    "bp": re.compile(r"(?<=[\s(\[_,])(bps?(?=\s*($|[)\]|,]))|basis.?points?)", re.IGNORECASE),
+    "percent": re.compile(r"(?<![\d.])(?<!\d )%|(?<![a-z])(per ?cent|pct)(?![a-z])", re.IGNORECASE),
+    "decimal": _words("decimals?"),
+}
+_MAJORS = frozenset(["USD", "EUR", "JPY", "GBP", "CHF", "CAD", "AUD", "NZD", "SEK", "DKK", "CNY", "HKD", "DEM"])
+
+
+@dataclass(frozen=True, eq=False)
+class Meaning:
+    name: str
+    asset_class: str
+    unit: str
+    currency: str | None  # In which it is priced. It is never guessed.
+    calendar: str
+    changes: str  # Over all of its data. A run decides on what was known by its valuation date.
+    origins: Mapping[str, Origin]  # By "class", "unit", "currency", "calendar" and "changes".
+    other_unit: str | None = None  # One that fits the numbers about as well as the guess.
+
+    @property
+    def basis_point(self) -> float | None:
+        """In the series' own units. A price has none."""
+        return BASIS_POINT_IN.get(self.unit)
+
+    @property
+    def to_decimal(self) -> float:
+        return DECIMAL_OF.get(self.unit, 1.0)
+
+    @property
+    def days_a_week(self) -> int:
+        return 7 if self.calendar == "every-day" else 5
+
+    def guessed(self, trait: str) -> bool:
+        return self.origins.get(trait) == "guess"
+
+
+def meaning_of(market: Market, name: str, used_as: str | None = None) -> Meaning:
+    """`used_as` is the class that a use implies, as a bond's curve is "rate". It replaces a guess."""
+    key = market.column(name), used_as
+    if key not in market.meanings:
+        market.meanings[key] = _settle(market, *key)
+    meaning: Meaning = market.meanings[key]
+    return meaning
+
+
+def unit_findings(meanings: list[Meaning]) -> list[Finding]:
+    """For a result that depends on these series' units: a question where a guess is unsure, and else a note."""
+    alike: dict[tuple[str, str | None], list[str]] = {}
+    for meaning in meanings:
+        if meaning.guessed("unit") and (meaning.other_unit or meaning.unit != "percent"):
+            alike.setdefault((meaning.unit, meaning.other_unit), []).append(meaning.name)
+    findings = []
+    for (unit, other), names in alike.items():
+        taken = f"{listed(names)}: taken to be {UNIT_WORDS[unit]}"
+        if other is None:
+            findings.append(UNIT_ASSUMED(f"{taken}, from the size of the numbers.", names))
+            continue
+        target = _family(names)
+        cures = [Cure(f"It is {UNIT_WORDS[each]}", f"series:{target}=unit={each}") for each in (other, unit)]
+        question = f"{taken}, but the numbers could as well be {UNIT_WORDS[other]}. Say which (--series)."
+        findings.append(UNIT_UNCLEAR(question, names, remedies=cures))
+    return findings
+
+
+def _family(names: list[str]) -> str:
+    """The curve of several tenors, so that one answer settles them all."""
+    tenor = tenor_of(names[0])
+    return tenor[0] if tenor and tenor[0] and len(names) > 1 else names[0]
+
+
+def unit_in_words(text: str) -> str | None:
+    """The unit that a name or a header gives, as in `Spread (bp)`."""
+    found = [unit for unit, pattern in _UNITS_IN_WORDS.items() if pattern.search(text)]
+    return found[0] if len(found) == 1 else None
+
+
+def usual_kind(info: SeriesInfo, levels: Floats) -> tuple[str, str]:
+    """The kind of change for a series that nobody has chosen one for, and the reason if it is not log."""
+    if info.content == "absolute":
+        return "absolute", ""
+    if np.nanmin(levels) <= 0:
+        return "absolute", "it has touched zero or less"
+    by_name = bool(_SPREAD.search(info.name) or _named_as_rate(info.name, levels))
+    by_class = _moves_as_rate(info, levels)
+    absolute = by_name if by_class == by_name or not KIND_FOLLOWS_CLASS.applies() else by_class
+    return ("absolute", "it is a yield or a spread") if absolute else ("log", "")
+
+
+def _moves_as_rate(info: SeriesInfo, levels: Floats) -> bool:
+    asset_class, origin = _class_of(info, levels)
+    if info.content != "levels" or (info.said.unit or info.filed.unit) == "price":
+        return False
+    return asset_class in QUOTED_AS_RATES or (origin == "guess" and bool(_SPREAD.search(info.name)))
+
+
+def _named_as_rate(name: str, levels: Floats) -> bool:
+    return bool(_RATE.search(name) and np.nanmax(levels) < HIGHEST_PLAUSIBLE_YIELD and not _NOT_A_RATE.search(name))
+
+
+def _settle(market: Market, column: int, used_as: str | None) -> Meaning:
+    info, present = market.series[column], ~np.isnan(market.values[:, column])
+    values = market.values[present, column]
+    origins: dict[str, Origin] = {}
+
+    def told(trait: str, field: str = "") -> str | None:
+        said, filed = (getattr(traits, field or trait) for traits in (info.said, info.filed))
+        origins[trait] = "user" if said else "file" if filed else "guess"
+        return said or filed or None
+
+    asset_class, origins["class"] = _class_of(info, values)
+    if origins["class"] == "guess" and used_as and not (used_as == "rate" and asset_class == "credit"):
+        asset_class = used_as
+    elif origins["class"] == "guess" and asset_class == "equity" and _among_currencies(market, info):
+        asset_class = "fx"
+    unit, other_unit = told("unit"), None
+    quoted = asset_class in (*QUOTED_AS_RATES, "volatility") and info.content in ("levels", "absolute")
+    if unit is None and quoted and (unit := unit_in_words(info.name)):
+        origins["unit"] = "file"
+    elif unit is None and quoted and len(values):
+        unit, other_unit = _guess_unit(market, info, values, asset_class)
+    currency = told("currency")
+    if pair := pair_of(info):
+        currency, origins["currency"] = pair[1], "file"
+    elif currency is None:
+        del origins["currency"]
+    calendar = told("calendar")
+    if calendar is None:
+        calendar, origins["calendar"] = _calendar(market, info, present, values), "file"
+    changes = told("changes") or info.changes
+    if changes is None:
+        prices = values[~lone_zeros(info, values)]
+        changes = usual_kind(info, prices if info.content == "levels" and len(prices) else np.ones(1))[0]
+    elif origins["changes"] == "guess":
+        origins["changes"] = "file"
+    return Meaning(info.name, asset_class, unit or "price", currency, calendar, changes, origins, other_unit)
+
+
+def _class_of(info: SeriesInfo, levels: Floats) -> tuple[str, Origin]:
+    if told := info.said.asset_class or info.filed.asset_class:
+        return told, "user" if info.said.asset_class else "file"
+    name = info.name
+    if pair := pair_of(info):
+        return "commodity" if any(map(_COMMODITY.fullmatch, pair)) else "fx", "file"
+    if _VOLATILITY.search(name):
+        return "volatility", "guess"
+    if _COMMODITY.search(name) and not re.search(r"cds|oas|\b(inc|corp|plc|ltd|miners|equity)\b", name, re.IGNORECASE):
+        return "commodity", "guess"
+    if _CREDIT.search(name) and not _COMPANY.search(re.sub("(?i)index", "", name)):
+        return "credit", "guess"
+    if name in _MAJORS or ((tenor := tenor_of(name)) and pair_of(SeriesInfo(tenor[0]))):
+        return "fx", "guess"
+    in_units = (info.said.unit or info.filed.unit or unit_in_words(name)) in DECIMAL_OF
+    filed_as_yield = info.changes == "absolute" and not info.said.changes
+    if info.content == "levels" and (in_units or filed_as_yield or (len(levels) and _named_as_rate(name, levels))):
+        return "rate", "guess"
+    return "equity", "guess"
+
+
+def _among_currencies(market: Market, info: SeriesInfo) -> bool:
+    """AMD, ALL and NOK are tickers too, so a bare code is a currency only in a file of them."""
+    if info.name not in CURRENCIES:
+        return False
+    codes = [other.name in CURRENCIES for other in market.series if other.source == info.source]
+    return len(codes) > 2 and sum(codes) > 0.75 * len(codes)
+
+
+def _guess_unit(market: Market, info: SeriesInfo, values: Floats, asset_class: str) -> tuple[str, str | None]:
+    """The likeliest unit, and another if it is a close call. The tenors of a curve are read together."""
+    if asset_class == "volatility":
+        return "percent" if np.median(values) > HIGHEST_DECIMAL_VOLATILITY else "decimal", None
+    if info.content == "absolute":
+        return ("bp", None) if np.median(np.abs(values)) > 0.25 else ("percent", "decimal")
+    curve = next((tenors for tenors in curves(market).values() if any(n == info.name for _, n in tenors)), ())
+    sisters = [market.series[market.column(name)] for _, name in curve]
+    alike = [s.name for s in sisters if s.source == info.source and not (s.said.unit or s.filed.unit)]
+    return _unit_by_size(market.values[:, [market.column(name) for name in alike or [info.name]]], asset_class)
+
+
+def _unit_by_size(table: Floats, asset_class: str) -> tuple[str, str | None]:
+    sizes = np.abs(table[~np.isnan(table)])
+    steps = np.abs(np.concatenate([np.diff(own[~np.isnan(own)]) for own in table.T]))
+    step = float(np.median(steps[steps > 0])) if steps.any() else 0.0
+    usual, top = np.quantile(sizes, [0.5, 0.99]).tolist()
+    if top < HIGHEST_DECIMAL_RATE:
+        # Rates near zero in percent are as small, but they move a hundred times as far, and have fewer decimals.
+        if step and np.allclose(sizes, sizes.round(3), rtol=0, atol=1e-9):
+            return "percent", None
+        if step < 0.002:
+            return "decimal", None if step < 0.001 or usual > 0.02 else "percent"
+        return "percent", "decimal" if step < 0.004 else None
+    if asset_class == "credit":
+        if usual > 12 or step > 0.25:
+            return "bp", None if usual > 20 or step > 0.5 else "percent"
+        return "percent", "bp" if usual > 7 else None
+    if usual > 100 or (step > 1 and usual > 10):
+        return "bp", None if usual > 150 and step > 0.5 else "percent"
+    return "percent", "bp" if usual > 50 or step > 0.5 else None
+
+
+def _calendar(market: Market, info: SeriesInfo, present: np.ndarray, values: Floats) -> str:
+    """Friday's close repeated over the weekend is no trading, and a week from Sunday to Thursday has five days."""
+    moved = np.diff(values, prepend=values[:1]) != 0 if info.content == "levels" else values != 0
+    weekdays = np.bincount((market.dates[present][moved].astype(np.int64) + 3) % 7, minlength=7)
+    return "every-day" if weekdays.min() > WEEKEND_SHARE * weekdays.sum() else "weekdays"
