@@ -62,7 +62,7 @@ class Pricer(ABC):
         return np.zeros((1, 1), bool)
 
     def clearance(self, levels: Sequence[Floats]) -> Floats:
-        """How far the levels are from that barrier, in the yearly volatility at which it is priced. Past it, negative."""
+        """The distance to that barrier, in the yearly volatility at which it is priced. Past it, negative."""
         return np.full((1, 1), np.inf)
 
     def knocked(self) -> Self:
