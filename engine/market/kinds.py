@@ -12,6 +12,7 @@ from engine.core.settings import SETTING_UNUSED
 from engine.core.wording import listed
 from engine.market.market import Market
 from engine.market.meaning import usual_kind
+from engine.market.zeros import zero_findings
 
 ABSOLUTE_CHANGES = Code("absolute-changes", "note", "A series moves by absolute changes, not proportional ones.")
 INDEX_OF_CHANGES = Code("index-of-changes", "note", "A series was imported as changes, so its level is an index.")
@@ -50,9 +51,8 @@ def kinds_of(
         findings.append(
             INDEX_OF_CHANGES(
                 f"{listed(built)}: imported as changes, so the level is an index from 100. Give such positions a "
-                "value, "
-                "not a quantity.",
+                "value, not a quantity.",
                 built,
             )
         )
-    return np.array(kinds), findings
+    return np.array(kinds), [*findings, *zero_findings(market, columns)]

@@ -8,7 +8,8 @@ from engine.core.arrays import Days, Floats
 from engine.core.errors import InputError
 from engine.market.changes import change_between
 from engine.market.market import Market, SeriesInfo
-from engine.market.meaning import usual_kind
+from engine.market.meaning import meaning_of
+from engine.market.zeros import left_out_zeros, lone_zeros
 
 INDEX_START = 100.0
 
@@ -16,6 +17,8 @@ INDEX_START = 100.0
 def levels_of(market: Market, columns: Sequence[int]) -> tuple[Days, Floats]:
     """A series imported as changes becomes an index that stands at 100 the day before its first change."""
     dates, levels = market.dates, market.values[:, columns]
+    for place, rows in left_out_zeros(market, columns):
+        levels[rows, place] = np.nan
     built = [place for place, column in enumerate(columns) if market.series[column].content != "levels"]
     if built and not np.isnan(levels[0, built]).all():
         dates = np.r_[np.busday_offset(dates[:1], -1, roll="forward"), dates]
@@ -45,5 +48,5 @@ def as_imported(market: Market, name: str) -> tuple[Days, Floats, Floats, str]:
     dates, values = market.dates[present], market.values[present, column]
     if info.content != "levels":
         return dates, np.cumsum(values * info.scale), values * info.scale, info.content
-    kind = info.changes or usual_kind(info, values)[0]
-    return dates, values, np.r_[np.nan, change_between(values[:-1], values[1:], np.array(kind))], kind
+    kind, sound = meaning_of(market, name).changes, np.where(lone_zeros(info, values), np.nan, values)
+    return dates, values, np.r_[np.nan, change_between(sound[:-1], sound[1:], np.array(kind))], kind

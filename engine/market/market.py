@@ -1,5 +1,6 @@
 """Market history as it was imported."""
 
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -7,12 +8,23 @@ from typing import Any
 
 import numpy as np
 
-from engine.core.arrays import Days, Floats
+from engine.core.arrays import Days, Flags, Floats
 from engine.core.cache import digest
+from engine.core.corrections import Correction
 from engine.core.errors import InputError
 from engine.core.findings import Finding
 from engine.core.wording import listed
 from engine.market.traits import Traits
+
+# Feeds mark preferred shares, rights and issues to come with a small letter.
+_MARKED_TICKER = re.compile(r"[A-Z]{1,5}(?:p|r|w|rw)[A-Z]w?|[A-Z]{2,5}(?:p|r|w|rw)")
+
+CASE_MARKS_A_SECURITY = Correction(
+    "case-marks-a-security",
+    2,
+    "A ticker with a small letter that marks a preferred share or a right, such as TpC, is not the series TPC. Before, "
+    "it was priced on that series.",
+)
 
 
 @dataclass(frozen=True)
@@ -45,13 +57,23 @@ class Market:
         return digest(self.dates, self.series, self.values, self.findings)
 
     @cached_property
+    def has_zero(self) -> Flags:
+        """By series."""
+        return np.asarray((self.values == 0).any(axis=0)) if self.values.size else np.zeros(len(self.series), bool)
+
+    @cached_property
     def meanings(self) -> dict[tuple[int, str | None], Any]:
         """Where `meaning_of` keeps its answers."""
         return {}
 
     def find(self, name: str) -> int | None:
         """The column of a series, whatever the case and spacing of its name, unless that is ambiguous."""
-        return self._columns.get(name.strip(), self._loose_columns.get(_loose(name)))
+        if (column := self._columns.get(name.strip())) is not None:
+            return column
+        column = self._loose_columns.get(_loose(name))
+        if column is not None and differ_as_tickers(name, self.names[column]) and CASE_MARKS_A_SECURITY.applies():
+            return None
+        return column
 
     def column(self, name: str, option: str | None = None) -> int:
         column = self.find(name)
@@ -104,6 +126,13 @@ def join_markets(markets: Sequence[Market]) -> Market:
             column[rows] = np.where(np.isnan(values), column[rows], values)
     findings = tuple(finding for market in markets for finding in market.findings)
     return Market(dates, tuple(infos.values()), np.column_stack(list(columns.values())), findings)
+
+
+def differ_as_tickers(first: str, second: str) -> bool:
+    """Of two names that are alike but for case: TpC is a preferred share of T, and TPC another company."""
+    return bool(_MARKED_TICKER.fullmatch(first.strip()) and second.strip().isupper()) or bool(
+        _MARKED_TICKER.fullmatch(second.strip()) and first.strip().isupper()
+    )
 
 
 def _loose(name: str) -> str:

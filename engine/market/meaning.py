@@ -4,8 +4,8 @@ Nothing else looks at a series' name or size to tell what it is.
 """
 
 import re
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -17,7 +17,7 @@ from engine.core.wording import listed
 from engine.market.currencies import CURRENCIES, pair_of
 from engine.market.curves import curves, tenor_of
 from engine.market.market import Market, SeriesInfo
-from engine.market.zeros import lone_zeros
+from engine.market.zeros import LEAST_LEAP, lone_zeros
 
 Origin = Literal["user", "file", "guess"]
 
@@ -29,6 +29,7 @@ QUOTED_AS_RATES = ("rate", "credit")
 HIGHEST_PLAUSIBLE_YIELD = 30.0
 HIGHEST_DECIMAL_VOLATILITY = 3.0  # An implied volatility with a higher median is in percent.
 HIGHEST_DECIMAL_RATE = 0.25
+FALLEN_SHARE = 0.02  # Of its days, the most that a price spends at zero or below.
 WEEKEND_SHARE = 0.05  # Of a series' moves, on Saturdays and again on Sundays, if it trades every day.
 
 UNIT_ASSUMED = Code("unit-assumed", "note", "A series' unit was not stated, and was taken from its size or name.")
@@ -40,6 +41,12 @@ KIND_FOLLOWS_CLASS = Correction(
     2,
     "A series that is known as a yield or a credit spread moves by absolute changes, and a commodity by log changes. "
     "Before, a spread such as CDX IG had log changes, and a cheap commodity with a tenor in its name absolute ones.",
+)
+VOLATILITY_UNIT_SETTLED = Correction(
+    "volatility-unit-settled",
+    2,
+    "An implied volatility has the unit that its name gives, or else one for all of its history. Before, each run "
+    "judged it by the median of the days that it used.",
 )
 
 
@@ -77,6 +84,7 @@ class Meaning:
     changes: str  # Over all of its data. A run decides on what was known by its valuation date.
     origins: Mapping[str, Origin]  # By "class", "unit", "currency", "calendar" and "changes".
     other_unit: str | None = None  # One that fits the numbers about as well as the guess.
+    curve: str | None = None  # Whose tenors were read together to guess it.
 
     @property
     def basis_point(self) -> float | None:
@@ -104,29 +112,59 @@ def meaning_of(market: Market, name: str, used_as: str | None = None) -> Meaning
     return meaning
 
 
-def unit_findings(meanings: list[Meaning]) -> list[Finding]:
+def rate_meaning(market: Market, name: str, absolute: bool) -> Meaning | None:
+    """For a move in basis points, which itself suggests a rate. None where the series is not one even so."""
+    meaning = meaning_of(market, name)
+    if meaning.asset_class == "volatility":
+        return meaning if meaning.unit == "bp" else None
+    if meaning.basis_point is None and meaning.guessed("class") and meaning.asset_class == "equity":
+        levels = np.abs(market.values[:, market.column(name)])
+        if tenor_of(name) or (absolute and np.nanmedian(levels) < HIGHEST_PLAUSIBLE_YIELD):
+            meaning = meaning_of(market, name, "rate")
+    return meaning if meaning.basis_point else None
+
+
+def unit_findings(meanings: Iterable[Meaning]) -> list[Finding]:
     """For a result that depends on these series' units: a question where a guess is unsure, and else a note."""
-    alike: dict[tuple[str, str | None], list[str]] = {}
+    alike: dict[tuple[str, str | None, str], list[str]] = {}
     for meaning in meanings:
         if meaning.guessed("unit") and (meaning.other_unit or meaning.unit != "percent"):
-            alike.setdefault((meaning.unit, meaning.other_unit), []).append(meaning.name)
+            # One answer settles all the tenors of a curve.
+            target = (meaning.curve or meaning.name) if meaning.other_unit else ""
+            alike.setdefault((meaning.unit, meaning.other_unit, target), []).append(meaning.name)
     findings = []
-    for (unit, other), names in alike.items():
+    for (unit, other, target), names in alike.items():
         taken = f"{listed(names)}: taken to be {UNIT_WORDS[unit]}"
         if other is None:
             findings.append(UNIT_ASSUMED(f"{taken}, from the size of the numbers.", names))
             continue
-        target = _family(names)
         cures = [Cure(f"It is {UNIT_WORDS[each]}", f"series:{target}=unit={each}") for each in (other, unit)]
         question = f"{taken}, but the numbers could as well be {UNIT_WORDS[other]}. Say which (--series)."
         findings.append(UNIT_UNCLEAR(question, names, remedies=cures))
     return findings
 
 
-def _family(names: list[str]) -> str:
-    """The curve of several tenors, so that one answer settles them all."""
-    tenor = tenor_of(names[0])
-    return tenor[0] if tenor and tenor[0] and len(names) > 1 else names[0]
+def is_fallen_price(market: Market, name: str, levels: Floats) -> bool:
+    """Whether a series that has been at zero or below is a price even so, as oil was in April 2020."""
+    meaning, levels = meaning_of(market, name), levels[~np.isnan(levels)]
+    low = levels <= 0
+    if meaning.unit != "price" or not low.any() or _SPREAD.search(name):
+        return False
+    if meaning.asset_class != "equity" or not (meaning.guessed("class") and meaning.guessed("unit")):
+        return True
+    # With no name to go by: a rate drifts through zero and stays there, and a price leaps there and comes back.
+    steps = np.abs(np.diff(levels))
+    leaps = steps[low[1:] != low[:-1]] > LEAST_LEAP * np.median(steps)
+    return bool(low.mean() < FALLEN_SHARE and (leaps.all() or np.median(levels) > HIGHEST_PLAUSIBLE_YIELD))
+
+
+def volatility_meaning(market: Market, name: str, quotes: Floats) -> Meaning:
+    """Of a series that is used as an implied volatility. `quotes` are those that the computation sees."""
+    meaning = meaning_of(market, name, "volatility")
+    seen = "percent" if np.median(quotes) > HIGHEST_DECIMAL_VOLATILITY else "decimal"
+    if meaning.unit == "price" or (meaning.unit != seen and not VOLATILITY_UNIT_SETTLED.applies()):
+        return replace(meaning, unit=seen)
+    return meaning
 
 
 def unit_in_words(text: str) -> str | None:
@@ -173,12 +211,13 @@ def _settle(market: Market, column: int, used_as: str | None) -> Meaning:
         asset_class = used_as
     elif origins["class"] == "guess" and asset_class == "equity" and _among_currencies(market, info):
         asset_class = "fx"
-    unit, other_unit = told("unit"), None
+    unit, other_unit, curve = told("unit"), None, None
     quoted = asset_class in (*QUOTED_AS_RATES, "volatility") and info.content in ("levels", "absolute")
     if unit is None and quoted and (unit := unit_in_words(info.name)):
         origins["unit"] = "file"
     elif unit is None and quoted and len(values):
-        unit, other_unit = _guess_unit(market, info, values, asset_class)
+        curve, sisters = _sisters(market, info)
+        unit, other_unit = _guess_unit(market.values[:, sisters], info, values, asset_class)
     currency = told("currency")
     if pair := pair_of(info):
         currency, origins["currency"] = pair[1], "file"
@@ -193,7 +232,7 @@ def _settle(market: Market, column: int, used_as: str | None) -> Meaning:
         changes = usual_kind(info, prices if info.content == "levels" and len(prices) else np.ones(1))[0]
     elif origins["changes"] == "guess":
         origins["changes"] = "file"
-    return Meaning(info.name, asset_class, unit or "price", currency, calendar, changes, origins, other_unit)
+    return Meaning(info.name, asset_class, unit or "price", currency, calendar, changes, origins, other_unit, curve)
 
 
 def _class_of(info: SeriesInfo, levels: Floats) -> tuple[str, Origin]:
@@ -225,16 +264,23 @@ def _among_currencies(market: Market, info: SeriesInfo) -> bool:
     return len(codes) > 2 and sum(codes) > 0.75 * len(codes)
 
 
-def _guess_unit(market: Market, info: SeriesInfo, values: Floats, asset_class: str) -> tuple[str, str | None]:
+def _sisters(market: Market, info: SeriesInfo) -> tuple[str | None, list[int]]:
+    """Its curve, and the columns of the tenors from its file whose unit is as open as its own."""
+    for curve, tenors in curves(market).items() if tenor_of(info.name) else ():
+        own = [market.series[market.column(name)] for _, name in tenors]
+        if info in own and len(own) > 1:
+            alike = [s.name for s in own if s.source == info.source and not (s.said.unit or s.filed.unit)]
+            return curve, [market.column(name) for name in alike]
+    return None, [market.column(info.name)]
+
+
+def _guess_unit(sisters: Floats, info: SeriesInfo, values: Floats, asset_class: str) -> tuple[str, str | None]:
     """The likeliest unit, and another if it is a close call. The tenors of a curve are read together."""
     if asset_class == "volatility":
         return "percent" if np.median(values) > HIGHEST_DECIMAL_VOLATILITY else "decimal", None
     if info.content == "absolute":
         return ("bp", None) if np.median(np.abs(values)) > 0.25 else ("percent", "decimal")
-    curve = next((tenors for tenors in curves(market).values() if any(n == info.name for _, n in tenors)), ())
-    sisters = [market.series[market.column(name)] for _, name in curve]
-    alike = [s.name for s in sisters if s.source == info.source and not (s.said.unit or s.filed.unit)]
-    return _unit_by_size(market.values[:, [market.column(name) for name in alike or [info.name]]], asset_class)
+    return _unit_by_size(sisters, asset_class)
 
 
 def _unit_by_size(table: Floats, asset_class: str) -> tuple[str, str | None]:
@@ -244,7 +290,9 @@ def _unit_by_size(table: Floats, asset_class: str) -> tuple[str, str | None]:
     usual, top = np.quantile(sizes, [0.5, 0.99]).tolist()
     if top < HIGHEST_DECIMAL_RATE:
         # Rates near zero in percent are as small, but they move a hundred times as far, and have fewer decimals.
-        if step and np.allclose(sizes, sizes.round(3), rtol=0, atol=1e-9):
+        if not step:
+            return "percent", "decimal" if top else None
+        if np.allclose(sizes, sizes.round(3), rtol=0, atol=1e-9):
             return "percent", None
         if step < 0.002:
             return "decimal", None if step < 0.001 or usual > 0.02 else "percent"

@@ -16,7 +16,7 @@ from engine.market.changes import CHANGE_KINDS
 from engine.market.currencies import CURRENCIES, pair_of
 from engine.market.curves import curve_named
 from engine.market.market import Market, SeriesInfo
-from engine.market.meaning import QUOTED_AS_RATES, usual_kind
+from engine.market.meaning import QUOTED_AS_RATES, meaning_of, usual_kind
 
 _TENOR = re.compile(r"(?<![\d.])(\d+(?:\.\d+)?)[ -]?(mo|months?|m|yrs?|years?|y|年)$", re.I)
 # The Federal Reserve's codes: DGS3MO and DGS10, RIFLGFCM03_N.B and RIFLGFCY10_N.B.
@@ -160,7 +160,12 @@ def _split(market: Market, column: int, remedy: Remedy) -> Market:
 
 
 def _scale(market: Market, column: int, remedy: Remedy) -> Market:
-    factor = _positive(remedy.argument)
+    factor, info = _positive(remedy.argument), market.series[column]
+    if info.filed.per and not info.said.per and np.isclose(factor * info.filed.per, 1):
+        # It was recorded when the file's own word on this was not yet read.
+        what = f"its prices are for one unit already, so they were not multiplied by {factor:g} again"
+        return _with_values(market, column, market.values[:, column], what)
+    market = _with_info(market, column, replace(info, filed=replace(info.filed, unit=None)))
     return _with_values(market, column, market.values[:, column] * factor, f"its values were multiplied by {factor:g}")
 
 
@@ -168,19 +173,40 @@ def _mend_part(market: Market, column: int, remedy: Remedy) -> Market:
     """Inverts or rescales the levels on one side of a date."""
     how, _, side = remedy.action.partition("-")
     levels = _levels(market, column)
+    factor, _, until = ("1", "", remedy.argument) if how == "invert" else remedy.argument.partition(",")
     with np.errstate(divide="ignore"):
-        mended = np.where(levels == 0, 0.0, 1 / levels) if how == "invert" else levels * _positive(remedy.argument)
-    done = "inverted" if how == "invert" else f"multiplied by {_positive(remedy.argument):g}"
+        mended = np.where(levels == 0, 0.0, 1 / levels) if how == "invert" else levels * _positive(factor)
+    done = "inverted" if how == "invert" else f"multiplied by {_positive(factor):g}"
     if not side:
         return _with_values(market, column, mended, f"its levels were {done}")
     earlier = market.dates < np.datetime64(remedy.day)
-    mended = np.where(earlier == (side == "before"), mended, levels)
-    before, after = (np.flatnonzero(part & (levels > 0)) for part in (earlier, ~earlier))
+    last = parse_date(until.strip()) if until and side == "from" else None
+    chosen = earlier if side == "before" else ~earlier & (market.dates <= np.datetime64(last or date.max))
+    mended = np.where(chosen, mended, levels)
+    before, after = (np.flatnonzero(part & (np.abs(levels) > 0)) for part in (earlier, ~earlier))
     if len(before) and len(after):
-        was, becomes = (abs(np.log(own[after[0]] / own[before[-1]])) for own in (levels, mended))
+        was, becomes = (abs(np.log(abs(own[after[0]] / own[before[-1]]))) for own in (levels, mended))
         if becomes > max(2 * was, LARGEST_SEAM):  # As with a split, the vendor may have mended its history since.
             return _with_values(market, column, levels, f"it has no break on {remedy.day}, so it was left as it is")
-    return _with_values(market, column, mended, f"its levels {side} {remedy.day} were {done}")
+    return _with_values(
+        market, column, mended, f"its levels {side} {remedy.day}{f' to {last}' if last else ''} were {done}"
+    )
+
+
+def _moves(market: Market, column: int, remedy: Remedy) -> Market:
+    """Multiplies the daily changes that end within some dates. The latest level stays, and the earlier ones give."""
+    text, _, until = remedy.argument.partition(",")
+    factor, last = _positive(text), parse_date(until.strip()) if until else market.dates[-1].item()
+    levels = _levels(market, column).copy()
+    additive = meaning_of(market, market.names[column]).changes == "absolute"
+    rows = np.flatnonzero(~np.isnan(levels) if additive else levels > 0)
+    days = market.dates[rows[1:]]
+    steps = np.diff(levels[rows] if additive else np.log(levels[rows]))
+    extra = steps * (factor - 1) * ((days >= np.datetime64(remedy.day)) & (days <= np.datetime64(last)))
+    owed = np.r_[np.cumsum(extra[::-1])[::-1], 0]
+    levels[rows] = levels[rows] - owed if additive else levels[rows] * np.exp(-owed)
+    what = f"its daily changes from {remedy.day} to {last} were multiplied by {factor:g}"
+    return _with_values(market, column, levels, what)
 
 
 def _shift(market: Market, column: int, remedy: Remedy) -> Market:
@@ -297,7 +323,10 @@ ACTIONS = {
     "scale-from": Action("Rescale from a date", "Multiplies the levels from a date on.", _mend_part, True, "Factor"),
     "invert": Action("Invert", "Turns a rate the other way up.", _mend_part),
     "invert-before": Action("Invert before a date", "Turns the rates before a date over.", _mend_part, True),
-    "invert-from": Action("Invert from a date", "Turns the rates from a date on over.", _mend_part, True),
+    "invert-from": Action(
+        "Invert from a date", "Turns the rates from a date on over.", _mend_part, True, "Last date", True
+    ),
+    "moves": Action("Scale its daily moves", "Multiplies the daily changes from a date on.", _moves, True, "Factor"),
     "shift": Action("Shift its dates", "+1 dates every value a day later.", _shift, argument="Days"),
     "shift-file": Action("Shift its file's dates", "+1 dates all of the file a day later.", _shift, argument="Days"),
     "rename": Action("Rename", "Gives the series the name that positions use.", _rename, argument="New name"),

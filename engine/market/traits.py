@@ -57,6 +57,12 @@ class Traits:
         return traits
 
 
+def class_named(word: str) -> str | None:
+    word = word.strip().lower()
+    word = _SPELLINGS["class"].get(word, word)
+    return word if word in CLASSES else None
+
+
 def _value(key: str, text: str) -> str | int:
     if key == "currency":
         if not re.fullmatch("[a-z]{3}", text):

@@ -2,11 +2,9 @@
 
 from collections.abc import Sequence
 
-import numpy as np
-
 from engine.core.errors import InputError
 from engine.market.curves import curves
-from engine.market.meaning import HIGHEST_PLAUSIBLE_YIELD, usual_kind
+from engine.market.meaning import QUOTED_AS_RATES, meaning_of, rate_meaning
 from engine.risk.stress.request import Stress
 from engine.risk.stress.shocks import VOLATILITY, Shock, parse_scenario, parse_shock, scenario_text
 from gui.session import Session
@@ -14,6 +12,13 @@ from gui.widgets.item_editor import Choice, Entry, ItemEditor, setting_of
 
 DETAIL = setting_of(Stress, "detail").key
 UNIT_TITLES = {"%": "%", "bp": "bp", "pt": "points"}
+CLASS_TITLES = {
+    "equity": "All equities",
+    "fx": "All exchange rates",
+    "rate": "All interest rates",
+    "credit": "All credit spreads",
+    "commodity": "All commodities",
+}
 
 
 def curve_titles(session: Session) -> dict[str, str]:
@@ -25,7 +30,7 @@ def curve_titles(session: Session) -> dict[str, str]:
 
 def in_words(shock: Shock) -> str:
     word, _, underlying = shock.target.partition(":")
-    target = shock.target
+    target = CLASS_TITLES.get(shock.target, shock.target)
     if word == VOLATILITY:
         target = f"Volatility of {underlying} options" if underlying else "Volatility of all options"
     unit = "%" if shock.unit == "%" else f" {UNIT_TITLES[shock.unit or 'pt']}"
@@ -50,6 +55,7 @@ class ShockEditor(ItemEditor):
         self.target.offer(
             {name: name for name in self.session.series_names()}
             | curve_titles(self.session)
+            | {name: title for name, title in CLASS_TITLES.items() if name not in self.session.series_names()}
             | {VOLATILITY: "Volatility of all options"}
             | {f"{VOLATILITY}:{name}": f"Volatility of {name} options" for name in underlyings}
         )
@@ -75,17 +81,14 @@ class ShockEditor(ItemEditor):
 
     def _suggest_unit(self) -> None:
         target, unit = self.target.value(), "pt"
-        if target in curve_titles(self.session):
-            unit = "bp"
-        elif target in self.session.series_names():
+        if target in self.session.series_names():
             market = self.session.desk().market
-            info, values = market.series[market.column(target)], market.values[:, market.column(target)]
-            if info.content != "levels" or np.isnan(values).all():
-                unit = "pt" if info.content == "absolute" else "%"
-            elif (info.changes or usual_kind(info, values)[0]) != "absolute":
-                unit = "%"
-            elif np.nanmax(values) < HIGHEST_PLAUSIBLE_YIELD:
-                unit = "bp"
+            absolute = meaning_of(market, target).changes == "absolute"
+            unit = "%" if not absolute else "bp" if rate_meaning(market, target, absolute) else "pt"
+        elif target in curve_titles(self.session) or target in QUOTED_AS_RATES:
+            unit = "bp"
+        elif target in CLASS_TITLES:
+            unit = "%"
         self.unit.set_value(unit)
 
 

@@ -12,7 +12,7 @@ from engine.market.market import Market
 from engine.market.quality import Fault
 
 DAYS_AROUND = 40
-SHOWN_ON_CHARTS = ("spike", "split", "stale", "not-positive")
+SHOWN_ON_CHARTS = ("bad-price", "spike", "split", "unit-change", "inverted", "stale", "stale-today", "not-positive")
 
 
 def history_charts(

@@ -14,7 +14,6 @@ from engine.portfolio.valuation import Valuation
 from engine.risk.desk import Desk
 from engine.risk.prepare import history_findings, open_book
 from engine.risk.stress.components import ComponentTerms, Shifts, component_shifts
-from engine.risk.stress.exposures import BASIS_POINT
 from engine.risk.stress.links import Links, market_of
 
 CHARTED = 3
@@ -83,7 +82,7 @@ def _table(shifts: Shifts, terms: ComponentTerms, base: str | None) -> Table:
 
 
 def _chart(shifts: Shifts) -> Chart:
-    moves = shifts.moves[:CHARTED] / (BASIS_POINT if shifts.curve else 1)
+    moves = shifts.moves[:CHARTED]
     shown = list(range(len(shifts.names))) if shifts.curve else sorted(largest(np.abs(moves).max(axis=0))[0])
     return Chart(
         f"The shifts up of {_subject(shifts)}",

@@ -52,7 +52,10 @@ def factor_table(
         Column("Today", decimals=4),
         Column("After", decimals=4),
         Column("Move", "percent", "As a share of today's level."),
-        Column("Move in its units", help="For a factor with absolute changes: on a yield, 0.25 is 25 basis points."),
+        Column(
+            "Move in its units",
+            help="For a factor with absolute changes: on a yield in percent, 0.25 is 25 basis points.",
+        ),
         money_column("Its P&L", base, "What this move makes alone. The rows add up to the total."),
     ]
     kept = [c for c in range(len(columns)) if c in (0, 6) or any(row[c] not in (None, "") for row in rows)]

@@ -31,7 +31,8 @@ def _document(desk: Desk, options: Options, job: Job) -> Document:
         {"curve": r.curve, "pv01": r.pv01, "key_rates": dict(zip(r.series, r.key_rates.tolist(), strict=True))}
         for r in risks
     ]
-    return book_document("PV01 and key rates", book, valuation, [], blocks, {"curves": figures})
+    findings = [finding for risk in risks for finding in risk.findings]
+    return book_document("PV01 and key rates", book, valuation, [], blocks, {"curves": figures}, findings)
 
 
 def _blocks(book: Book, risk: CurveRisk, leads: bool) -> list[Block]:
@@ -42,7 +43,6 @@ def _blocks(book: Book, risk: CurveRisk, leads: bool) -> list[Block]:
         Column("Yield (%)", decimals=3),
         money_column("Key-rate PV01", base, "The P&L if this yield alone rises by one basis point."),
     ]
-    yields = [book.quotes.levels[book.history.names.index(name)] for name in risk.series]
     shifts = [
         Column("Shift (bp)", "integer"),
         money_column("P&L", base),
@@ -63,7 +63,9 @@ def _blocks(book: Book, risk: CurveRisk, leads: bool) -> list[Block]:
         SideBySide(
             [
                 Table(
-                    f"Key rates of {risk.curve}", columns, list(zip(risk.series, yields, risk.key_rates, strict=True))
+                    f"Key rates of {risk.curve}",
+                    columns,
+                    list(zip(risk.series, risk.yields, risk.key_rates, strict=True)),
                 ),
                 chart,
             ]

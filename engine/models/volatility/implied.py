@@ -12,7 +12,7 @@ from engine.core.wording import listed
 from engine.market.ewma import DECAY, TRADING_DAYS, ewma_variances
 from engine.market.gaps import LONGEST_FILL
 from engine.market.history import History
-from engine.market.meaning import HIGHEST_DECIMAL_VOLATILITY, UNIT_ASSUMED
+from engine.market.meaning import UNIT_ASSUMED, meaning_of, volatility_meaning
 from engine.models.volatility.base import Volatility
 from engine.models.volatility.constant import FixedPath
 
@@ -65,9 +65,7 @@ def fit_implied(history: History, pairings: Sequence[str], window: int | None) -
         )
     named = _named(history, pairings)
     known = {factor: quotes[~np.isnan(quotes)] for factor, s in named.items() for quotes in [_quoted(history, s)]}
-    units = {
-        f: 0.01 if np.median(quotes) > HIGHEST_DECIMAL_VOLATILITY else 1.0 for f, quotes in known.items() if len(quotes)
-    }
+    units = {f: volatility_meaning(history.market, named[f], q).to_decimal for f, q in known.items() if len(q)}
     model = Implied({factor: (named[factor], unit) for factor, unit in units.items()})
     return replace(model, findings=tuple(_findings(model, history, named, window or history.today)))
 
@@ -120,10 +118,8 @@ def _findings(model: Implied, history: History, named: Mapping[int, str], window
             )
         if missing.all():
             continue
-        if model.quotes[factor][1] != 1:
-            yield UNIT_ASSUMED(
-                f"{series} is read as percent, because its median is over {HIGHEST_DECIMAL_VOLATILITY:g}.", [name]
-            )
+        if model.quotes[factor][1] != 1 and meaning_of(history.market, series, "volatility").guessed("unit"):
+            yield UNIT_ASSUMED(f"{series} is read as percent, from the size of its numbers.", [name])
         ratio = np.sqrt(np.square(history.changes[-window:, factor]).mean() / variances[:, factor].mean())
         if not 1 / PLAUSIBLE_RATIO < ratio < PLAUSIBLE_RATIO:
             yield IMPLIED_MISMATCH(

@@ -10,6 +10,7 @@ from typing import ClassVar, Self
 import numpy as np
 
 from engine.core.arrays import Floats, Integers
+from engine.core.corrections import Correction
 from engine.core.cubic import CELLS_IN_CACHE
 from engine.core.findings import Code
 from engine.core.wording import listed, percent
@@ -21,12 +22,13 @@ from engine.portfolio.instruments.snapshot import PRICING_CONVENTION, TERM_MISSI
 from engine.portfolio.position import Position, years_to
 
 LONGEST_TERM = 100
-LOWEST_PERCENT_CURVE = 0.2  # A curve that has never been further from zero may be in decimals.
 HIGHEST_COUPON_OVER_YIELD = 0.09  # Beyond this, a coupon of 0.125 may well have meant an eighth of a percent.
 
 COUPON_ODD = Code("coupon-odd", "caution", "A coupon is far above its curve.", doubt=0.5)
-CURVE_IN_DECIMALS = Code(
-    "curve-in-decimals", "caution", "A curve that is read as percent looks like decimals.", doubt=99.0
+CURVE_IN_OWN_UNIT = Correction(
+    "curve-in-own-unit",
+    2,
+    "Bonds and swaps read a curve in decimals or in basis points as such. Before, every curve was read as percent.",
 )
 
 
@@ -45,10 +47,12 @@ class FixedIncome(Pricer):
     floating_rate: Floats
     swap: bool
     tenors: tuple[float, ...]
+    percents: tuple[float, ...]  # What turns each tenor's series into percent.
 
     @cached_property
     def curve(self) -> ParCurve:
-        return ParCurve.reaching(self.tenors, float(self.term.max()))
+        curve = ParCurve.reaching(self.tenors, float(self.term.max()))
+        return replace(curve, weights=curve.weights * self.percents)
 
     def flows(self, years: float) -> tuple[Floats, Floats]:
         """How far off each payment is `years` on, and its size: positions × payments. Those made are kept as cash."""
@@ -75,16 +79,16 @@ class FixedIncome(Pricer):
         return total
 
     def carried(self, carry: Carry) -> Self:
-        moves = np.hstack(carry.then) - np.hstack(carry.now)
+        moves = (np.hstack(carry.then) - np.hstack(carry.now)) * self.percents
         shift = (interpolation(self.tenors, self.term[:, 0]) * moves).sum(axis=1, keepdims=True) / 100
-        return replace(self, coupon=self.coupon + shift, floating_rate=_continuous(carry.then[0]))
+        return replace(self, coupon=self.coupon + shift, floating_rate=_continuous(carry.then[0] * self.percents[0]))
 
     @property
     def timeless(self) -> bool:
         return False
 
     def shifted(self, levels: Sequence[Floats], volatility: float, rate: float) -> Floats:
-        return self.prices([level + 100 * rate for level in levels], 0.0)
+        return self.prices([level + 100 * rate / own for level, own in zip(levels, self.percents, strict=True)], 0.0)
 
 
 def _continuous(par_yield: Floats) -> Floats:
@@ -122,8 +126,8 @@ def build_fixed_income(positions: Sequence[Position], factors: Integers, snapsho
     names = [snapshot.history.names[factor] for factor in factors[:, 0]]
     tenors = tuple(tenor[1] for name in names if (tenor := tenor_of(name)))
     levels = [snapshot.levels(row) for row in factors]
-    in_decimals = np.abs(snapshot.history.levels[:, factors[:, 0]]).max() < LOWEST_PERCENT_CURVE
-    longest_yield = float(levels[-1][0, 0]) / 100
+    percents = tuple(_percents(factor, positions[0], snapshot) for factor in factors[:, 0].tolist())
+    longest_yield = float(levels[-1][0, 0]) * percents[-1] / 100
     term = column(_term(position, snapshot.as_of) for position in positions)
     for position, years in zip(positions, term[:, 0].tolist(), strict=True):
         _check(position, snapshot)
@@ -139,20 +143,25 @@ def build_fixed_income(positions: Sequence[Position], factors: Integers, snapsho
                 position,
                 f"a coupon of {percent(position.coupon or 0)} is far above its curve; check its units",
             )
-        if in_decimals:
-            snapshot.note(
-                CURVE_IN_DECIMALS,
-                position,
-                "its curve is read as percent, yet never passes 0.2; if it is in decimals, rescale it",
-            )
     frequency = column(p.frequency or 2 for p in positions)
-    zeros = FixedIncome(term, frequency, 0 * term, _continuous(levels[0]), positions[0].type == "swap", tenors)
+    floating_rate = _continuous(levels[0] * percents[0])
+    zeros = FixedIncome(term, frequency, 0 * term, floating_rate, positions[0].type == "swap", tenors, percents)
     coupon = column(np.nan if p.coupon is None else p.coupon for p in positions)
     if np.isnan(coupon).any():
         bare = zeros.prices(levels, 0.0)
         annuity = replace(zeros, coupon=np.ones_like(term)).prices(levels, 0.0) - bare
         coupon = np.where(np.isnan(coupon), -bare / np.maximum(annuity, ROUNDING), coupon)
     return Built(replace(zeros, coupon=coupon))
+
+
+def _percents(factor: int, position: Position, snapshot: Snapshot) -> float:
+    meaning = snapshot.rate(factor)
+    if meaning.basis_point is None:
+        cause = f"{meaning.name} is said to be a price, and a {position.type} needs yields"
+        snapshot.faults.add(position.place, "factor", cause)
+    elif meaning.unit != "percent" and CURVE_IN_OWN_UNIT.applies():
+        return 100 * meaning.to_decimal
+    return 1.0
 
 
 def _check(position: Position, snapshot: Snapshot) -> None:

@@ -13,7 +13,7 @@ from engine.core.progress import Pause, no_pause
 from engine.core.wording import listed
 from engine.market.ewma import TRADING_DAYS, ewma_variances
 from engine.market.history import History
-from engine.market.meaning import HIGHEST_DECIMAL_VOLATILITY, UNIT_ASSUMED
+from engine.market.meaning import UNIT_ASSUMED, UNIT_WORDS, Meaning, meaning_of, unit_findings, volatility_meaning
 from engine.portfolio.position import Faults, Position, years_to
 from engine.portfolio.valuation import Valuation
 
@@ -37,7 +37,9 @@ class Snapshot:
     faults: Faults
     pause: Pause = no_pause
     notes: dict[tuple[Code, str], list[tuple[str, float | None]]] = field(default_factory=dict)
-    scales: dict[int, float] = field(default_factory=dict)  # Of the implied-volatility series that are in use.
+    # By factor, of the series whose units a price depends on.
+    volatilities: dict[int, Meaning] = field(default_factory=dict)
+    rates: dict[int, Meaning] = field(default_factory=dict)
 
     @property
     def as_of(self) -> date:
@@ -57,10 +59,17 @@ class Snapshot:
 
     def volatility_scales(self, factors: Integers) -> Floats:
         """What turns each implied-volatility series into a decimal."""
-        for factor in set(factors.tolist()) - set(self.scales):
-            percent = np.median(self.history.levels[:, factor]) > HIGHEST_DECIMAL_VOLATILITY
-            self.scales[factor] = 0.01 if percent else 1.0
-        return np.array([self.scales[factor] for factor in factors.tolist()])[:, None]
+        history = self.history
+        for factor in set(factors.tolist()) - set(self.volatilities):
+            quotes = history.levels[:, factor]
+            self.volatilities[factor] = volatility_meaning(history.market, history.names[factor], quotes)
+        return np.array([self.volatilities[factor].to_decimal for factor in factors.tolist()])[:, None]
+
+    def rate(self, factor: int) -> Meaning:
+        """Of a series that is priced on as an interest rate."""
+        if factor not in self.rates:
+            self.rates[factor] = meaning_of(self.history.market, self.history.names[factor], "rate")
+        return self.rates[factor]
 
     def note(self, code: Code, position: Position, text: str, doubt: float | None = None) -> None:
         """Positions with the same `text` share one finding."""
@@ -88,11 +97,11 @@ class Snapshot:
         for (code, text), noted in self.notes.items():
             ids, doubts = [name for name, _ in noted], [doubt for _, doubt in noted if doubt is not None]
             yield code(f"{listed(ids)}: {text}.", ids, doubt=float(np.median(doubts)) if doubts else None)
-        for scale, reading in (
-            (0.01, "in percent, as the median exceeds 3"),
-            (1.0, "as a decimal, as the median is under 3"),
-        ):
-            if names := sorted(self.history.names[f] for f, own in self.scales.items() if own == scale):
-                yield UNIT_ASSUMED(
-                    f"{listed(names)}: implied volatility is read {reading}, and moves by log changes.", names
-                )
+        yield from unit_findings(self.rates.values())
+        alike: dict[str, list[str]] = {}
+        for meaning in self.volatilities.values():
+            alike.setdefault(meaning.unit, []).extend([meaning.name] * meaning.guessed("unit"))
+        for unit, names in alike.items():
+            if names:
+                text = f"implied volatility is taken to be {UNIT_WORDS[unit]}, from its size, and moves by log changes"
+                yield UNIT_ASSUMED(f"{listed(sorted(names))}: {text}.", sorted(names))

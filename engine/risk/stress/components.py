@@ -15,6 +15,7 @@ from engine.portfolio.revaluation.exact import position_pnl
 from engine.risk.stress.links import Links, deviations_of, followed, root_of
 from engine.risk.stress.rates import held_curves
 from engine.risk.stress.request import OTHERS
+from engine.risk.stress.units import tenor_basis_points
 
 MOST_COMPONENTS = 5
 
@@ -36,7 +37,7 @@ class Shifts:
     curve: str | None  # None: all of the book's factors.
     names: tuple[str, ...]
     shares: Floats  # Of the variance.
-    moves: Floats  # In the shift up: a curve's changes, or else each factor's standard deviations.
+    moves: Floats  # In the shift up: a curve's basis points, or else each factor's standard deviations.
     up: Floats
     down: Floats
 
@@ -52,7 +53,8 @@ def component_shifts(market: Market, book: Book, links: Links, terms: ComponentT
     for done, (curve, own) in enumerate(sets.items()):
         if not (factors := [factor for factor in own if deviations[factor] > 0]):
             continue
-        scales = np.ones(len(factors)) if curve else deviations[factors]
+        points = tenor_basis_points(book.history, factors) if curve else np.ones(1)
+        scales = points / points[0] if curve else deviations[factors]
         shares, moves = principal_components(root[:, factors] / scales)
         changes = np.zeros((len(names), len(shares)))
         changes[factors] = (terms.deviations * moves * scales).T
@@ -60,7 +62,8 @@ def component_shifts(market: Market, book: Book, links: Links, terms: ComponentT
             changes = np.column_stack([followed(root, shift, np.isin(range(len(names)), own)) for shift in changes.T])
         pause = partial(job.progress, 0.3 + 0.7 * done / len(sets), "Shifting")
         up, down = (position_pnl(book, sign * changes, 0.0, pause).sum(axis=0) for sign in (1, -1))
-        found.append(Shifts(curve, tuple(names[f] for f in factors), shares, terms.deviations * moves, up, down))
+        sizes = terms.deviations * moves / points[0]
+        found.append(Shifts(curve, tuple(names[f] for f in factors), shares, sizes, up, down))
     return found
 
 

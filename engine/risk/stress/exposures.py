@@ -6,8 +6,8 @@ import numpy as np
 
 from engine.core.arrays import Floats
 from engine.market.history import History
-from engine.market.meaning import HIGHEST_PLAUSIBLE_YIELD
 from engine.risk.stress.links import deviations_of
+from engine.risk.stress.units import rate_of
 
 BASIS_POINT = 0.01  # Of a series in percent.
 
@@ -26,13 +26,17 @@ class Exposures:
 
 def exposures(history: History, root: Floats, delta: Floats) -> Exposures:
     """`history` may have further factors after those of `delta`."""
-    steps = [
-        (0.01, "1%") if kind != "absolute" else (0.01, "0.01") if abs(level) < HIGHEST_PLAUSIBLE_YIELD else (1.0, "1")
-        for kind, level in zip(history.kinds, history.levels[-1], strict=True)
-    ]
+    steps = [_step(history, factor) for factor in range(len(history.names))]
     sizes, names = zip(*steps, strict=True)
     direct = np.pad(delta, (0, len(steps) - len(delta)))
     return Exposures(history.names, direct, total_exposures(root, direct), deviations_of(root), np.array(sizes), names)
+
+
+def _step(history: History, factor: int) -> tuple[float, str]:
+    if history.kinds[factor] != "absolute":
+        return 0.01, "1%"
+    rate = rate_of(history, factor)
+    return (rate.basis_point, "1bp") if rate and rate.basis_point else (1.0, "1")
 
 
 def total_exposures(root: Floats, delta: Floats) -> Floats:

@@ -18,10 +18,10 @@ from engine.market.market import Market
 from engine.portfolio.book import Book
 from engine.portfolio.sensitivities import Sensitivities, swings
 from engine.portfolio.valuation import Valuation
-from engine.risk.stress.exposures import BASIS_POINT
 from engine.risk.stress.moves import Mover
 from engine.risk.stress.run import pnl_of
 from engine.risk.stress.shocks import VOLATILITY, Shock, parse_shock
+from engine.risk.stress.units import basis_point, rate_of
 
 MOVES, SHIFTS = 4, 2  # Rungs to each side.
 USUAL_STEP = 2.5  # Daily standard deviations.
@@ -100,7 +100,12 @@ def _usual_step(book: Book, name: str) -> Shock:
     size = USUAL_STEP * _daily(book)[factor]
     if book.quotes.kinds[factor] != "absolute":
         return Shock(name, min(_round(100 * size), LARGEST_USUAL_STEP), "%")
-    return Shock(name, _round(size / BASIS_POINT), "bp") if tenor_of(name) else Shock(name, _round(size), "pt")
+    rate = rate_of(book.history, factor)
+    return (
+        Shock(name, _round(size / basis_point(rate)), "bp")
+        if rate and tenor_of(name)
+        else Shock(name, _round(size), "pt")
+    )
 
 
 def _daily(book: Book) -> Floats:

@@ -2,32 +2,42 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
 from engine.core.arrays import Flags, Floats
+from engine.core.corrections import Correction
 from engine.core.errors import InputError
 from engine.core.findings import Code, Finding
 from engine.core.job import Job
 from engine.core.wording import listed
 from engine.market.changes import change_between
-from engine.market.curves import curve_named, tenor_of
+from engine.market.curves import curve_named
 from engine.market.history import History
 from engine.market.market import Market
-from engine.market.meaning import HIGHEST_DECIMAL_VOLATILITY, HIGHEST_PLAUSIBLE_YIELD, UNIT_ASSUMED
+from engine.market.meaning import Meaning, meaning_of, unit_findings, volatility_meaning
+from engine.market.traits import CLASSES, class_named
 from engine.portfolio.book import Book
-from engine.portfolio.position import HIGHEST_BARE_RATE
+from engine.portfolio.instruments.fixed_income import FixedIncome
 from engine.risk.prepare import history_findings
-from engine.risk.stress.exposures import BASIS_POINT
 from engine.risk.stress.links import Links, deviations_of, followed, root_of, widened
 from engine.risk.stress.shocks import VOLATILITY, Shock
+from engine.risk.stress.units import basis_point, rate_of
 from engine.risk.stress.volatility import POINT, Volatilities
 
 WILD_FOLLOWER = 2.0  # Times the largest shock, both in standard deviations.
+LEAST_WIDENING = 10.0  # Percent. Less, on credit spreads, may have meant percentage points.
 
 VOLATILITY_FLOORED = Code("volatility-floored", "caution", "A shock would take a volatility below zero.")
 SHOCK_MOVES_NOTHING = Code("shock-moves-nothing", "caution", "A shock reaches nothing in the book.")
+CLASS_GUESSED = Code("class-guessed", "note", "A shock to a class moves series whose class is a guess.")
+VOLATILITY_IS_A_CLASS = Correction(
+    "volatility-is-a-class",
+    2,
+    "A shock to volatility also moves the volatility series that the book holds, such as a VIX future. Before, it "
+    "moved only those that options are priced on.",
+)
 FOLLOWERS_UNRELIABLE = Code(
     "followers-unreliable", "caution", "Shocks pull apart series that move together, so the moves that follow are wild."
 )
@@ -56,6 +66,16 @@ class Mover:
     def volatilities(self) -> Volatilities:
         return Volatilities.of(self.market, self.book)
 
+    @cached_property
+    def implied(self) -> frozenset[str]:
+        return frozenset(self.volatilities.series.tolist())
+
+    @cached_property
+    def tenors(self) -> frozenset[str]:
+        """The series that bonds and swaps are priced on."""
+        sleeves = (sleeve for sleeve in self.book.sleeves if isinstance(sleeve.pricer, FixedIncome))
+        return frozenset(self.book.history.with_crosses.names[f] for sleeve in sleeves for f in sleeve.inputs[:, 0])
+
     def shocked(self, shocks: Sequence[Shock], option: str) -> Move:
         """Shocks that reach the same series, as a curve's and a tenor's do, add up."""
         try:
@@ -79,6 +99,7 @@ class Mover:
 class _Shocking:
     mover: Mover
     findings: list[Finding] = field(default_factory=list)
+    rates: list[Meaning] = field(default_factory=list)  # Those that are moved by basis points.
 
     def move(self, shocks: Sequence[Shock]) -> Move:
         mover, book = self.mover, self.mover.book
@@ -90,9 +111,10 @@ class _Shocking:
         today = history.levels[-1]
         after, given = today.copy(), np.zeros(len(today), bool)
         growth, points = np.ones(len(book.places)), np.zeros(len(book.places))
-        for shock, (_, series, options) in zip(shocks, targets, strict=True):
+        for shock, (target, series, options) in zip(shocks, targets, strict=True):
+            by_class = target in CLASSES and mover.market.find(target) is None
             for factor in map(history.names.index, series):
-                step = self._step if options is None else _volatility_step
+                step = partial(self._step, by_class=by_class) if options is None else _volatility_step
                 after[factor] += step(shock, history, factor)
                 given[factor] = True
             if options is not None and shock.unit not in ("%", "pt"):
@@ -117,6 +139,7 @@ class _Shocking:
                     unheld,
                 )
             )
+        self.findings += unit_findings(dict.fromkeys(self.rates))
         changes = change_between(today, after, history.kinds)
         return mover.completed(Move(history, changes, given, repriced, tuple(self.findings)))
 
@@ -128,51 +151,86 @@ class _Shocking:
         if named := curve_named(market, target):
             curve, series = named
             return curve, [name for name in series if name in held] or self._quoted(series), None
+        if (asset_class := class_named(target)) not in (None, VOLATILITY):
+            return str(asset_class), self._members(str(asset_class)), None
         word, _, name = target.partition(":")
         if word.strip().casefold() != VOLATILITY:
             raise InputError(
                 f"There is no series or curve '{target}' to shock. The data has {listed(market.names, 12)}; "
-                f"{VOLATILITY} moves those of options."
+                f"the classes are {', '.join(CLASSES)}."
             )
         underlying = market.names[market.column(name)] if name.strip() else None
         volatilities = self.mover.volatilities
         options = volatilities.on(underlying)
-        if not options.any():
+        implied = set(volatilities.series[options].tolist()) - {""}
+        if underlying is None:
+            others = {name for name in held if self._meaning(name).asset_class == VOLATILITY} - implied
+            implied |= others if others and VOLATILITY_IS_A_CLASS.applies() else set()
+        if not (options.any() or implied):
             self.findings.append(SHOCK_MOVES_NOTHING(f"The book has no options that the shock to {target} would move."))
-        return f"{VOLATILITY}:{underlying or 'all'}", sorted(set(volatilities.series[options].tolist()) - {""}), options
+        return f"{VOLATILITY}:{underlying or 'all'}", sorted(implied), options
 
     def _quoted(self, series: list[str]) -> list[str]:
         market = self.mover.market
         today = market.values[np.searchsorted(market.dates, self.mover.book.history.dates[-1])]
         return [name for name in series if not np.isnan(today[market.column(name)])] or series
 
-    def _step(self, shock: Shock, history: History, factor: int) -> float:
+    def _members(self, asset_class: str) -> list[str]:
+        """Those that the book depends on. If there are none, the market's own can still lead the others."""
+        mover, history = self.mover, self.mover.book.history
+        meanings = [self._meaning(name) for name in history.names]
+        members = [meaning for meaning in meanings if meaning.asset_class == asset_class]
+        if not members and mover.links is not None:
+            others = (meaning_of(mover.market, name) for name in self._quoted(list(mover.market.names)))
+            members = [meaning for meaning in others if meaning.asset_class == asset_class]
+        if not members:
+            text = f"The book depends on no series of the class {asset_class}. Say which belong to it (--series)."
+            self.findings.append(SHOCK_MOVES_NOTHING(text))
+        if guessed := [meaning.name for meaning in members if meaning.guessed("class")]:
+            text = f"{listed(guessed, 12)}: shocked as {asset_class}, by a guess. Correct any that is not (--series)."
+            self.findings.append(CLASS_GUESSED(text, guessed))
+        return [meaning.name for meaning in members]
+
+    def _meaning(self, name: str) -> Meaning:
+        """With what the book's use of the series says about it."""
+        used_as = "rate" if name in self.mover.tenors else VOLATILITY if name in self.mover.implied else None
+        return meaning_of(self.mover.book.history.market, name, used_as)
+
+    def _step(self, shock: Shock, history: History, factor: int, by_class: bool) -> float:
         """What the shock adds to the factor's level."""
         name, level = history.names[factor], history.levels[-1, factor]
-        if history.kinds[factor] != "absolute":
-            if shock.unit not in ("%", "pt"):
+        if shock.unit == "bp":
+            if (rate := rate_of(history, factor)) is None:
                 raise InputError(
-                    f"{shock}: {name} moves in proportion to its level of {level:g}. Write a share, such as -10%, or "
-                    f"a move in its own units, such as {shock.size * (BASIS_POINT if shock.unit else 1):+g}pt."
+                    f"{shock}: at {level:g}, {name} is not taken for a rate or a spread. Write a share, such as -10%, "
+                    f"or a move in its own units, such as +1pt; or say that it is in basis points, percent or "
+                    f"decimals (--series '{name}: unit=bp')."
                 )
-            return shock.size * (level / 100 if shock.unit == "%" else 1)
-        if shock.unit == "%":
+            self.rates.append(rate)
+            return shock.size * basis_point(rate)
+        if history.kinds[factor] != "absolute" and not shock.unit:
+            raise InputError(
+                f"{shock}: {name} moves in proportion to its level of {level:g}. Write a share, such as -10%, or "
+                f"a move in its own units, such as {shock.size:+g}pt."
+            )
+        if shock.unit != "%":
+            if by_class and rate_of(history, factor):
+                raise InputError(f"{shock}: the series of a class differ in their units. Write basis points, as +25bp.")
+            return shock.size
+        if history.kinds[factor] == "absolute" and not (level > 0 and _takes_a_share(shock, history, name, by_class)):
             raise InputError(
                 f"{shock}: {name} has absolute changes, so a percentage could mean two things. Write basis points, "
                 "such as +25bp, or a bare number in its own units."
             )
-        if shock.unit == "bp" and not tenor_of(name):
-            if abs(level) > HIGHEST_PLAUSIBLE_YIELD:
-                raise InputError(f"{shock}: at {level:g}, {name} is not a rate in percent. Give a bare number.")
-            if np.abs(history.levels[:, factor]).max() < HIGHEST_BARE_RATE:
-                self.findings.append(
-                    UNIT_ASSUMED(
-                        f"{name} is taken to be in percent, so a basis point is {BASIS_POINT}.",
-                        [name],
-                        severity="caution",
-                    )
-                )
-        return shock.size * (BASIS_POINT if shock.unit == "bp" else 1)
+        return shock.size * (level / 100)
+
+
+def _takes_a_share(shock: Shock, history: History, name: str, by_class: bool) -> bool:
+    """Whether a percentage of a series with absolute changes can only mean a share of its level."""
+    meaning = meaning_of(history.market, name)
+    if meaning.asset_class == "credit":
+        return by_class and abs(shock.size) >= LEAST_WIDENING
+    return meaning.unit == "price" and (by_class or meaning.asset_class != "equity" or not meaning.guessed("class"))
 
 
 def _check_levels(history: History, after: Floats) -> None:
@@ -184,7 +242,8 @@ def _check_levels(history: History, after: Floats) -> None:
 def _volatility_step(shock: Shock, history: History, factor: int) -> float:
     if shock.unit == "%":
         return history.levels[-1, factor] * shock.size / 100
-    return shock.size * (1 if np.median(history.levels[:, factor]) > HIGHEST_DECIMAL_VOLATILITY else POINT)
+    unit = volatility_meaning(history.market, history.names[factor], history.levels[:, factor]).to_decimal
+    return shock.size * (POINT / unit)
 
 
 def _following_findings(history: History, deviations: Floats, changes: Floats, given: Flags) -> Iterator[Finding]:

@@ -20,8 +20,8 @@ class Stress(SettingGroup):
 
     shock: tuple[str, ...] = setting(
         (),
-        "An instant move in a series, a curve or option volatilities: EURUSD=-10%, UST=+25bp, volatility=+5pt. "
-        "Together they make one scenario.",
+        "An instant move in a series, a curve, a class or option volatilities: EURUSD=-10%, UST=+25bp, equity=-20%, "
+        "volatility=+5pt. Together they make one scenario.",
         parse=as_typed(parse_shock),
         repeat=True,
     )

@@ -12,7 +12,6 @@ from engine.core.findings import Code, Finding
 from engine.core.job import Job
 from engine.core.progress import Pause, no_pause
 from engine.core.wording import counted, listed
-from engine.market.changes import change_between
 from engine.market.quality import fault_findings
 from engine.portfolio.book import Book
 from engine.portfolio.revaluation.exact import position_pnl
@@ -27,6 +26,7 @@ from engine.risk.stress.moves import Move, Mover
 from engine.risk.stress.past import Past, worst_periods
 from engine.risk.stress.request import StressRequest
 from engine.risk.stress.shocks import ALL_CRISES, WORST, parse_replay, parse_scenario, parse_shock
+from engine.risk.stress.still import left_still
 
 REPLAY_INCOMPLETE = Code(
     "replay-incomplete", "caution", "A replay lacks a close, so an earlier one or the expected move stands in."
@@ -84,8 +84,13 @@ def run_stress(desk: Desk, request: StressRequest, job: Job) -> StressResult:
         _stressed(book, name, move, period, partial(job.progress, 0.8 + 0.2 * done / len(distinct), "Pricing"))
         for done, ((name, period), move) in enumerate(distinct.items())
     )
-    findings = [f.within(s.name) if len(scenarios) > 1 else f for s in scenarios for f in s.move.findings]
     today, loss = range(book.history.today, book.history.today + 1), -min((s.pnl for s in scenarios), default=0.0)
+    findings: list[Finding] = []
+    for s in scenarios:
+        own = list(s.move.findings)
+        if links is None and s.period is None:
+            own += left_still(s.move, s.pnl, max(loss, 0), request.links, partial(_total, book), job.part(1, 1))
+        findings += [f.within(s.name) if len(scenarios) > 1 else f for f in own]
     case = Case("stress", desk, request.valuation, book, job.part(1, 1), today, headline=loss)
     return StressResult(book, scenarios, tuple(replays.uncovered), checked(case, *book.findings, *findings))
 
@@ -98,6 +103,10 @@ def pnl_of(book: Book, move: Move, pause: Pause = no_pause) -> Floats:
         named = listed(book.ids[position] for position in np.flatnonzero(~np.isfinite(pnl)))
         raise InputError(f"{named} cannot be priced after so large a move. Use a smaller one.")
     return pnl
+
+
+def _total(book: Book, move: Move) -> float:
+    return float(pnl_of(book, move).sum())
 
 
 def _stressed(book: Book, name: str, move: Move, period: Period | None, pause: Pause) -> Stressed:
@@ -185,5 +194,6 @@ class _Replays:
                         severity="note",
                     )
                 )
-        changes = np.where(given, change_between(before, after, history.kinds), 0.0)
+        rows = (np.array([max(self._past.row(day), 0)]) for day in (period.first, period.last))
+        changes = np.where(given, self._past.between(*rows)[0], 0.0)
         return self._mover.completed(Move(history, changes, given, self._book, tuple(findings)))

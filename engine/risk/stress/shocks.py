@@ -16,7 +16,7 @@ _MOVE = re.compile(r"([+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d{1,2})?) *(%|bp|pt|)s?"
 
 @dataclass(frozen=True)
 class Shock:
-    target: str  # A series, a curve, "volatility", or "volatility:" and an underlying.
+    target: str  # A series, a curve, a class, "volatility", or "volatility:" and an underlying.
     size: float
     unit: str  # "%" of the level, "bp", "pt" for the series' own units, or blank for a bare number.
 

@@ -149,7 +149,7 @@ def test_a_premium_that_no_single_volatility_gives(terms, said):
     assert column == "price" and said in message
 
 
-@pytest.mark.parametrize(("series", "said"), [("VIX", "in percent"), ("IV", "as a decimal")])
+@pytest.mark.parametrize(("series", "said"), [("VIX", "in percent"), ("IV", "in decimals")])
 @pytest.mark.parametrize("style", STYLES)
 def test_a_volatility_series_is_a_factor(series, said, style):
     book = book_with({**OPTION, **style, "volatility": series})

@@ -79,7 +79,7 @@ def test_others_follow_by_regression():
 def test_a_shock_to_a_series_not_held_does_nothing_alone_and_says_so():
     document = ask("stress", DESK, shock="C=-10%")
     assert document.figures["results"][0]["pnl"] == 0
-    assert "does not depend on C" in document.findings[-1].message
+    assert any("does not depend on C" in finding.message for finding in document.findings)
 
 
 def test_twins_shocked_alike_lead_as_one():
@@ -92,7 +92,7 @@ def test_twins_shocked_alike_lead_as_one():
     [
         ({"shock": "UST 2Y=+1%"}, "absolute changes"),
         ({"shock": "A=-10"}, "-10pt"),
-        ({"shock": "A=+25bp"}, "in proportion"),
+        ({"shock": "A=+25bp"}, "not taken for a rate"),
         ({"shock": "A=-100%"}, "100% or more"),
         ({"shock": "A=-150pt"}, "above zero"),
         ({"shock": "A=nan%"}, "a name and a move"),
