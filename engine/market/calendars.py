@@ -1,6 +1,7 @@
 """The days on which a book's series trade, and so the dates of its history."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -8,6 +9,7 @@ from engine.core.arrays import Days, Flags, Integers
 from engine.core.corrections import Correction
 from engine.core.findings import Code, Finding
 from engine.core.wording import counted, listed
+from engine.market.market import Market
 
 CALENDARS = {
     "any": "Dates on which any series has a value; a holiday takes the level before it",
@@ -75,3 +77,35 @@ def _common_findings(dates: Days, present: Flags, kept: Flags, names: Sequence[s
             lacking,
         )
     ]
+
+
+def days_out(dates: Days) -> Integers:
+    """For each date of one series: -1 in weeks that run from Sunday to Thursday, 1 from Tuesday to Saturday, else 0.
+
+    That is what a time zone does to stamps at midnight, perhaps only in summer. A week that shows neither end is taken
+    to be like the one before.
+    """
+    days = dates.astype(int) + 4  # From a Sunday.
+    weeks, places = np.unique(days // WHOLE_WEEK, return_inverse=True)
+    has = np.zeros((WHOLE_WEEK, len(weeks)), bool)
+    has[days % WHOLE_WEEK, places] = True
+    sunday, monday, friday, saturday = has[[0, 1, 5, 6]]
+    early, late = sunday & ~friday & ~saturday, saturday & ~monday & ~sunday
+    verdicts = late.astype(np.intp) - early
+    before = np.maximum.accumulate(np.where(early | late | (monday & friday), np.arange(len(weeks)), 0))
+    # An early week has no Friday, and a late one no Monday.
+    out = verdicts[before] * ~np.where(verdicts[before] < 0, friday | saturday, monday | sunday)
+    return out[places]
+
+
+def redated(market: Market, column: int) -> Market:
+    """With the weeks of one series that are a day out moved back to Monday to Friday."""
+    rows = np.flatnonzero(~np.isnan(market.values[:, column]))
+    right = market.dates[rows] - days_out(market.dates[rows])
+    dates = np.union1d(market.dates, right)
+    values = np.full((len(dates), len(market.series)), np.nan)
+    values[np.searchsorted(dates, market.dates)] = market.values
+    values[:, column] = np.nan
+    values[np.searchsorted(dates, right), column] = market.values[rows, column]
+    quoted = ~np.isnan(values).all(axis=1)
+    return replace(market, dates=dates[quoted], values=values[quoted])

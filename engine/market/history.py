@@ -14,6 +14,7 @@ from engine.core.findings import Code, Finding, about
 from engine.core.wording import counted, listed
 from engine.market.calendars import WHOLE_WEEK, WORKING_WEEK, book_days
 from engine.market.changes import change_between
+from engine.market.closes import synchronised
 from engine.market.currencies import Leg
 from engine.market.ewma import TRADING_DAYS
 from engine.market.gaps import LONGEST_BREAK, Start, carried_forward, usable_start
@@ -41,6 +42,7 @@ VALUATION_DATE_MOVED = Code(
     "The valuation date is earlier than the one asked for, or than the end of the data.",
 )
 NOT_DAILY = Code("not-daily", "serious", "The data is not daily, though it has no gaps.", graded=True)
+CLOSES_SYNCHRONISED = Code("closes-synchronised", "note", "Past closes were adjusted to one hour of the day.")
 GAPS_FILLED = Code("gaps-filled", "note", "The last level was carried forward over short gaps.")
 
 
@@ -57,6 +59,9 @@ class History:
     findings: tuple[Finding, ...] = ()
     # For series that inform a model without being factors. It is not cut by `until`: read it only up to `dates`.
     market: Market = field(default_factory=Market)
+    calendar: str = "any"
+    closes: str = "quoted"
+    filled: Flags | None = None  # Like `levels`: where one was carried forward, if any was. It is not cut by `until`.
     week: int = WORKING_WEEK  # Trading days: 5 or 7.
     # The exchange rates among `names` that are worked out from imported ones. `market` has them too.
     routes: Mapping[str, tuple[Leg, ...]] = field(default_factory=dict)
@@ -102,6 +107,7 @@ class History:
             kinds=np.array([*self.kinds.tolist(), *["log"] * len(self.crosses)]),
             levels=np.hstack([self.levels, levels]),
             changes=np.hstack([self.changes, np.log(levels[1:] / levels[:-1])]),
+            filled=None,
             crosses={},
         )
 
@@ -172,6 +178,7 @@ def prepare_history(
     changes: str | None = None,
     required_kinds: Mapping[str, str] | None = None,
     calendar: str = "any",
+    closes: str = "quoted",
 ) -> History:
     """`changes` is the user's choice for all series; `required_kinds` are those that instruments depend on."""
     columns = [market.column(name) for name in names]
@@ -200,7 +207,17 @@ def prepare_history(
     )
     moves = change_between(levels[:-1], levels[1:], kinds)
     findings += tuple(_spacing_findings(names, dates, moves))
-    return History(names, kinds, dates, levels, moves, start, findings, market, week)
+    if closes == "synchronised" and len(moves) >= FEWEST_CHANGES:
+        levels = synchronised(levels, kinds)
+        moves = change_between(levels[:-1], levels[1:], kinds)
+        findings += (
+            CLOSES_SYNCHRONISED(
+                "The closes are synchronised: each day's changes, and a backtest's P&L, include the moves that later "
+                "markets foretold. Today's values, and replays, are at the quoted closes."
+            ),
+        )
+    filled = None if present[start.row :].all() else ~present[start.row :]
+    return History(names, kinds, dates, levels, moves, start, findings, market, calendar, closes, filled, week)
 
 
 def _until_valuation(

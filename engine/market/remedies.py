@@ -11,7 +11,8 @@ from engine.core.arrays import Floats
 from engine.core.errors import InputError
 from engine.core.findings import Code
 from engine.core.settings import parse_date, parse_number
-from engine.core.wording import counted
+from engine.core.wording import counted, listed
+from engine.market.calendars import days_out, redated
 from engine.market.changes import CHANGE_KINDS
 from engine.market.currencies import CURRENCIES, pair_of
 from engine.market.curves import curve_named
@@ -227,6 +228,18 @@ def _shift(market: Market, column: int, remedy: Remedy) -> Market:
     return Market(dates, market.series, values, (*market.findings, DATA_CORRECTED(text, np.array(market.names)[own])))
 
 
+def _redate(market: Market, column: int, remedy: Remedy) -> Market:
+    """A time zone shifts a whole file, so its other series are mended too. Sound weeks stay as they are."""
+    source, moved = market.series[column].source, []
+    for place, info in enumerate(market.series):
+        ours = place == column or (source and info.source == source)
+        if ours and days_out(market.dates[~np.isnan(market.values[:, place])]).any():
+            market = redated(market, place)
+            moved.append(info.name)
+    text = f"{listed(moved)}: weeks that were a day out were moved to run from Monday to Friday."
+    return replace(market, findings=(*market.findings, DATA_CORRECTED(text, moved))) if moved else market
+
+
 def _describe(market: Market, column: int, remedy: Remedy) -> Market:
     info = market.series[column]
     said, pair = info.said.amended(remedy.argument), pair_of(info)
@@ -329,6 +342,7 @@ ACTIONS = {
     "moves": Action("Scale its daily moves", "Multiplies the daily changes from a date on.", _moves, True, "Factor"),
     "shift": Action("Shift its dates", "+1 dates every value a day later.", _shift, argument="Days"),
     "shift-file": Action("Shift its file's dates", "+1 dates all of the file a day later.", _shift, argument="Days"),
+    "redate": Action("Mend its file's weeks", "Moves weeks that are a day out to Monday to Friday.", _redate),
     "rename": Action("Rename", "Gives the series the name that positions use.", _rename, argument="New name"),
     "curve": Action(
         "Form a curve", "Renames it and its sister tenors: 10 Yr becomes UST 10Y.", _curve, argument="Curve"

@@ -29,8 +29,9 @@ VALUE_DIFFERS = Code(
 def history_for(plan: Plan, market: Market, valuation: Valuation, cache: Cache) -> History:
     # A book of cash alone still needs a date.
     terms = plan.factors or market.names[:1], valuation.as_of, valuation.changes
-    key = market.digest, terms, valuation.calendar, tuple(sorted(plan.required_kinds.items()))
-    return cache.get("history", key, lambda: prepare_history(market, *terms, plan.required_kinds, valuation.calendar))
+    days = valuation.calendar, valuation.closes
+    key = market.digest, terms, days, tuple(sorted(plan.required_kinds.items()))
+    return cache.get("history", key, lambda: prepare_history(market, *terms, plan.required_kinds, *days))
 
 
 def build_book(plan: Plan, history: History, valuation: Valuation, faults: Faults, pause: Pause = no_pause) -> Book:
@@ -93,12 +94,7 @@ def _unit_count(position: Position, unit_value: float, snapshot: Snapshot) -> fl
         units = position.quantity * position.multiplier
         if position.value and abs(units * unit_value / position.value - 1) > VALUE_TOLERANCE:
             doubt = abs(position.value / (units * unit_value) - 1) if units * unit_value else 1.0
-            snapshot.note(
-                VALUE_DIFFERS,
-                position,
-                "the quantity is used, though at today's price it does not give the stated value",
-                doubt,
-            )
+            snapshot.note(VALUE_DIFFERS, position, _value_difference(units * unit_value / position.value), doubt)
         return units
     elif position.type == "sensitivity":
         return position.multiplier
@@ -109,6 +105,18 @@ def _unit_count(position: Position, unit_value: float, snapshot: Snapshot) -> fl
     else:
         return position.value / unit_value
     return 0.0
+
+
+def _value_difference(ratio: float) -> str:
+    """Rows with the same words share a finding, so a gross miss must not read as a stale price does."""
+    differs = "the quantity is used, though at today's price it does not give the stated value"
+    if ratio < 0:
+        return f"{differs}, but one of the other sign; check which is short"
+    if ratio == 0 or 0.5 < ratio < 2:
+        return differs
+    times = f"{float(f'{max(ratio, 1 / ratio):.1g}'):,.0f}"
+    size = f"{times} times it" if ratio > 1 else f"1/{times} of it"
+    return f"{differs}, but about {size}; check the multiplier and the series' unit"
 
 
 def _check_prices(positions: Sequence[Position], prices: Floats, faults: Faults) -> None:

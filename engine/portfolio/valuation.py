@@ -7,6 +7,7 @@ from typing import ClassVar
 from engine.core.settings import SettingGroup, setting
 from engine.market.calendars import CALENDARS
 from engine.market.changes import CHANGE_KINDS
+from engine.market.closes import CLOSES
 
 
 def _parse_currency(text: str) -> str:
@@ -27,6 +28,7 @@ class Valuation(SettingGroup):
         None, "How a day's move is measured.", choices=CHANGE_KINDS, blank="by factor", expert=True
     )
     calendar: str = setting("any", "The dates that count as the book's trading days.", choices=CALENDARS, expert=True)
+    closes: str = setting("quoted", "For markets that close at different hours.", choices=CLOSES, expert=True)
     exclude: tuple[str, ...] = setting(
         (), "The id of a position to leave out. Every report says so.", repeat=True, expert=True
     )
