@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.dtypes import StringDType
@@ -18,6 +18,14 @@ BATCH_CELLS = 50_000
 NO_RESULT = "=formula with no stored result"  # Stands in the cell of one.
 
 Strings = NDArray[Any]  # Of StringDType: a quarter of the memory of Python's own strings.
+
+
+class Merge(NamedTuple):
+    """A cell that also covers some rows below it."""
+
+    top: int
+    column: int
+    covered: Sequence[int]
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +44,7 @@ class Grid:
     turned: bool = False
     checked: bool = True  # Whether the sheet's errors and percent formats could be seen.
     labelled: int = 0  # A frame's rows of headers. Its cells have no letters, and go by those and its first column.
+    merged: tuple[Merge, ...] = ()  # The cells that they cover are blank.
 
     @property
     def height(self) -> int:
@@ -70,6 +79,21 @@ class Grid:
     def stored(self, column: int, rows: Integers) -> Floats:
         return np.full(len(rows), np.nan) if self.numbers is None else self.numbers[rows, column]
 
+    def filled(self) -> Flags:
+        return (self.text != "") if self.numbers is None else (self.text != "") | ~np.isnan(self.numbers)
+
+    def with_merges(self, spans: Iterable[tuple[int, int, int]]) -> "Grid":
+        """From the top row, the column and the height of each. What a merged cell hides is wiped, as nobody sees it."""
+        merged = []
+        for top, column, height in spans:
+            covered = range(top + 1, min(top + height, self.height))
+            if covered and column < self.width and self.cell(top, column):
+                merged.append(Merge(top, column, covered))
+                self.text[covered.start : covered.stop, column] = ""
+                if self.numbers is not None:
+                    self.numbers[covered.start : covered.stop, column] = np.nan
+        return replace(self, merged=tuple(merged))
+
     def turn(self) -> "Grid":
         """Rows for columns. Places are still given as they are in the file."""
         return replace(
@@ -78,6 +102,7 @@ class Grid:
             numbers=None if self.numbers is None else self.numbers.T,
             percent=None if self.percent is None else self.percent.T,
             lengths=None,
+            merged=(),
             no_result=tuple((column, row) for row, column in self.no_result),
             turned=not self.turned,
         )

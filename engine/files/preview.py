@@ -12,6 +12,7 @@ from engine.core.settings import Options
 from engine.core.wording import listed
 from engine.files.book.columns import SUBJECTS, find_header, header_uses
 from engine.files.book.positions import parse_portfolio
+from engine.files.book.soundness import POSITIONS_UNREAD
 from engine.files.book.words import SIZES, SYMBOL
 from engine.files.cells.numbers import looks_numeric
 from engine.files.cells.vocabulary import has_range, plain
@@ -20,6 +21,7 @@ from engine.files.grid import Grid
 from engine.files.history.ledger import looks_like_ledger, parse_ledger
 from engine.files.history.market import parse_market
 from engine.files.history.table import has_dated_rows
+from engine.files.merged import with_merged_labels
 from engine.files.opening import OpenFile
 from engine.files.risk_table import find_matrix, parse_risk_table
 from engine.files.scan import PART_LEFT_OUT, READING_GUESSED, Scan
@@ -61,12 +63,12 @@ def preview_file(file: OpenFile, kind: str | None, decisions: Options, progress:
         if reading.sheet == EVERY_SHEET and len(file.sheets) > 1 and kind in (None, "market"):
             return _every_sheet(file, decisions, progress)
         grid, kind, rivals = _choose_grid(file, kind, reading, portion(progress, 0, READING_SHARE))
+        grid = grid if kind == "portfolio" else with_merged_labels(grid)
         scan = Scan(file.name, grid, reading, portion(progress, READING_SHARE, 1))
         if rivals:
             cure = "choose one (--sheet NAME)" + (", or join them all (--sheet *)" if kind == "market" else "")
-            scan.note(
-                PART_LEFT_OUT, f"sheet '{grid.sheet}' was read, and not {listed(rivals)}. To change that, {cure}."
-            )
+            code = POSITIONS_UNREAD if kind == "portfolio" else PART_LEFT_OUT
+            scan.note(code, f"sheet '{grid.sheet}' was read, and not {listed(rivals)}. To change that, {cure}.")
         if reading.sheet is None and len(file.sheets) > 1:
             scan.found["sheet"] = grid.sheet
         if grid.encoding_guessed:
@@ -126,7 +128,7 @@ def _choose_grid(file: OpenFile, kind: str | None, reading: Reading, progress: P
     grids = [file.grid(sheet, reading, step(progress, index, len(sheets))) for index, sheet in enumerate(sheets)]
     if kind and len(grids) == 1:
         return grids[0], kind, []
-    kinds = [kind_of(grid) for grid in grids]
+    kinds = [kind_of(with_merged_labels(grid)) for grid in grids]
     kind = kind or next(filter(None, kinds), "market")
     fitting = [grid for grid, own in zip(grids, kinds, strict=True) if own == kind]
     best = max(fitting or grids, key=lambda grid: grid.height * grid.width)
@@ -145,7 +147,7 @@ def _every_sheet(file: OpenFile, decisions: Options, progress: Progress) -> Prev
     reading = Reading.read(decisions)
     markets, scans = [], []
     for index, sheet in enumerate(file.visible_sheets):
-        grid = file.grid(sheet, reading, step(progress, index, len(file.sheets)))
+        grid = with_merged_labels(file.grid(sheet, reading, step(progress, index, len(file.sheets))))
         if kind_of(grid) == "market":
             scans.append(Scan(file.name, grid, replace(reading, series_name=None), silent, stem=sheet))
             try:

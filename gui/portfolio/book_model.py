@@ -14,6 +14,7 @@ from engine.files.book.cells import AMOUNTS, NUMBERS
 from engine.portfolio.appraisal import Appraisal
 from engine.portfolio.editing import with_cells
 from engine.portfolio.greeks import FIGURES
+from engine.portfolio.percentages import entered
 from engine.portfolio.table import COLUMNS, Portfolio
 from gui.portfolio.book_edits import book_of, change_book, excluded_ids
 from gui.portfolio.cell_text import typed_cell
@@ -113,7 +114,8 @@ class BookModel(QAbstractTableModel):
         name = self.columns[index.column()]
         if value == (index.data(Role.EditRole) or ""):
             return False
-        edited = with_cells(self.portfolio, [index.column()], [(self.place(index.row()), [typed_cell(name, value)])])
+        texts = entered(name, [typed_cell(name, value)], self.portfolio.cells(name))
+        edited = with_cells(self.portfolio, [index.column()], [(self.place(index.row()), texts)])
         return change_book(self.session, f"Edit {column_title(name).lower()}", edited)
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole) -> Any:

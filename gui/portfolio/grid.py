@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QAbstractItemDelegate, QApplication, QHeaderView, 
 from engine.core.wording import counted
 from engine.files.book.columns import header_uses
 from engine.portfolio.editing import with_cells, with_rows, without_rows
+from engine.portfolio.percentages import entered
 from gui.portfolio.book_edits import change_book, set_excluded
 from gui.portfolio.book_model import BookModel, column_title
 from gui.portfolio.cell_text import clipboard_lines, pasted_column
@@ -136,7 +137,10 @@ class BookGrid(SheetView):
             return
         cells: Iterable[Sequence[str]] = zip_longest(*lines, fillvalue="")
         if text != self._copied:  # Our own cells are plain already, whatever the locale.
-            cells = [pasted_column(self.book.columns[c], own) for c, own in zip(targets, cells, strict=False)]
+            cells = [
+                entered(name, pasted_column(name, own), self.book.portfolio.cells(name))
+                for name, own in zip((self.book.columns[c] for c in targets), cells, strict=False)
+            ]
         filled = self.places(rows)
         places = filled if len(lines) == 1 and filled else [self.book.place(rows[0] + n) for n in range(len(lines))]
         pasted = zip(places, islice(cycle(zip(*cells, strict=True)), len(places)), strict=True)

@@ -16,6 +16,10 @@ from engine.market.currencies import CURRENCIES
 _TOTAL = re.compile(r"\W*(grand |sub-? ?|account |portfolio |net )?(totals?|sum|summe|gesamt)\b.*|.* totals?:?", re.I)
 
 
+def is_total_word(text: str) -> bool:
+    return bool(_TOTAL.fullmatch(text))
+
+
 def find_positions(scan: Scan, columns: dict[str, int], rows: Integers, filled: Flags) -> Integers:
     """A row that may be a position with something missing is kept, to be refused when the book is priced."""
     grid, header = scan.grid, scan.grid.row(scan.header_rows[0])
@@ -59,7 +63,8 @@ def _is_total(scan: Scan, columns: dict[str, int], row: int, first: str, said: s
     """Total is also a company, so a row of that name, or of none, must hold the sum of those above."""
     if not said:
         return bool(_TOTAL.fullmatch(first)) or _adds_up(scan, columns, row, above)
-    if not all(_TOTAL.fullmatch(name) or (_TOTAL.fullmatch(first) and name in CURRENCIES) for name in said):
+    titled = any(map(is_total_word, (first, *said)))
+    if not all(is_total_word(name) or (titled and name in CURRENCIES) for name in said):
         return False
     subject = next((scan.grid.cell(row, columns[use]) for use in ("factor", SYMBOL) if use in columns), "")
     surely = not subject or not plain(subject).startswith(("total", "sum")) or plain(subject) in ("totals", "summe")

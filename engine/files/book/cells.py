@@ -7,17 +7,20 @@ from decimal import Decimal
 import numpy as np
 
 from engine.core.arrays import Integers
+from engine.core.findings import Code
 from engine.files.book.words import CASH_FLAG, CELL_WORDS, NOTIONAL, SHORT, SYMBOL, header_power
 from engine.files.cells.dates import EXPIRY_PIVOT, read_counted_date, read_date
 from engine.files.cells.numbers import is_missing, plain_number, unwrapped
 from engine.files.cells.vocabulary import plain
-from engine.files.scan import READ_AS, Scan
+from engine.files.scan import READ_AS, READING_GUESSED, Scan
+from engine.portfolio.percentages import SHARES, as_percentages, bare_numbers, doubtful, has_decimals, proof_of_percent
 
 AMOUNTS = ("quantity", "value", NOTIONAL, SHORT)
-SHARES = ("volatility", "rate", "dividend_yield", "coupon")
 NUMBERS = (*AMOUNTS, *SHARES, "multiplier", "strike", "price", "barrier", "frequency", "delta", "gamma", "vega")
 NAMES = ("id", "book", "factor", "factor2", SYMBOL, CASH_FLAG)
 POWERS = {"k": 3, "m": 6, "mm": 6, "mn": 6, "mio": 6, "bn": 9}
+
+COUPONS_MIXED = Code("coupons-mixed", "serious", "A column of coupons in percent has some that look like decimals.")
 
 _ABBREVIATED = re.compile(r"(.*\d) ?(k|m|mm|mn|mio|bn)(\)?)", re.I)
 _BASIS_POINTS = re.compile(r"(.*\d) ?bps?", re.I)
@@ -40,6 +43,27 @@ def read_column(scan: Scan, use: str, column: int, rows: Integers) -> list[str]:
     return _numbers(scan, use, column, rows, cells) if use in NUMBERS else cells
 
 
+def settle_percentages(scan: Scan, columns: dict[str, int], rows: Integers, read: dict[str, list[str]]) -> None:
+    """Gives a percent sign to every bare number in the columns that one cell shows to be in percent."""
+    proofs = {}
+    for use in (use for use in SHARES if use in read):
+        if proof := proof_of_percent(use, read[use]):
+            proofs[use] = f"{proof} in {scan.grid.reference(rows[read[use].index(proof)], columns[use])}"
+    # A rate and a yield are written alike, unless the other is plainly in decimals.
+    for use, other in (("rate", "dividend_yield"), ("dividend_yield", "rate")):
+        if other in proofs and doubtful(read.get(use, ())) and not has_decimals(bare_numbers(read[use]).values()):
+            proofs.setdefault(use, proofs[other])
+    for use, proof in proofs.items():
+        said = f"'{scan.headers[columns[use]]}' was read in percent throughout, as {proof} can be nothing else."
+        small = [text for text, number in bare_numbers(read[use]).items() if 0.01 < number < 0.1]
+        if small and use != "volatility":
+            said += f" That makes {small[0]} into {small[0]}%; if it is a decimal, write each with a percent sign."
+            scan.note(COUPONS_MIXED if use == "coupon" else READING_GUESSED, said)
+        else:
+            scan.note(READ_AS, said)
+        read[use] = as_percentages(read[use])
+
+
 def _numbers(scan: Scan, use: str, column: int, rows: Integers, cells: list[str]) -> list[str]:
     stored = (~np.isnan(scan.grid.stored(column, rows))).tolist()
     written = [cell for cell, typed in zip(cells, stored, strict=True) if cell and not typed]
@@ -47,7 +71,7 @@ def _numbers(scan: Scan, use: str, column: int, rows: Integers, cells: list[str]
     header = scan.headers[column]
     power = header_power(header) if use in AMOUNTS else 0
     unit = ""
-    if use in SHARES and (said := re.search(r"%|percent|pct|\bbps?\b", header.replace("_", " "), re.I)):
+    if use in SHARES and (said := re.search(r"%|per ?cent|prozent|pct|\bbps?\b", header.replace("_", " "), re.I)):
         power, unit = -2 if said[0].lower().startswith("bp") else 0, "%"
     if power > 0:
         scan.note(READ_AS, f"'{header}' was multiplied by {10**power:,}, as its header says.")

@@ -59,7 +59,8 @@ def find_columns(scan: Scan, chosen: dict[int, str], rows: Integers) -> dict[str
     for column, cells in samples.items():
         said = {plain(cell) for cell in cells}
         # Even "Type" may head buys and sells.
-        if said and said <= set(SIDES) and max(map(len, said)) > 1:
+        tickers = header_uses([scan.headers[column]]) & {"factor", SYMBOL}  # PAY and S are companies too.
+        if said and said <= set(SIDES) and max(map(len, said)) > 1 and not tickers:
             columns.setdefault(SIDE, column)
     symbols = [
         cell for column, cells in samples.items() if SYMBOL in header_uses([scan.headers[column]]) for cell in cells

@@ -7,9 +7,10 @@ import numpy as np
 
 from engine.core.arrays import Flags, Integers
 from engine.core.errors import InputError, Problem
+from engine.core.findings import Code
 from engine.core.wording import listed
 from engine.files.book.body import find_positions
-from engine.files.book.cells import read_column
+from engine.files.book.cells import read_column, settle_percentages
 from engine.files.book.columns import (
     SUBJECTS,
     TOP_ROWS,
@@ -19,7 +20,9 @@ from engine.files.book.columns import (
     header_uses,
     is_positions_section,
 )
-from engine.files.book.rows import RowFault, fold_row
+from engine.files.book.merged import with_merged_headers, with_merged_terms
+from engine.files.book.rows import ADJUSTED, NOTIONAL_AS_VALUE, RowFault, fold_row
+from engine.files.book.soundness import POSITIONS_UNREAD, check_holdings, check_lengths
 from engine.files.book.words import (
     HEADERS,
     NOTIONAL,
@@ -29,44 +32,51 @@ from engine.files.book.words import (
 from engine.files.cells.numbers import looks_numeric
 from engine.files.cells.vocabulary import plain
 from engine.files.grid import Grid
-from engine.files.scan import PART_LEFT_OUT, READING_GUESSED, Scan
+from engine.files.merged import spread
+from engine.files.scan import PART_LEFT_OUT, READ_AS, READING_GUESSED, Scan
 from engine.market.currencies import CURRENCIES
 from engine.portfolio.table import COLUMNS, Portfolio
 
 USES = (*COLUMNS, SIDE, "label", "ignore")
+CONTRACT_ADJUSTED = Code(
+    "contract-adjusted", "serious", "An option's symbol shows that a split or a merger has changed what it delivers."
+)
+
+_OF_TRADES = re.compile(r"\b(trades?|orders?|transactions?|activity|exec\w*|fees?|commissions?)\b", re.I)
 
 
 def parse_portfolio(scan: Scan) -> Portfolio:
     header = _header_row(scan)
+    scan.grid = with_merged_headers(scan.grid, header)
     scan.header_rows, scan.found["header_row"] = [header], str(header + 1)
     scan.headers = {column: " ".join(cell.split()) for column, cell in enumerate(scan.grid.row(header))}
     chosen = scan.chosen_uses([scan.grid.row(header)], USES)
-    filled = _filled(scan.grid)
+    filled = scan.grid.filled()
     below = _own_section(scan, header, header + 1 + np.flatnonzero(filled[header + 1 :].any(axis=1)))
     below = _own_table(scan, header, below, filled)
-    columns = find_columns(scan, chosen, below[filled[below].sum(axis=1) > 1])
-    rows = find_positions(scan, columns, below, filled)
+    counts = spread(scan.grid, scan.grid.merged).filled().sum(axis=1)
+    columns = find_columns(scan, chosen, below[counts[below] > 1])
+    if scan.grid.merged:
+        scan.grid, continued = with_merged_terms(scan, columns, below.tolist())
+        below, filled = below[~np.isin(below, list(continued))], scan.grid.filled()
+    rows = find_positions(scan, columns, _without_lots(scan, below), filled)
     scan.body = set(rows.tolist())
     labels = find_labels(scan, columns, chosen, filled[rows])
     scan.report_formulas([column for column in scan.headers if column not in columns.values()])
     scan.settle_bad_cells()
-    _check_lengths(scan, header, rows, filled)
-    _check_one_day(scan, labels, rows)
+    check_lengths(scan, columns, rows, filled)
+    check_holdings(scan, columns, labels, rows)
     records = _records(scan, columns, rows)
     extras = [scan.grid.column(column, rows) for column in labels.values()]
     table = tuple((*map(cells.__getitem__, COLUMNS), *extra) for cells, *extra in zip(records, *extras, strict=True))
     return Portfolio(table, tuple((rows + 1).tolist()), tuple(labels), scan.name, tuple(scan.findings))
 
 
-def _filled(grid: Grid) -> Flags:
-    return (grid.text != "") if grid.numbers is None else (grid.text != "") | ~np.isnan(grid.numbers)
-
-
 def _header_row(scan: Scan) -> int:
     chosen = scan.reading.header_row
-    header = chosen - 1 if chosen else find_header(scan.grid)
+    header = chosen - 1 if chosen else find_header(spread(scan.grid, scan.grid.merged))
     if header is None and scan.reading.column:
-        header = int(_filled(scan.grid)[:TOP_ROWS].sum(axis=1).argmax()) if scan.grid.height else None
+        header = int(scan.grid.filled()[:TOP_ROWS].sum(axis=1).argmax()) if scan.grid.height else None
     if header is None or header >= scan.grid.height:
         raise InputError(
             f"{scan.where} has no header row that names a portfolio's columns, such as factor, type and quantity. "
@@ -100,8 +110,9 @@ def _own_table(scan: Scan, header: int, rows: Integers, filled: Flags) -> Intege
     after_gaps = np.flatnonzero((counts > 2) & (np.r_[0, counts[:-1]] <= 2)).tolist()
     others = [row for row in after_gaps if grid.row(row) != grid.row(header) and _heads_a_table(grid, row)]
     for row in others:
+        title = " ".join(cell for line in range(max(row - 1, 0), row + 1) for cell in grid.row(line))
         scan.note(
-            PART_LEFT_OUT,
+            PART_LEFT_OUT if _OF_TRADES.search(title) else POSITIONS_UNREAD,
             f"the table at row {row + 1} was left out. To read it, give its header row (--header-row {row + 1}).",
         )
     return rows[rows < min((row for row in others if row > header), default=grid.height)]
@@ -114,26 +125,14 @@ def _heads_a_table(grid: Grid, row: int) -> bool:
     return not any(map(looks_numeric, grid.row(row))) and any(map(looks_numeric, grid.row(row + 1)))
 
 
-def _check_one_day(scan: Scan, labels: dict[str, int], rows: Integers) -> None:
-    for label, column in labels.items():
-        days = set(scan.grid.column(column, rows)) - {""} if plain(label) in ("date", "asof", "asofdate") else ()
-        if len(days) > 1:
-            scan.note(
-                READING_GUESSED,
-                f"its rows have {len(days):,} different dates under '{label}', and were all taken as held today.",
-            )
-
-
-def _check_lengths(scan: Scan, header: int, rows: Integers, filled: Flags) -> None:
-    if scan.grid.lengths is None:
-        return
-    width = scan.grid.lengths[header]
-    scan.note_short_rows(rows, width)
-    for row in rows[filled[rows, width:].any(axis=1)]:
-        raise InputError(
-            f"{scan.where}, row {row + 1}: it has more cells than the header has. If a number or a name contains "
-            "the separator, put quotation marks round it."
-        )
+def _without_lots(scan: Scan, rows: Integers) -> Integers:
+    """A broker's query may give each position as a summary, and then again lot by lot."""
+    for column in (column for column, header in scan.headers.items() if plain(header) == "levelofdetail"):
+        levels = np.array([plain(cell) for cell in scan.grid.column(column, rows)], str)
+        if {"summary", "lot"} <= set(levels.tolist()):
+            scan.note(READ_AS, "its lots were left out, as the summary rows hold them already.")
+            return rows[levels != "lot"]
+    return rows
 
 
 def _value_currencies(scan: Scan, columns: dict[str, int], rows: Integers) -> list[str]:
@@ -146,6 +145,7 @@ def _value_currencies(scan: Scan, columns: dict[str, int], rows: Integers) -> li
 
 def _records(scan: Scan, columns: dict[str, int], rows: Integers) -> list[dict[str, str]]:
     read = {use: read_column(scan, use, column, rows) for use, column in columns.items()}
+    settle_percentages(scan, columns, rows, read)
     blank = dict.fromkeys(HEADERS, "")
     records = [blank | dict(zip(read, cells, strict=True)) for cells in zip(*read.values(), strict=True)]
     assumed, problems = defaultdict(list), []
@@ -160,5 +160,6 @@ def _records(scan: Scan, columns: dict[str, int], rows: Integers) -> list[dict[s
     if problems:
         raise InputError.of(problems)
     for text, names in assumed.items():
-        scan.note(READING_GUESSED, f"{listed(names, 3)}: {text}.", *names)
+        code = CONTRACT_ADJUSTED if text == ADJUSTED else READING_GUESSED if text == NOTIONAL_AS_VALUE else READ_AS
+        scan.note(code, f"{listed(names, 3)}: {text}.", *names)
     return records

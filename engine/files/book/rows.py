@@ -12,6 +12,11 @@ from engine.market.market import SeriesInfo
 
 LISTED_OPTION_SIZE = "100"
 CONTRACTS = ("future", "call", "put")
+NOTIONAL_AS_VALUE = "the notional or amount was taken as a value in money, not as a number of units"
+ADJUSTED = (
+    "a digit on the symbol's root marks an adjusted contract, which may not deliver 100 shares at the symbol's "
+    "strike. From the exchange's notice, give the shares delivered under multiplier, and the strike for one of them"
+)
 
 _ROOT, _STRIKE, _RIGHT = r"(?P<root>[A-Z][A-Z0-9./]{0,5}?)", r"(?P<strike>\d+(\.\d+)?)", r"(?P<right>[CP])"
 _US_DATE = r"(?P<m>\d\d?)/(?P<d>\d\d?)/(?:20)?(?P<y>\d\d)"
@@ -76,8 +81,14 @@ def _fold_symbol(cells: Cells, assumed: list[str]) -> None:
         if not (match and day) or cells["type"] not in ("", "option", "call", "put"):
             continue
         in_thousandths = len(match["strike"]) == 8 and match["strike"].isdigit()
+        root = match["root"]
+        if re.fullmatch(r"[A-Z]+\d", root) and cells["factor"] != root:
+            root = root[:-1]
+            # Brokers print 100 and the old strike whatever is delivered, so only other terms show that it is known.
+            restated = cells["strike"] and cells["multiplier"] and _number(cells["multiplier"]) != 100
+            assumed += [] if restated else [ADJUSTED]
         if cells["factor"] in ("", symbol):
-            cells["factor"] = _WEEKLY_ROOTS.get(match["root"], match["root"])
+            cells["factor"] = _WEEKLY_ROOTS.get(root, root)
         cells["id"] = cells["id"] or " ".join(symbol.split())
         cells[RIGHT] = RIGHTS[match["right"].lower()]
         cells["strike"] = cells["strike"] or f"{float(match['strike']) / (1000 if in_thousandths else 1):.10g}"
@@ -111,6 +122,7 @@ def _fold_type(cells: Cells) -> None:
 
 def _fold_cash(cells: Cells, value_currency: str, assumed: list[str]) -> None:
     named = plain(cells[SYMBOL] or ("" if cells["factor"] or cells["type"] else cells["id"])) in _CASH_NAMES
+    named = named and not _is_share_called_cash(cells, value_currency)
     flagged = cells[CASH_FLAG].upper() in ("Y", "YES", "TRUE") or cells[ASSET_CLASS] == "cash"
     starred = cells[SYMBOL].endswith("**")  # A broker's mark on the fund that holds an account's cash.
     if cells["type"] not in ("", "cash") or not (named or flagged or starred):
@@ -128,6 +140,20 @@ def _fold_cash(cells: Cells, value_currency: str, assumed: list[str]) -> None:
     name = cells["id"] if cells["id"].strip("-") else cells["factor"]
     cells.update(type="cash", id=name, currency=currency, quantity=amount, value="", price="", factor="")
     assumed.append("taken as cash")
+
+
+def _is_share_called_cash(cells: Cells, value_currency: str) -> bool:
+    """CASH is also a ticker. A unit of real cash is worth 1, or a rate of exchange, though funds price it at 100."""
+    if plain(cells[SYMBOL]) != "cash":
+        return False
+    if cells[ASSET_CLASS] == "spot":
+        return True
+    if cells["currency"] and value_currency and cells["currency"] != value_currency:
+        return False
+    quantity, value, price = (abs(_number(cells[use])) for use in ("quantity", "value", "price"))
+    if quantity > 0 and value > 0:
+        return abs(value - quantity) > max(0.02 * quantity, 1)
+    return price > 0 and price not in (1, 100)
 
 
 def _implied_size(cells: Cells, amount: str) -> str:
@@ -170,7 +196,7 @@ def _fold_notional(cells: Cells, assumed: list[str]) -> None:
         )
     else:
         cells["value"] = notional
-        assumed.append("the notional or amount was taken as a value in money, not as a number of units")
+        assumed.append(NOTIONAL_AS_VALUE)
 
 
 def _fold_value_currency(cells: Cells, currency: str, assumed: list[str]) -> None:

@@ -3,6 +3,7 @@
 import re
 
 from engine.files.cells.vocabulary import plain, without_brackets, words
+from engine.portfolio.percentages import SHARES
 from engine.portfolio.table import COLUMNS
 
 # Columns that are folded into the portfolio's own.
@@ -109,6 +110,7 @@ _SCALES = (
 _UNIT_SUFFIX = (
     r"[ _](in[ _])?([A-Z]{3}m?|[$€£]?(m|mm|mn|bn|k)|'?000s?|(thousand|million|billion)s?|pct|percent|bps?|local)$"
 )
+_PERCENT = re.compile(r"((?<![a-z])in[ _]?)?(%|per ?cent(age)?|prozent|(?<![a-z])pct)( ?p\.? ?a\.?)?", re.I)
 
 
 def header_word(header: str) -> str:
@@ -116,8 +118,9 @@ def header_word(header: str) -> str:
     word = plain(header)
     if word in _KNOWN and not re.match(r"%|.*% *of\b", header):
         return word
-    if "%" in header and not re.match(r"(impl\w*\.? ?)?(vol|iv)|rate|int|div|coupon|cpn|risk", header, re.I):
-        return ""
+    if _PERCENT.search(header):
+        word = plain(_PERCENT.sub("", without_brackets(header)))
+        return word if any(word in HEADERS[use] for use in SHARES) else ""
     return plain(re.sub(_UNIT_SUFFIX, "", without_brackets(header)))
 
 

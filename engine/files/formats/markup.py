@@ -17,8 +17,8 @@ def markup_grids(name: str, text: str) -> list[Grid]:
     parser = _Tables()
     parser.feed(text)
     return [
-        replace(grid_of_rows(name, [rows]), sheet=title or f"Table {number}", lengths=None)
-        for number, (title, rows) in enumerate(parser.tables, start=1)
+        replace(grid_of_rows(name, [rows]), sheet=title or f"Table {number}", lengths=None).with_merges(spans)
+        for number, (title, rows, spans) in enumerate(parser.tables, start=1)
         if rows
     ]
 
@@ -26,10 +26,11 @@ def markup_grids(name: str, text: str) -> list[Grid]:
 class _Tables(HTMLParser):
     def __init__(self) -> None:
         super().__init__()
-        self.tables: list[tuple[str, list[list[str]]]] = []
+        self.tables: list[tuple[str, list[list[str]], list[tuple[int, int, int]]]] = []
         self._title = ""
         self._row: list[str] = []
         self._cell: int | None = None
+        self._covered: dict[int, int] = {}  # For a column, the last row that a cell above reaches down to.
 
     def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
         tag = tag.rpartition(":")[2]
@@ -37,14 +38,28 @@ class _Tables(HTMLParser):
         if tag == "worksheet":
             self._title = details.get("name", "")
         elif tag == "table":
-            self.tables.append((self._title, []))
+            self.tables.append((self._title, [], []))
+            self._covered = {}
         elif tag in ("tr", "row") and self.tables:
             self._row, self._cell = [], None
-            self.tables[-1][1].append(self._row)
-        elif tag in ("td", "th", "cell") and len(self._row) < WIDEST_ROW:
-            self._row += [""] * (_count(details, "index") - 1 - len(self._row))
-            self._cell = len(self._row)
-            self._row += [""] * (max(_count(details, "colspan"), 1) + _count(details, "mergeacross"))
+            rows = self.tables[-1][1]
+            rows += [[] for _ in range(_count(details, "index") - 1 - len(rows))]
+            rows.append(self._row)
+        elif tag in ("td", "th", "cell") and self.tables and len(self._row) < WIDEST_ROW:
+            self._start_cell(details)
+
+    def _start_cell(self, details: dict[str, str]) -> None:
+        _, rows, spans = self.tables[-1]
+        row = len(rows) - 1
+        self._row += [""] * (_count(details, "index") - 1 - len(self._row))
+        while self._covered.get(len(self._row), -2) >= row:
+            self._row.append("")
+        self._cell = len(self._row)
+        self._row += [""] * (max(_count(details, "colspan"), 1) + _count(details, "mergeacross"))
+        height = max(_count(details, "rowspan"), 1) + _count(details, "mergedown")
+        if height > 1 and rows:
+            spans.append((row, self._cell, height))
+            self._covered |= dict.fromkeys(range(self._cell, len(self._row)), row + height - 1)
 
     def handle_endtag(self, tag: str) -> None:
         if tag.rpartition(":")[2] in ("td", "th", "cell", "data", "table"):

@@ -1,4 +1,4 @@
-"""The errors and percent formats of .xls and .ods sheets, which the workbook library reads as blanks and decimals."""
+"""What the workbook library does not tell of .xls and .ods sheets: errors, percent formats and merged cells."""
 
 import io
 from itertools import product
@@ -64,6 +64,8 @@ def _filled_cells(row: Element) -> list[tuple[range, Element]]:
 
 
 def _record(found: Oddities, cell: Element, rows: range, columns: range) -> None:
+    if (height := int(cell.get(f"{_TABLE}number-rows-spanned", 1))) > 1:
+        found.spans += [(rows.start, column, height) for column in columns]
     if cell.get(_VALUE_TYPE) == "percentage":
         found.percent += product(rows, columns)
     elif "error" in (value for key, value in cell.items() if key.endswith("}value-type")):

@@ -69,8 +69,10 @@ class Workbook:
             )
             if cells.start:
                 _fill(grid, cells, lambda share: progress(0.7 + 0.3 * share, stage))
+            # The library knows the merged cells of Excel's formats, and not those of .ods.
+            spans = [(top, left, bottom - top + 1) for (top, left), (bottom, _) in cells.merged_cell_ranges or ()]
         _mark(grid, odd)
-        return grid
+        return grid.with_merges(spans or odd.spans)
 
     def _oddities(self, sheet: str) -> Oddities:
         if self._archive is None:

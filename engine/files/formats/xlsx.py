@@ -24,6 +24,7 @@ class Oddities:
     texts: dict[tuple[int, int], str] = field(default_factory=dict)
     percent: list[tuple[int, int]] = field(default_factory=list)
     checked: bool = True
+    spans: list[tuple[int, int, int]] = field(default_factory=list)  # Row, column and height of merged cells.
 
 
 def sheet_oddities(name: str, archive: ZipFile, sheet: str) -> Oddities:

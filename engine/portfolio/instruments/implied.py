@@ -19,8 +19,10 @@ HIGHEST = 10.0
 RISING = np.array([0.0, 0.3, HIGHEST])  # Enough where the price rises with volatility,
 ANY_SHAPE = np.r_[0.0, np.geomspace(0.005, HIGHEST, 60)]  # and where it may rise and fall, as with a barrier.
 CLOSE = 1e-9  # Of the level: a premium this near the price at no volatility is that price.
+# A last trade is older than the close, so it may be under intrinsic value: by this share of the level, and of itself.
+STALE_LEVEL, STALE_PREMIUM = 0.03, 0.5
 
-NO_TIME_VALUE = Code("no-time-value", "caution", "An option's premium holds no time value, so its volatility is zero.")
+NO_TIME_VALUE = Code("no-time-value", "note", "An option's premium holds no time value, so its volatility is zero.")
 
 
 def with_implied(
@@ -55,12 +57,21 @@ def _solve(
     gaps = np.column_stack([excess(rung, rows) for rung in rungs.T])
     crossings = np.diff(gaps > 0, axis=1)
     certain = np.abs(gaps[:, 0]) <= CLOSE * size
+    slack = np.minimum(STALE_LEVEL * np.abs(spot[:, 0]), STALE_PREMIUM * premium)
+    stale = ~certain & (gaps > 0).all(axis=1) & (gaps[:, 0] <= slack)
+    for row in rows[stale].tolist():
+        snapshot.note(
+            NO_TIME_VALUE,
+            positions[row],
+            "the premium is a little under intrinsic value, as a last trade can be, so it is priced at that value, "
+            "with no volatility",
+        )
     solvable = (crossings.sum(axis=1) == 1) & ~certain
     for row in rows[certain].tolist():
         snapshot.note(
             NO_TIME_VALUE, positions[row], "the premium holds no time value, so the implied volatility is zero"
         )
-    for row in rows[~solvable & ~certain].tolist():
+    for row in rows[~solvable & ~certain & ~stale].tolist():
         cause = _cause(premium[row], gaps[row] + premium[row], bool(crossings[row].any()))
         snapshot.faults.add(positions[row].place, "price", cause)
     volatility = np.zeros(len(rows))
@@ -75,4 +86,7 @@ def _cause(premium: float, prices: Floats, several: bool) -> str:
     if several:
         return f"more than one volatility gives a premium of {premium:g}; give the volatility"
     bound = f"below {prices.min():.6g}, the least" if premium < prices.min() else f"above {prices.max():.6g}, the most"
-    return f"a premium of {premium:g} is {bound} that any volatility gives; give it per unit, or give the volatility"
+    return (
+        f"a premium of {premium:g} is {bound} that any volatility gives; give it per unit and in the series' own "
+        "currency, check the strike and multiplier of an adjusted contract, or give the volatility"
+    )
