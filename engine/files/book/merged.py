@@ -4,10 +4,21 @@ from collections.abc import Collection
 
 from engine.core.errors import InputError
 from engine.files.book.body import is_total_word
+from engine.files.book.columns import find_header, header_uses
 from engine.files.book.words import SIZES, SYMBOL
 from engine.files.grid import Grid, Merge
 from engine.files.merged import spread
 from engine.files.scan import Scan
+
+
+def find_merged_header(grid: Grid) -> int | None:
+    """Of two rows of headers that merged cells join, the lower, unless it names fewer columns."""
+    whole = spread(grid, grid.merged)
+    header = find_header(whole)
+    if header is None or not any(merge.top == header for merge in grid.merged):
+        return header
+    upper, lower = (sum(bool(header_uses([cell])) for cell in whole.row(row)) for row in (header, header + 1))
+    return header + (lower >= upper)
 
 
 def with_merged_headers(grid: Grid, header: int) -> Grid:

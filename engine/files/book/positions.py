@@ -15,12 +15,11 @@ from engine.files.book.columns import (
     SUBJECTS,
     TOP_ROWS,
     find_columns,
-    find_header,
     find_labels,
     header_uses,
     is_positions_section,
 )
-from engine.files.book.merged import with_merged_headers, with_merged_terms
+from engine.files.book.merged import find_merged_header, with_merged_headers, with_merged_terms
 from engine.files.book.rows import ADJUSTED, NOTIONAL_AS_VALUE, RowFault, fold_row
 from engine.files.book.soundness import POSITIONS_UNREAD, check_holdings, check_lengths
 from engine.files.book.words import (
@@ -74,7 +73,7 @@ def parse_portfolio(scan: Scan) -> Portfolio:
 
 def _header_row(scan: Scan) -> int:
     chosen = scan.reading.header_row
-    header = chosen - 1 if chosen else find_header(spread(scan.grid, scan.grid.merged))
+    header = chosen - 1 if chosen else find_merged_header(scan.grid)
     if header is None and scan.reading.column:
         header = int(scan.grid.filled()[:TOP_ROWS].sum(axis=1).argmax()) if scan.grid.height else None
     if header is None or header >= scan.grid.height:
