@@ -31,7 +31,7 @@ def test_a_bad_value_names_its_flag_and_its_field(name, text):
 
 
 def test_values_survive_being_written_as_text():
-    valuation = Valuation("EUR", date(2020, 3, 2), "simple", ("a, with a comma", "b"), False)
+    valuation = Valuation("EUR", date(2020, 3, 2), "simple", exclude=("a, with a comma", "b"), ageing=False)
     options = {setting.key: setting.text(getattr(valuation, setting.name)) for setting in Valuation.settings()}
     assert Valuation.read(options) == valuation
 
