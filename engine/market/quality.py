@@ -1,96 +1,79 @@
-"""Faults in market history that would distort a result, each with the remedies that suit it."""
+"""Finds the faults in market history that would distort a result."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from datetime import date
 
 import numpy as np
 
 from engine.core.arrays import Days, Flags, Floats
-from engine.core.findings import Code, Cure, Finding
-from engine.core.wording import counted, listed
-from engine.market.ewma import TRADING_DAYS
+from engine.core.findings import Finding
+from engine.core.wording import counted
+from engine.market.ewma import DECAY
+from engine.market.faults import KINDS, RECENT_DAYS, Distortion, Fault, as_finding, described, doubted, equal_weights, fading
 from engine.market.gaps import LONGEST_BREAK, LONGEST_FILL
 from engine.market.market import Market
-from engine.market.quality_checks import Suspect, find_suspects, runs_of
-from engine.market.remedies import ACTIONS, Remedy
+from engine.market.quality_checks import Levels, runs_of
+from engine.market.quality_jumps import NEIGHBOURS, jumps
+from engine.market.quality_stillness import YEAR, interpolations, roundings, stale_runs
+from engine.market.remedies import Remedy
 
-# Gravest first.
-KINDS = {
-    "split": "Possible split",
-    "spike": "Spike",
-    "weekends": "Filled weekends",
-    "ends-early": "Ends early",
-    "long-gap": "Long gap",
-    "not-positive": "Zero or below",
-    "stale": "Stale run",
-    "short-gaps": "Short gaps",
-}
 FEWEST_WEEKEND_DAYS = 8
 
-WILD_SPIKE_SIGMAS = 20.0
-WEEKEND_DOUBT = (7 / 5) ** 0.5 - 1
-
-SPLIT = Code("split", "caution", "A jump looks like an unadjusted split or a change of units.", doubt=1.0)
-SPIKE = Code("spike", "caution", "A one-day move that reverses may be an error in the data.", graded=True)
-STALE_PRICE = Code("stale-price", "caution", "A level stands still for days.", graded=True)
-FILLED_WEEKENDS = Code("filled-weekends", "caution", "Weekends repeat Friday's level.", doubt=WEEKEND_DOUBT)
-DATA_GAP = Code("data-gap", "note", "A series has days with no value.")
-SERIES_UNEVEN = Code("series-uneven", "note", "A series ends before the others, or falls to zero or below.")
-_RAISED = {
-    "split": (SPLIT, "A jump looks like an unadjusted split, and counts as a real move"),
-    "spike": (SPIKE, "A one-day spike that reverses may be an error in the data, and counts as two real moves"),
-    "stale": (STALE_PRICE, "A level stands still for days, which understates its risk"),
-    "weekends": (FILLED_WEEKENDS, "Weekends repeat Friday's level, which understates daily risk"),
-}
+Day = date | np.datetime64
 
 
-@dataclass(frozen=True)
-class Fault:
-    kind: str
-    series: str
-    day: date
-    last_day: date
-    text: str
-    remedies: tuple[Remedy, ...]  # A proxy's argument is blank: the user chooses it.
-    doubt: float | None = None
-
-    @property
-    def finding(self) -> Finding:
-        """As it stands with no book to weigh it on."""
-        code = _RAISED[self.kind][0] if self.kind in _RAISED else DATA_GAP if "gap" in self.kind else SERIES_UNEVEN
-        return code(f"{self.series}, {self.day}: {self.text}", [self.series])
+def faults_until(market: Market, names: Iterable[str], first_day: Day, last_day: Day, since: Day) -> list[Fault]:
+    """As they looked on `last_day`. Jumps are sought from `first_day`, and what fades faster only `since` then."""
+    first, recent = np.searchsorted(market.dates, [np.datetime64(first_day), np.datetime64(since)]).tolist()
+    rows = slice(max(first - YEAR, 0), np.searchsorted(market.dates, np.datetime64(last_day), "right"))
+    columns = [column for column in map(market.find, names) if column is not None]
+    faults = _suspect_levels(market, rows, columns, max(recent - rows.start, 0))
+    return [fault for fault in faults if fault.level_doubt or _ends(fault) > np.datetime64(first_day)]
 
 
-def fault_findings(
-    market: Market, names: Sequence[str], first_day: date | np.datetime64, last_day: date | np.datetime64
-) -> tuple[Finding, ...]:
-    """A finding for each kind of fault in each series, between two dates. Gaps are reported where they are filled."""
-    rows = slice(
-        np.searchsorted(market.dates, np.datetime64(first_day)),
-        np.searchsorted(market.dates, np.datetime64(last_day), "right"),
+def _ends(fault: Fault) -> np.datetime64:
+    return np.datetime64(max(each.last_day for each in fault.distortions))
+
+
+def alike(faults: Iterable[Fault]) -> list[list[Fault]]:
+    """Those that make one finding, the latest first. A break has its own, and what may be real is kept apart."""
+    groups: dict[tuple[object, ...], list[Fault]] = {}
+    for fault in sorted(faults, key=lambda fault: fault.day, reverse=True):
+        series = "" if fault.kind == "weekends" else fault.series
+        day = fault.day if fault.explained and fault.kind != "spike" else None
+        groups.setdefault((fault.kind, series, day, fault.may_be_real), []).append(fault)
+    return list(groups.values())
+
+
+def joint_doubt(faults: Sequence[Fault]) -> Fault:
+    """One that distorts a series as all of these do together."""
+    own = [fault for fault in faults if fault.series == faults[0].series]
+    return replace(faults[0], distortions=tuple(each for fault in own for each in fault.distortions))
+
+
+def fault_findings(market: Market, names: Sequence[str], first_day: Day, last_day: Day) -> tuple[Finding, ...]:
+    """For a result that gives equal weight to the days between two dates. Gaps are reported where they are filled."""
+    first, last = np.datetime64(first_day), np.datetime64(last_day)
+    start, end = np.searchsorted(market.dates, [first, last + 1]).tolist()
+    # The days that follow tell a spike from a crash.
+    later = market.dates[min(end + NEIGHBOURS, len(market.dates)) - 1]
+    faults = [f for f in faults_until(market, names, first, later, first) if f.day <= last and _ends(f) > first]
+    dates, memory = market.dates[start:end], equal_weights(max(end - start - 1, 1))
+    return tuple(
+        doubted(as_finding(group), joint_doubt(group).doubt_under(memory, dates), group[0].may_be_real)
+        for group in alike(faults)
     )
-    alike: dict[tuple[str, str], list[Fault]] = {}
-    for fault in _suspect_levels(market, rows, [market.column(name) for name in names]):
-        alike.setdefault((fault.kind, fault.series), []).append(fault)
-    return tuple(_as_finding(faults) for faults in alike.values())
-
-
-def _as_finding(faults: Sequence[Fault]) -> Finding:
-    """Faults of one kind in one series."""
-    kind, series = faults[0].kind, faults[0].series
-    code, text = _RAISED[kind]
-    days = (f"on {f.day}" if f.day == f.last_day else f"from {f.day} to {f.last_day}" for f in faults)
-    when = "" if kind == "weekends" else f" {listed(days, 4)}"
-    cures = [Cure(ACTIONS[remedy.action].title, str(remedy)) for fault in faults for remedy in fault.remedies]
-    doubts = [fault.doubt for fault in faults if fault.doubt is not None]
-    return code(f"{text}: {series}{when}.", [series], remedies=cures, doubt=min(sum(doubts), 1.0) if doubts else None)
 
 
 def find_faults(market: Market) -> tuple[Fault, ...]:
     """Gravest kind first, and within a kind the latest first."""
-    faults = list(_suspect_levels(market, slice(None), range(len(market.series))))
     present = ~np.isnan(market.values)
+    faults = []
+    for fault in _suspect_levels(market, slice(None), range(len(market.series)), 0):
+        own = market.dates[present[:, market.column(fault.series)]]
+        doubts = (fault.doubt_under(memory, own) for memory in (equal_weights(min(RECENT_DAYS, len(own))), fading([DECAY])))
+        faults.append(replace(fault, doubt=max(fault.level_doubt, *doubts)))
     trading = present.any(axis=1)
     dates = market.dates[trading]
     for column, info in enumerate(market.series):
@@ -102,40 +85,27 @@ def find_faults(market: Market) -> tuple[Fault, ...]:
     return tuple(sorted(faults, key=lambda fault: (order.index(fault.kind), -fault.last_day.toordinal())))
 
 
-def _suspect_levels(market: Market, rows: slice, wanted: Sequence[int]) -> Iterator[Fault]:
+def _suspect_levels(market: Market, rows: slice, wanted: Iterable[int], recent: int) -> Iterator[Fault]:
     columns = [column for column in wanted if market.series[column].content == "levels"]
     dates, levels = market.dates[rows], market.values[rows].take(columns, axis=1)
-    for suspect in find_suspects(levels):
-        yield _described(suspect, market.names[columns[suspect.column]], dates, levels[:, suspect.column])
+    # Other series' trading days are no part of these.
+    if not (quoted := ~np.isnan(levels).all(axis=1)).all():
+        dates, levels, recent = dates[quoted], levels[quoted], int(quoted[:recent].sum())
+    if len(dates) < 3:
+        return
+    names = [market.names[column] for column in columns]
     weekend = np.flatnonzero(~np.is_busday(dates[1:])) + 1
-    quoted = (~np.isnan(levels[weekend])).sum(axis=0)
     repeated = (levels[weekend] == levels[weekend - 1]).sum(axis=0)
-    for place in np.flatnonzero((quoted >= FEWEST_WEEKEND_DAYS) & (repeated > 0.9 * quoted)):
-        name, text = market.names[columns[place]], f"{repeated[place]:,} Saturdays and Sundays repeat Friday's level."
-        yield Fault(
-            "weekends", name, dates[weekend[0]].item(), dates[weekend[-1]].item(), text, (Remedy("weekdays", name),)
-        )
-
-
-def _described(suspect: Suspect, name: str, dates: Days, levels: Floats) -> Fault:
-    day, last_day = dates[suspect.row].item(), dates[suspect.last_row].item()
-    earlier = levels[: suspect.row]
-    before, level = earlier[~np.isnan(earlier)][-1], levels[suspect.row]
-    doubt = None
-    if suspect.kind == "spike":
-        doubt = 1.0 if suspect.size > WILD_SPIKE_SIGMAS else None
-        text = f"Goes from {before:.6g} to {level:.6g} and straight back: {suspect.size:,.0f} standard deviations."
-        remedy = Remedy("remove", name, day)
-    elif suspect.kind == "split":
-        split = f"{suspect.size:g}-for-1 split" if suspect.size > 1 else f"1-for-{1 / suspect.size:g} reverse split"
-        text = f"Goes from {before:.6g} to {level:.6g}, like a {split} or a change of units."
-        remedy = Remedy("split", name, day, f"{suspect.size:.12g}")
-    else:
-        # One that has not ended leaves today's level and volatility in doubt.
-        doubt = 1.0 if np.isnan(levels[suspect.last_row + 1 :]).all() else suspect.size / TRADING_DAYS / 2
-        text = f"Stays at {level:.6g} for {suspect.size:,.0f} more days."
-        remedy = Remedy("remove", name, day, last_day.isoformat())
-    return Fault(suspect.kind, name, day, last_day, text, (remedy,), doubt)
+    counts = (~np.isnan(levels[weekend])).sum(axis=0)
+    for place in np.flatnonzero((counts >= FEWEST_WEEKEND_DAYS) & (repeated > 0.9 * counts)):
+        day, last_day = dates[weekend[~np.isnan(levels[weekend, place])][[0, -1]]].tolist()
+        text = f"{repeated[place]:,} Saturdays and Sundays repeat Friday's level."
+        thinned = Distortion(day, last_day, 5 / 7)
+        yield Fault("weekends", names[place], day, last_day, text, (Remedy("weekdays", names[place]),), (thinned,))
+        levels[weekend, place] = np.nan
+    table = Levels(levels, names, market)
+    for suspect in (*jumps(table), *stale_runs(table), *interpolations(table, recent), *roundings(table, recent)):
+        yield described(suspect, table, dates)
 
 
 def _gaps(name: str, dates: Days, present: Flags) -> Iterator[Fault]:

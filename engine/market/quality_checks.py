@@ -1,133 +1,130 @@
-"""The tests for suspect levels. They run before every result, so the whole table is screened at once."""
+"""What the tests for suspect levels share. They run before every result, so the whole table is screened at once."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
 
 import numpy as np
 
 from engine.core.arrays import Flags, Floats, Integers
 from engine.market.gaps import carried_forward
+from engine.market.market import Market
+from engine.market.meaning import QUOTED_AS_RATES, meaning_of
+
+# Only a price can split. A rate moves by absolute changes.
+Sort = Literal["price", "exchange rate", "volatility", "rate"]
 
 SCREEN = 4.0  # Times a series' mean absolute change. Smaller moves are not looked at.
-NEIGHBOURS = 25  # Days on each side that say how volatile the time was.
-MAD_TO_SIGMA = 1.4826
-SPIKE_SIGMAS = 6.0
-LONE_SPIKE_SIGMAS = 3.5  # Enough, where a series that it otherwise tracks did not move with it.
-PEER_CORRELATION = 0.85
-SPIKE_LEFT_OVER = 0.3  # The most of a spike that may remain after the next day.
-SPLIT_SIGMAS = 8.0
-SPLIT_RATIOS = np.array([1.5, 2, 3, 4, 5, 6, 7, 8, 10, 15, 20, 25, 30, 40, 50, 100, 1000])
-SHORTEST_STALE_RUN = 5  # Unchanged days.
-STALE_BY_CHANCE = 0.001  # A run is stale if chance would give the series fewer such runs than this.
+MOST_ZEROS = 0.02  # The share of a price's days that can be zero or less, before it is taken for a rate.
+PEER_DAYS = 100
+_SORTS: dict[str, Sort] = {"fx": "exchange rate", "volatility": "volatility"}
 
 
 @dataclass(frozen=True)
 class Suspect:
-    kind: str  # "spike", "split" or "stale".
+    kind: str
     column: int
     row: int
     last_row: int
-    size: float  # A spike's move in standard deviations, a split's ratio, or a run's length.
+    size: float  # A move in standard deviations, a run's length, or a rounding step.
+    # By which its levels seem to have been multiplied, or its moves should be. After a stale run, the size of the move.
+    factor: float = 1.0
+    like: str = ""  # What explains it: "split", "unit", "inverted", "zero", "digits", or "real" if it may well be.
+    returns: bool = False  # It is a stretch, after which the series comes back.
+    coarseness: float = 0.0  # A rounding step, in daily standard deviations.
 
 
-def find_suspects(levels: Floats) -> list[Suspect]:
-    """`levels` is days × series, with NaN for what is missing."""
-    if len(levels) < 3:
-        return []
-    present = ~np.isnan(levels)
-    filled = carried_forward(levels, present)
-    with np.errstate(all="ignore"):
-        steps = filled[1:] - filled[:-1]
-        still = steps == 0
-        relative = np.fmin.reduce(levels, axis=0) > 0
-        np.divide(steps, np.minimum(filled[1:], filled[:-1]), out=steps, where=relative)
-        sizes = np.fmax(np.abs(steps, out=steps), 0, out=steps)
-        usual = sizes.sum(axis=0) / np.maximum(present.sum(axis=0) - 1, 1)
-        # One wild print must not hide the others by raising the mean.
-        usual = np.minimum(sizes, SCREEN * usual).sum(axis=0) / np.maximum(present.sum(axis=0) - 1, 1)
-    suspects = []
-    large = sizes > SCREEN * usual
-    paired = large[:-1] & (large[1:] | ~present[2:])
-    leaps = large & relative & (sizes > 0.4)
-    for column in np.flatnonzero(_reverses(paired, filled) | leaps.any(axis=0)).tolist():
-        rows = np.flatnonzero(present[:, column])
-        suspects += _jumps(filled, column, rows, relative[column], large[rows[1:] - 1, column])
-    for column in np.flatnonzero((still & present[1:]).sum(axis=0) >= SHORTEST_STALE_RUN).tolist():
-        rows = np.flatnonzero(present[:, column])
-        suspects += _stale_runs(column, rows, levels[rows, column])
-    return suspects
+@dataclass(frozen=True)
+class Peer:
+    column: int
+    correlation: float
+    explained: Floats  # The part of each day's move that goes with the peer's.
+    left_over: Floats
+    usual: float  # The standard deviation of what is left over on other days.
 
 
-def _reverses(paired: Flags, filled: Floats) -> Flags:
-    """Which series have a large move that the next day undoes, or that a missing day follows."""
-    rows, columns = np.nonzero(paired)
-    before, peak, after = (filled[rows + offset, columns] for offset in range(3))
-    undone = (np.abs(after - before) < 2 * SPIKE_LEFT_OVER * np.abs(peak - before)) | (after == peak)
-    return np.isin(np.arange(filled.shape[1]), columns[undone])
+@dataclass(frozen=True, eq=False)
+class Levels:
+    """`values` is days × series, with NaN for what is missing."""
 
+    values: Floats
+    names: Sequence[str]
+    market: Market  # Which says what each series is.
 
-def _jumps(filled: Floats, column: int, rows: Integers, relative: bool, large: Flags) -> list[Suspect]:
-    levels = filled[rows, column]
-    changes = np.diff(np.log(levels) if relative else levels)
-    following = np.r_[changes[1:], np.nan]
-    undone = np.abs(changes + following) < SPIKE_LEFT_OVER * np.abs(changes)
-    suspects, spent = [], -1
-    for day in np.flatnonzero(large & (undone | (relative & (np.abs(changes) > 0.35)))).tolist():
-        around = np.abs(np.r_[changes[max(day - NEIGHBOURS, 0) : day], changes[day + 2 : day + 2 + NEIGHBOURS]])
-        around = around[around > 0]
-        if day == spent or len(around) < NEIGHBOURS / 5:
-            continue
-        sigma = MAD_TO_SIGMA * float(np.median(around))
-        size, row = abs(changes[day]), int(rows[day + 1])
-        # In a crisis large moves reverse too, but they have company.
-        outsize = size > SPIKE_SIGMAS * sigma and size > 1.5 * np.sort(around)[-2]
-        if undone[day] and (outsize or (size > LONE_SPIKE_SIGMAS * sigma and _parts_from_peer(filled, column, row))):
-            suspects.append(Suspect("spike", column, row, row, size / sigma))
-            spent = day + 1
-        elif relative and not undone[day] and size > SPLIT_SIGMAS * sigma:
-            misses = np.abs(np.log(SPLIT_RATIOS) - size)
-            ratio = SPLIT_RATIOS[misses.argmin()]
-            # A split moves the level once and for good; a crash goes on, or comes back.
-            shift = abs(np.log(np.median(levels[day + 1 : day + 6]) / np.median(levels[max(day - 4, 0) : day + 1])))
-            lasting = abs(shift - size) < 0.2 * size and size > 2.5 * np.sort(around)[-3]
-            if lasting and misses.min() < min(0.02 + 3 * sigma, 0.03 if ratio < 2 else 0.12):
-                suspects.append(Suspect("split", column, row, row, float(ratio if changes[day] < 0 else 1 / ratio)))
-    return suspects
+    @cached_property
+    def present(self) -> Flags:
+        return ~np.isnan(self.values)
 
+    @cached_property
+    def filled(self) -> Floats:
+        return carried_forward(self.values, self.present)
 
-def _parts_from_peer(filled: Floats, column: int, row: int) -> bool:
-    """Whether the series that it follows most closely had no such spike."""
-    start = max(row - 1 - NEIGHBOURS, 0)
-    steps = np.nan_to_num(np.diff(filled[start : row + 2 + NEIGHBOURS], axis=0))
-    spike = steps[row - 1 - start : row + 1 - start].copy()
-    steps[row - 1 - start : row + 1 - start] = 0
-    with np.errstate(all="ignore"):
-        together, squares = steps[:, column] @ steps, np.einsum("ij,ij->j", steps, steps)
-        correlations = np.nan_to_num(np.abs(together) / np.sqrt(squares * squares[column]))
-    correlations[column] = 0
-    peer = correlations.argmax()
-    if correlations[peer] < PEER_CORRELATION:
-        return False
-    slope = together[peer] / squares[peer]
-    usual = np.std(steps[:, column] - slope * steps[:, peer])
-    return bool(
-        np.abs(spike[:, column] - slope * spike[:, peer]).min() > max(SPIKE_SIGMAS * usual, abs(spike[0, column]) / 2)
-    )
+    @cached_property
+    def steps(self) -> Floats:
+        """Row t leads from day t to day t + 1, and is zero where that has no value."""
+        steps = self.filled[1:] - self.filled[:-1]
+        steps[np.isnan(steps)] = 0
+        return steps
+
+    @cached_property
+    def still(self) -> Flags:
+        return np.asarray(self.values[1:] == self.filled[:-1])
+
+    @cached_property
+    def large(self) -> Flags:
+        """The steps that are worth a closer look."""
+        with np.errstate(all="ignore"):
+            sizes = np.abs(self.steps)
+            lower = np.minimum(self.filled[1:], self.filled[:-1])
+            relative = np.fmin.reduce(self.values, axis=0) > 0
+            np.divide(sizes, lower, out=sizes, where=relative)
+            np.fmax(sizes, 0, out=sizes)
+            count = np.maximum(self.present.sum(axis=0) - 1, 1)
+            usual = sizes.sum(axis=0) / count
+            # Wild prints must not hide the others by raising the mean.
+            for column in np.flatnonzero(sizes.max(axis=0) > 0.05 * count * usual):
+                for _ in range(3):
+                    usual[column] = np.minimum(sizes[:, column], SCREEN * usual[column]).sum() / count[column]
+            large = sizes > SCREEN * usual
+            # A rate near zero changes its unit without a large step.
+            ratios = self.filled[1:, ~relative] / self.filled[:-1, ~relative]
+            large[:, ~relative] |= (ratios > 20) | ((ratios > 0) & (ratios < 0.05))
+        return large
+
+    def own(self, column: int) -> tuple[Integers, Floats]:
+        """The rows on which a series has a value, and those values."""
+        rows = np.flatnonzero(self.present[:, column])
+        return rows, self.values[rows, column]
+
+    def sort(self, column: int) -> Sort:
+        meaning, levels = meaning_of(self.market, self.names[column]), self.own(column)[1]
+        if meaning.asset_class in QUOTED_AS_RATES or (levels <= 0).sum() > max(MOST_ZEROS * len(levels), 1):
+            return "rate"
+        return _SORTS.get(meaning.asset_class, "price")
+
+    def peer(self, column: int, first: int, last: int) -> Peer | None:
+        """The series that it follows most closely around the steps `first` to `last`, leaving those out."""
+        start = max(first - PEER_DAYS, 0)
+        steps = self.steps[start : last + 1 + PEER_DAYS // 4]
+        own = slice(first - start, last + 1 - start)
+        others = np.delete(steps, own, axis=0)
+        if len(others) < PEER_DAYS / 4:
+            return None
+        with np.errstate(all="ignore"):
+            together, squares = others[:, column] @ others, np.einsum("ij,ij->j", others, others)
+            correlations = np.nan_to_num(together / np.sqrt(squares * squares[column]))
+        correlations[column] = 0
+        peer = int(np.abs(correlations).argmax())
+        # The best of many unrelated series is correlated by chance.
+        if abs(correlations[peer]) < min(4 / np.sqrt(len(others)), 0.8):
+            return None
+        slope = together[peer] / squares[peer]
+        explained, usual = slope * steps[own, peer], float(np.std(others[:, column] - slope * others[:, peer]))
+        return Peer(peer, float(correlations[peer]), explained, steps[own, column] - explained, usual)
 
 
 def runs_of(flags: Flags) -> tuple[Integers, Integers]:
     """Where each run of true values starts, and where the next false one is."""
     edges = np.flatnonzero(np.diff(flags, prepend=False, append=False))
     return edges[::2], edges[1::2]
-
-
-def _stale_runs(column: int, rows: Integers, levels: Floats) -> list[Suspect]:
-    """A policy rate or a coarsely rounded yield often stands still, so a run is judged by the series' own habit."""
-    still = levels[1:] == levels[:-1]
-    starts, ends = runs_of(still)
-    lengths = ends - starts
-    habit = (still.sum() - lengths) / np.maximum(len(still) - lengths, 1)
-    stale = (lengths >= SHORTEST_STALE_RUN) & (lengths < len(still)) & (len(lengths) * habit**lengths < STALE_BY_CHANCE)
-    return [
-        Suspect("stale", column, int(rows[start + 1]), int(rows[end]), float(end - start))
-        for start, end in zip(starts[stale], ends[stale], strict=True)
-    ]

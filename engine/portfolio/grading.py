@@ -13,6 +13,7 @@ from engine.portfolio.book import Book
 from engine.portfolio.sensitivities import Sensitivities
 
 LARGEST_EFFECT = 1e3  # Of a doubt about one leg of a perfect hedge.
+WILD_SHARE, WILD_TIMES = 0.04, 3.0  # A move counts for at most so many times the size that this share of days exceed.
 
 
 def graded(
@@ -44,8 +45,9 @@ class Scales:
         """
         if not (names := set(subjects)):
             return doubt
-        factors = np.array([name in names for name in self._book.history.names])
-        positions = np.array([name in names for name in self._book.ids], bool)
+        factors = self._book.history.resting_on(names)
+        positions = np.zeros(len(self._book.places), bool)
+        positions[[place for name in names for place in self._places.get(name, ())]] = True
         if not (factors.any() or positions.any()):
             return None
         part, size = doubt * self._pnl(factors, positions), np.linalg.norm(self._whole)
@@ -54,9 +56,34 @@ class Scales:
         change = float(np.abs(sizes - size).max())
         return change and change / max(float(size), change / LARGEST_EFFECT)
 
+    def gain(self, series: str, day: int) -> float:
+        """What today's book makes, to first order, on that day's move in one series."""
+        history = self._book.history
+        factors = history.resting_on([series])
+        return float(self._greeks.delta[factors] @ history.changes[day - 1, factors])
+
+    def exposure(self, series: str) -> float:
+        """The money that rides on today's level of a series."""
+        history = self._book.history
+        per_share = np.where(history.kinds == "absolute", history.levels[-1], 1.0)
+        return float(np.abs(self._greeks.delta * per_share)[history.resting_on([series])].sum())
+
     @cached_property
     def _changes(self) -> Floats:
-        return self._book.history.changes[-ENOUGH_CHANGES:]
+        """Tamed, or one bad price would make its holding seem the whole book, and every other doubt a trifle."""
+        changes = self._book.history.changes[-ENOUGH_CHANGES:]
+        sizes = np.abs(changes)
+        rank = int(len(sizes) * (1 - WILD_SHARE))
+        limits = WILD_TIMES * np.partition(sizes, rank, axis=0)[rank]
+        limits[limits == 0] = np.inf
+        return np.clip(changes, -limits, limits)
+
+    @cached_property
+    def _places(self) -> dict[str, list[int]]:
+        places: dict[str, list[int]] = {}
+        for place, name in enumerate(self._book.ids):
+            places.setdefault(name, []).append(place)
+        return places
 
     @cached_property
     def _whole(self) -> Floats:
@@ -65,7 +92,9 @@ class Scales:
     def _pnl(self, factors: Flags, positions: Flags) -> Floats:
         changes, linear = self._changes, self._greeks.linear
         own = factors[linear.first] | positions[linear.member]
-        pnl = changes @ np.bincount(linear.first[own], linear.size[own], changes.shape[1])
+        deltas = np.bincount(linear.first[own], linear.size[own], changes.shape[1])
+        held = np.flatnonzero(deltas)
+        pnl = changes[:, held] @ deltas[held]
         if self._book.has_options:
             terms, (_, first, second, places) = self._greeks.quadratic, self._greeks.net_quadratic
             own = factors[terms.first] | factors[terms.second] | positions[terms.member]

@@ -6,7 +6,7 @@ from typing import Any
 
 from engine.core.findings import SEVERITIES, finding_figures
 from engine.documents.document import Column, Table
-from engine.market.quality import KINDS, Fault
+from engine.market.faults import KINDS, Fault
 
 COLUMNS = (
     Column("Series", "text"),
@@ -18,11 +18,11 @@ COLUMNS = (
 
 
 def _remedies(fault: Fault) -> list[str]:
-    return [str(replace(each, argument="SERIES") if each.action == "proxy" else each) for each in fault.remedies]
+    return [str(replace(r, argument=r.argument or "SERIES") if r.action == "proxy" else r) for r in fault.remedies]
 
 
 def faults_table(faults: Sequence[Fault], brief: bool = False) -> Table:
-    rows = [(each.series, KINDS[each.kind], each.day, each.text, _remedies(each)[0]) for each in faults]
+    rows = [(each.series, KINDS[each.kind].title, each.day, each.text, _remedies(each)[0]) for each in faults]
     return Table("Findings", COLUMNS[:3], [row[:3] for row in rows]) if brief else Table("Findings", COLUMNS, rows)
 
 

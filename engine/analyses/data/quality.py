@@ -41,7 +41,7 @@ def _document(desk: Desk, options: Options, job: Job) -> Document:
     series = series_figures(market)
     summary: list[Block] = [
         Text(market_headline(market), "headline"),
-        Text(verdict, "caution") if faults else Text("No gaps, spikes, splits or stale runs were found.", "good"),
+        Text(verdict, "caution") if faults else Text("No faults were found in the history.", "good"),
         series_table(market, series),
     ]
     sections = [

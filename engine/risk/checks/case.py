@@ -36,14 +36,28 @@ class Case:
 
     def measured(self, finding: Finding, cures: Sequence[Cure] = ()) -> Finding:
         """Graded by how far the headline moves under the `cures`, or its first. Unchanged if that cannot be known."""
-        if self.rerun is None or self.headline is None:
-            return finding
-        try:
-            change = abs(self.rerun(*self._cured(cures or finding.remedies[:1])) - self.headline)
-        except InputError:
-            return finding
-        effect = change and change / max(abs(self.headline), change / LARGEST_EFFECT)
-        return replace(finding.weighed(effect), amount=change)
+        change = self.change_under(cures or finding.remedies[:1])
+        return finding if change is None else replace(finding.weighed(self.share(change)), amount=change)
+
+    def change_under(self, cures: Sequence[Cure]) -> float | None:
+        """How far the headline moves, either way. None if there is no rerun, or the cured inputs are refused."""
+        rerun, headline = self.rerun, self.headline
+        if rerun is None or headline is None:
+            return None
+
+        def change() -> float | None:
+            try:
+                return abs(rerun(*self._cured(cures)) - headline)
+            except InputError:
+                return None
+
+        # The headline stands for the settings that only `rerun` knows.
+        inputs = self.desk.market.digest, self.desk.portfolio.digest, self.valuation, *self.models[:1], self.horizon
+        return self.job.cache.get("cured headline", (*inputs, headline, *cures), change, keep=64)
+
+    def share(self, amount: float) -> float:
+        """Of the headline."""
+        return amount and amount / max(abs(self.headline or 0.0), amount / LARGEST_EFFECT)
 
     def _cured(self, cures: Sequence[Cure]) -> tuple[Desk, Valuation]:
         market = self.desk.market
