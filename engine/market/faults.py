@@ -13,7 +13,9 @@ from engine.core.wording import counted, listed
 from engine.market.quality_checks import Levels, Suspect
 from engine.market.remedies import ACTIONS, Remedy
 
-BAD_PRICE = Code("bad-price", "serious", "The last price is zero, or too far from the one before to trust.", graded=True)
+BAD_PRICE = Code(
+    "bad-price", "serious", "The last price is zero, or too far from the one before to trust.", graded=True
+)
 INVERTED = Code("inverted-rate", "caution", "A rate is upside down for part of its history.", graded=True)
 UNIT_CHANGE = Code("unit-change", "caution", "Part of a series is in another unit or on another scale.", graded=True)
 SPLIT = Code("split", "caution", "A jump looks like an unadjusted split or a change of units.", graded=True)
@@ -42,7 +44,9 @@ KINDS = {
     "unit-change": Kind("Change of unit", UNIT_CHANGE, "The jump counts as a real move until one side is rescaled."),
     "split": Kind("Possible split", SPLIT, "It counts as a real move until the history is adjusted."),
     "stale-today": Kind("Stale last price", STALE_PRICE, "Value and risk are out of date: import fresh prices."),
-    "interpolated": Kind("Interpolated", INTERPOLATED, "Daily risk is understated: import daily closes if there are any."),
+    "interpolated": Kind(
+        "Interpolated", INTERPOLATED, "Daily risk is understated: import daily closes if there are any."
+    ),
     "rounded": Kind("Coarsely rounded", ROUNDED, "The rounding counts as risk: import more decimals if there are any."),
     "spike": Kind("Spike", SPIKE, "If that is an error, remove it: it counts as two real moves."),
     "weekends": Kind("Filled weekends", FILLED_WEEKENDS, "That understates daily risk until they are left out."),
@@ -181,7 +185,9 @@ def _mendings(fault: Fault, suspect: Suspect) -> tuple[Remedy, ...]:
         return (Remedy("invert-from", name, day, last),) if suspect.returns else both
     if suspect.returns:
         return (Remedy("scale-from", name, day, f"{inverse},{last}"),)
-    earlier = Remedy("split", name, day, inverse) if suspect.like == "split" else Remedy("scale-before", name, day, factor)
+    earlier = (
+        Remedy("split", name, day, inverse) if suspect.like == "split" else Remedy("scale-before", name, day, factor)
+    )
     return earlier, Remedy("scale-from", name, day, inverse)
 
 
@@ -237,7 +243,11 @@ def _uneven(fault: Fault, suspect: Suspect) -> Fault:
         text = f"Is rounded to steps of {suspect.size:g}, which is {suspect.coarseness:.1f} of its daily volatility."
     else:
         how = "Runs in straight lines" if suspect.like == "lines" else "Each day's move follows the last"
-        why = "weekly or monthly values were interpolated" if suspect.like == "lines" else "it were smoothed or interpolated"
+        why = (
+            "weekly or monthly values were interpolated"
+            if suspect.like == "lines"
+            else "it were smoothed or interpolated"
+        )
         text = f"{how}, as if {why}. True daily moves may be {suspect.factor:g} times as large."
     remedy = Remedy("moves", fault.series, fault.day, f"{suspect.factor:g},{fault.last_day}")
     distortion = Distortion(fault.day, fault.last_day, suspect.factor**-2)

@@ -10,7 +10,17 @@ from engine.core.arrays import Days, Flags, Floats
 from engine.core.findings import Finding
 from engine.core.wording import counted
 from engine.market.ewma import DECAY
-from engine.market.faults import KINDS, RECENT_DAYS, Distortion, Fault, as_finding, described, doubted, equal_weights, fading
+from engine.market.faults import (
+    KINDS,
+    RECENT_DAYS,
+    Distortion,
+    Fault,
+    as_finding,
+    described,
+    doubted,
+    equal_weights,
+    fading,
+)
 from engine.market.gaps import LONGEST_BREAK, LONGEST_FILL
 from engine.market.market import Market
 from engine.market.quality_checks import Levels, runs_of
@@ -72,7 +82,9 @@ def find_faults(market: Market) -> tuple[Fault, ...]:
     faults = []
     for fault in _suspect_levels(market, slice(None), range(len(market.series)), 0):
         own = market.dates[present[:, market.column(fault.series)]]
-        doubts = (fault.doubt_under(memory, own) for memory in (equal_weights(min(RECENT_DAYS, len(own))), fading([DECAY])))
+        doubts = (
+            fault.doubt_under(memory, own) for memory in (equal_weights(min(RECENT_DAYS, len(own))), fading([DECAY]))
+        )
         faults.append(replace(fault, doubt=max(fault.level_doubt, *doubts)))
     trading = present.any(axis=1)
     dates = market.dates[trading]

@@ -27,8 +27,7 @@ EXPLAINED_TODAY_SIGMAS = 6.0  # Enough, with swapped digits or a close peer that
 
 def jumps(table: Levels) -> Iterator[Suspect]:
     for column in _worth_a_look(table):
-        rows, levels = table.own(column)
-        if len(rows) > NEIGHBOURS / 5:
+        if table.present[:, column].sum() > NEIGHBOURS / 5:
             yield from _Series(table, column).suspects()
 
 
@@ -91,7 +90,8 @@ class _Series:
             if beside > BREAK_SIGMAS * sigma > 0:
                 low = levels[start]
                 # A file's errors are codes such as 0 and -999, or a stray minus sign. Oil did trade below zero.
-                slip = low == round(low) or abs(low + beside) < 2 * ORDINARY_SIGMAS * sigma or low < -10 * beside
+                negated = abs(low + beside) < min(2 * ORDINARY_SIGMAS * sigma, beside / 4)
+                slip = low == round(low) or negated or low < -10 * beside
                 kind = "bad-price" if end == len(levels) else "spike"
                 first, last, size = int(self.rows[start]), int(self.rows[end - 1]), float((beside - low) / sigma)
                 yield Suspect(kind, self.column, first, last, size, 1.0, "zero" if slip else "real", kind == "spike")
@@ -157,7 +157,8 @@ class _Series:
                     measured = math.exp((self.changes[step] - self.changes[back]) / 2)
                     return self._suspect("unit-change", step, back, factor if like else float(f"{measured:.4g}"))
                 if back - step <= LONGEST_SPIKE and self.sizes[step] > WILD_SIGMAS * self._sigma(step):
-                    return self._suspect("spike", step, back)
+                    panic = self.sizes[step] < 2 * WILD_SIGMAS * self._sigma(step)  # As in bills, in September 2008.
+                    return self._suspect("spike", step, back, like="real" if panic else "")
         return None
 
     def _break(self, step: int) -> Suspect | None:
@@ -180,7 +181,7 @@ class _Series:
     def _shared(self, step: int) -> bool:
         """Whether its peer fell with it, though not in lockstep, as another class of the same share would split."""
         peer = self.table.peer(self.column, self.rows[step + 1] - 1, self.rows[step + 1] - 1)
-        return peer is not None and 0.3 < peer.explained[0] / (peer.explained[0] + peer.left_over[0])
+        return peer is not None and peer.explained[0] / (peer.explained[0] + peer.left_over[0]) > 0.3
 
     def _explanation(self, step: int) -> tuple[str, float]:
         """What would make an ordinary day of a jump, and the factor by which it multiplied the levels."""

@@ -42,7 +42,7 @@ def suspect_levels(case: Case) -> Iterator[Finding]:
         if change is not None:
             effect = case.share(change) * (SURE_ERROR_WEIGHT if first.explained else 1.0)
         effect = min(max(effect, each.floor), BELOW_SERIOUS if first.may_be_real else math.inf)
-        finding = as_finding(each.faults).weighed(effect, case.headline)
+        finding = as_finding(each.faults).weighed(float(effect), case.headline)
         if first.kind == "stale" and not first.remedies[-1].argument:
             finding = replace(finding, remedies=())  # With no proxy, removing the days leaves a gap that stops the run.
         if change is not None and case.share(change) >= each.floor:
@@ -83,7 +83,9 @@ def _estimated(case: Case, faults: Sequence[Fault]) -> _Doubt:
         doubts = [_doubt(case, fault, model) for model in case.models]
     else:
         dates = case.book.history.dates[: case.days[-1] + 1]
-        doubts = [fault.doubt_under(equal_weights(max(len(case.days) - 1, 1)), dates) if case.models else fault.move / Z_99]
+        doubts = [
+            fault.doubt_under(equal_weights(max(len(case.days) - 1, 1)), dates) if case.models else fault.move / Z_99
+        ]
     estimate, *others = map(effect, doubts)
     floor = max([*others, _level_effect(case, fault), _tail_effect(case, fault, estimate)])
     screen = estimate

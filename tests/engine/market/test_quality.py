@@ -43,7 +43,7 @@ def test_clean_data_and_a_real_crash_have_no_findings():
         (planted(200, 100), "spike", 200),
         (planted(slice(200, None), 0.25), "split", 200),
         (planted(slice(200, None), 10), "split", 200),
-        (planted(399, 100), "split", 399),
+        (planted(399, 100), "bad-price", 399),
         (stale(), "stale", 200),
         (planted(slice(200, 203), np.nan), "short-gaps", 200),
         (planted(slice(200, 220), np.nan), "long-gap", 199),
@@ -90,7 +90,9 @@ def test_findings_keep_to_their_series_and_days():
     assert f"A on {DATES[200]}" in finding.message
     assert fault_findings(market, ["B"], DATES[0], DATES[-1]) == ()
     assert fault_findings(market, ["A"], DATES[210], DATES[-1]) == ()
-    assert fault_findings(market, ["A"], DATES[0], DATES[200]) == ()  # The way back is still in the future.
+    assert fault_findings(market, ["A"], DATES[0], DATES[199]) == ()
+    # A replay that ends on a bad print is spoilt by it, though the way back comes later.
+    assert [each.code for each in fault_findings(market, ["A"], DATES[0], DATES[200])] == ["spike"]
 
 
 def test_a_proxy_lends_its_changes_and_moves_no_known_level():
