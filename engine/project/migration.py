@@ -1,9 +1,12 @@
 """Brings the parts of an older file up to today's format as they are read. The file itself is never touched."""
 
+from dataclasses import replace
 from typing import Any
 
 from engine.core.codec import encode
 from engine.core.findings import UNGRADED
+from engine.project.project import Project
+from engine.risk.limits.terms import OPTION
 
 
 def run_part(run: dict[str, Any]) -> dict[str, Any]:
@@ -11,6 +14,15 @@ def run_part(run: dict[str, Any]) -> dict[str, Any]:
     if "warnings" in run:
         run["findings"] = [encode(UNGRADED(text)) for text in run.pop("warnings")]
     return run
+
+
+def with_limits_fixed(project: Project) -> Project:
+    """A limit that lacks its terms, as all those of version 1 do, takes the project's own settings."""
+    if not project.options.get(OPTION):
+        return project
+    from engine.risk.limits.basis import with_terms_fixed  # It loads every model.
+
+    return replace(project, options=with_terms_fixed(project.options, project.inputs.portfolio))
 
 
 def data_part(described: dict[str, Any]) -> dict[str, Any]:

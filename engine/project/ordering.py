@@ -18,6 +18,7 @@ from engine.files.source import Imported
 from engine.portfolio.table import Portfolio
 from engine.project.demo import demo_project
 from engine.project.importing import map_names, refresh, with_descriptions, with_remedies
+from engine.project.migration import with_limits_fixed
 from engine.project.overrides import combined, surprises
 from engine.project.project import Inputs, Project
 from engine.project.storage import load_project
@@ -104,7 +105,7 @@ def gather(order: Order, progress: Progress) -> Gathered:
         comments={**project.comments, **_comments(order.comment)},
         accepted=with_acceptances(project.accepted, accepted),
     )
-    return Gathered(project, tuple(findings), accepted)
+    return Gathered(with_limits_fixed(project), tuple(findings), accepted)
 
 
 def check_needs(inputs: Inputs, needs: Sequence[Need]) -> None:

@@ -71,7 +71,7 @@ def project_in(archive: Archive, path: str | Path) -> Project:
         if len(set(names)) < len(names):
             raise Damaged("it lists a run twice")
         runs = tuple(reader.with_inputs(RecordedRun, migration.run_part(reader.json(name))) for name in names)
-        return reader.with_inputs(Project, root, runs=runs)
+        return migration.with_limits_fixed(reader.with_inputs(Project, root, runs=runs))
     except ValueError as fault:
         raise refusal(path, f"{reader.last_read}: {fault}") from None
     except (KeyError, TypeError, AttributeError, RecursionError, OverflowError, csv.Error):

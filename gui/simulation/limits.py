@@ -1,9 +1,26 @@
 """The editor of limits."""
 
+from collections.abc import Mapping
+from contextlib import suppress
+
 from PySide6.QtGui import QShowEvent
 
+from engine.core.errors import InputError
+from engine.core.settings import parse_confidence, parse_count
+from engine.core.wording import counted, percent
 from engine.risk.attribution.groups import book_path, book_tree
-from engine.risk.limits.terms import MEASURES, TAIL_MEASURES, Limits, limit_subject, parse_limit
+from engine.risk.limits.basis import MAIN_TERMS, fixed, term_options, terms_in_force, terms_of
+from engine.risk.limits.terms import (
+    MEASURES,
+    TAIL_MEASURES,
+    Limit,
+    Limits,
+    limit_subject,
+    parse_amount,
+    parse_limit,
+    term_text,
+)
+from engine.risk.presets import PRESETS
 from gui.session import Session
 from gui.stress.shocks import curve_titles
 from gui.widgets.basics import Fold
@@ -11,52 +28,102 @@ from gui.widgets.empty import unmet_need
 from gui.widgets.item_editor import Choice, Entry, ItemEditor, setting_of
 
 LIMIT = setting_of(Limits, "limit")
-CONFIDENCES = {"": "The run's first"} | {level: level for level in ("95%", "97.5%", "99%", "99.9%")}
+CONFIDENCES = ("95%", "97.5%", "99%", "99.9%")
 
 
 class LimitEditor(ItemEditor):
+    """A new limit starts from the run's settings. One that is being changed keeps its own."""
+
     def __init__(self, session: Session) -> None:
-        self.measure, self.book = Choice("Measure", MEASURES), Choice("Book")
-        self.confidence, self.series = Choice("Confidence", CONFIDENCES), Choice("Series")
-        self.amount = Entry("Limit", "1.5m")
+        self.measure, self.book, self.series = Choice("Measure", MEASURES), Choice("Book"), Choice("Series")
+        self.confidence = Choice("Confidence", {level: level for level in CONFIDENCES})
+        self.model = Choice("Model", {name: name for name in PRESETS})
+        self.amount, self.horizon, self.base = Entry("Limit", "1.5m"), Entry("Days"), Entry("Currency", "none")
+        self.terms: dict[str, Choice | Entry] = dict(
+            zip(MAIN_TERMS, (self.confidence, self.horizon, self.base, self.model), strict=True)
+        )
+        self._in_force: dict[str, str] = {}
         inputs: list[tuple[Choice | Entry, int]] = [
             (self.measure, 3),
-            (self.confidence, 3),
             (self.series, 3),
             (self.book, 3),
             (self.amount, 2),
+            (self.base, 1),
+            (self.confidence, 2),
+            (self.horizon, 1),
+            (self.model, 3),
         ]
         super().__init__(session, LIMIT, "Add a limit", inputs, captions=True)
         self.measure.currentIndexChanged.connect(self.offer)
 
-    @property
-    def _qualifier(self) -> Choice:
-        return self.confidence if self.measure.value() in TAIL_MEASURES else self.series
-
     def offer(self) -> None:
-        paths = sorted({book_path(cell) for cell in set(self.session.project.inputs.portfolio.cells("book"))} - {""})
+        project, measure = self.session.project, self.measure.value()
+        paths = sorted({book_path(cell) for cell in set(project.inputs.portfolio.cells("book"))} - {""})
         self.book.offer({"": "All positions"} | {path: path for path in book_tree(paths)})
-        whole = curve_titles(self.session) if self.measure.value() == "pv01" else {}
+        whole = curve_titles(self.session) if measure == "pv01" else {}
         self.series.offer(whole | {name: name for name in self.session.series_names()})
-        for choice in (self.confidence, self.series):
-            self.cells[choice].setVisible(choice is self._qualifier)
+        self.cells[self.series].setVisible(measure not in TAIL_MEASURES)
+        for name, widget in self.terms.items():
+            self.cells[widget].setVisible(name in terms_of(measure))
+        with suppress(InputError):  # The form shows what is wrong with a setting.
+            in_force = terms_in_force(project.options, project.inputs.portfolio)
+            if in_force != self._in_force and self._changing is None:
+                self._show_terms(in_force)
+                self._in_force = in_force
 
     def compose(self) -> str:
-        return (
-            f"{limit_subject(self.measure.value(), self._qualifier.value(), self.book.value())}={self.amount.value()}"
-        )
+        measure, project = self.measure.value(), self.session.project
+        in_force = terms_in_force(project.options, project.inputs.portfolio)
+        terms = {name: self.terms[name].value() for name in terms_of(measure) if self.terms[name].value()}
+        model = dict(parse_limit(self._changing).terms) if self._changing else in_force
+        if "model" in terms and terms["model"] == model.get("model"):
+            terms |= {name: value for name, value in model.items() if name not in MAIN_TERMS}
+        subject = limit_subject(measure, "" if measure in TAIL_MEASURES else self.series.value(), self.book.value())
+        parse_amount(self.amount.value())
+        item = f"{subject}={self.amount.value()}{term_text(terms.items())}"
+        term_options(parse_limit(item))
+        self._in_force = {} if self._changing else in_force  # So that the next limit starts from the run's again.
+        return fixed(item, project.options, project.inputs.portfolio)
 
     def load(self, item: str) -> None:
         limit = parse_limit(item)
         self.measure.set_value(limit.measure)
-        self._qualifier.set_value(limit.qualifier)
+        if limit.measure not in TAIL_MEASURES:
+            self.series.set_value(limit.qualifier)
         self.book.set_value(limit.book)
-        self.amount.set_value(item.rpartition("=")[2].strip())
+        self.amount.set_value(f"{limit.amount:,.15g}")
+        self._show_terms(self._in_force | _terms(limit))
 
     def describe(self, item: str) -> str:
         limit = parse_limit(item)
-        subject = f"{MEASURES[limit.measure]} {limit.qualifier}".strip()
-        return f"{subject}, {limit.book or 'all positions'}: at most {limit.amount:,.12g}"
+        terms = _terms(limit)
+        subject = f"{MEASURES[limit.measure]} {terms.pop('confidence', limit.qualifier)}".strip()
+        amount = f"{terms.pop('base', '').upper()} {limit.amount:,.12g}".strip()
+        days = f" over {counted(parse_count(terms.pop('horizon')), 'day')}" if "horizon" in terms else ""
+        under = f", under {terms.pop('model')}" if "model" in terms else ""
+        details = "".join(f", {name} {value}" for name, value in terms.items())
+        return f"{subject}{days}, {limit.book or 'all positions'}: at most {amount}{under}{details}"
+
+    def subject(self, item: str) -> str:
+        try:
+            limit = parse_limit(item)
+        except ValueError:
+            return item
+        terms = _terms(limit)
+        what = terms.get("confidence", limit.qualifier), terms.get("horizon", ""), terms.get("model", "")
+        return "\n".join((limit.measure, limit.book, *what)).casefold()
+
+    def _show_terms(self, terms: Mapping[str, str]) -> None:
+        for name, widget in self.terms.items():
+            widget.set_value(terms.get(name, ""))
+
+
+def _terms(limit: Limit) -> dict[str, str]:
+    """With the confidence as the drop-down writes it, wherever the limit gives it."""
+    terms = dict(limit.terms)
+    if limit.measure in TAIL_MEASURES and (level := limit.qualifier or terms.get("confidence")):
+        terms["confidence"] = percent(parse_confidence(level))
+    return terms
 
 
 class LimitsFold(Fold):

@@ -73,12 +73,28 @@ def test_a_limit_is_set_and_changed(open_page, settle):
     page.limits.toggle.click()
     editor = page.findChild(LimitEditor)
     fill(editor, measure="exposure", series="EURAUD", book="FX/Carry", amount="10m")
-    assert editor.items == ["exposure:EURAUD@FX/Carry=10m"]
+    assert editor.items == ["exposure:EURAUD@FX/Carry=10m; base=EUR"]
     assert settle(page).outcome.document.figures["breached"]
     editor.change(editor.items[0])
     fill(editor, book="FX", amount="50m")
-    assert (editor.items, page.limits.toggle.text()) == (["exposure:EURAUD@FX=50m"], "Limits (1)")
+    assert (editor.items, page.limits.toggle.text()) == (["exposure:EURAUD@FX=50m; base=EUR"], "Limits (1)")
     assert not settle(page).outcome.document.figures["breached"]
+
+
+def test_a_limit_keeps_its_terms_when_the_settings_or_its_amount_change(open_page, settle):
+    page = open_page(SimulationTab, "var")
+    page.session.set_options({"model.model": "historical", "model.window": "500"})
+    page.limits.toggle.click()
+    editor = page.findChild(LimitEditor)
+    fill(editor, amount="100k")
+    (before,) = settle(page).outcome.document.figures["limits"]
+    page.session.set_options({"simulation.confidence": "90%", "model.window": "", "valuation.base": "USD"})
+    assert settle(page).outcome.document.figures["limits"] == [before]
+    editor.change(editor.items[0])
+    fill(editor, amount="200k")
+    assert editor.items == ["var=200k; confidence=99%; horizon=1; base=EUR; model=historical; window=500"]
+    fill(editor, amount="50k")
+    assert editor.items[1] == "var=50k; confidence=90%; horizon=1; base=USD; model=historical"
 
 
 def test_a_trade_is_proposed(open_page, settle):

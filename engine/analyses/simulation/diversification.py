@@ -16,7 +16,7 @@ from engine.risk.attribution.groups import grouped, groupings
 from engine.risk.attribution.main_run import MainRun, main_run
 from engine.risk.desk import Desk
 
-ALONE_HELP = "What it would be with no other positions, on the same scenarios."
+ALONE_HELP = "What a run with no other positions would report."
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,7 @@ def _document(desk: Desk, options: Options, job: Job) -> Document:
         grouped(main.book, by)
     except InputError as error:
         raise InputError(str(error), option="diversification.by") from None
-    found = diversification(main, by, job.part(0.2, 1))
+    found = diversification(desk, main, by, job.part(0.2, 1))
     counts = [(name, len(grouped(main.book, name)[0])) for name in groupings(main.book)]
     choices = Table(
         "Ways to group",

@@ -39,7 +39,7 @@ def _describe(desk: Desk, request: RiskRequest, result: VarResult) -> Document:
     histograms = [chart for run in result.runs if (chart := pnl_histogram(run, book.base))]
     charts: list[Block] = [*histograms[:1], *([model_bars(result)] if len(result.runs) > 1 else [])]
     summary: list[Block] = [*headline(result, request.simulation.horizon), results_table(result)]
-    summary += limit_blocks(result.limits, first.model.name, book.base)
+    summary += limit_blocks(result.limits)
     positions: list[Block] = [contributions_table(book, first.model.name, first.estimates[0], SHOWN_POSITIONS)]
     positions += _splits(result)
     positions += [contributions_table(book, run.model.name, e) for run in result.runs for e in run.estimates]

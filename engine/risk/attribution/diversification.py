@@ -1,7 +1,7 @@
 """What each group of positions would risk alone, and how their profits move together."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -12,11 +12,13 @@ from engine.portfolio.book import Book
 from engine.portfolio.sensitivities import Sensitivities
 from engine.risk.attribution.groups import grouped, part_of, totals
 from engine.risk.attribution.main_run import MainRun
+from engine.risk.attribution.standalone import standalone
+from engine.risk.desk import Desk
 from engine.risk.measures import Sample
 from engine.risk.run import ModelRun
 from engine.risk.stress.links import root_of
 
-MOST_GROUPS = 16  # Each costs a run. Beyond this the smallest are taken together.
+MOST_GROUPS = 16  # Each costs two runs. Beyond this the smallest are taken together.
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +37,7 @@ class Diversification:
         return self.alone.sum(axis=0) - self.parts.sum(axis=0)
 
 
-def diversification(main: MainRun, by: str, job: Job) -> Diversification:
+def diversification(desk: Desk, main: MainRun, by: str, job: Job) -> Diversification:
     book, estimate = main.book, main.estimate
     names, groups = grouped(book, by)
     parts = np.column_stack([estimate.var_parts, estimate.es_parts])
@@ -44,13 +46,19 @@ def diversification(main: MainRun, by: str, job: Job) -> Diversification:
         groups = np.where(np.isin(groups, kept), np.searchsorted(kept, groups), len(kept))
         names = [*(names[group] for group in kept), f"The other {len(names) - len(kept):,}"]
     books = [part_of(book, groups == group) for group in range(len(names))]
-    runs = [main.alone(own, job.step(index, len(books))) for index, own in enumerate(books)]
+    # A correlation needs scenarios in common, which the runs of each group alone do not have.
+    shared = [main.alone(own, job.part(0, 0.5).step(index, len(books))) for index, own in enumerate(books)]
+    request = replace(main.request, models=replace(main.request.models, models=(main.run.model,)))
+    runs = [
+        standalone(desk, request, book, groups == group, job.part(0.5, 1).step(group, len(names)))
+        for group in range(len(names))
+    ]
     return Diversification(
         tuple(names),
         totals(groups, book.values),
         totals(groups, parts),
-        np.array([(run.estimates[0].var, run.estimates[0].es) for run in runs]),
-        correlations(books, runs, job),
+        np.array([(run.var, run.es) for run in runs]),
+        correlations(books, shared, job),
         tuple(
             finding.within(n)
             for n, run in zip(names, runs, strict=True)

@@ -2,13 +2,19 @@ import numpy as np
 import pytest
 from pytest import approx
 
+from engine import compute
 from engine.cli.dispatch import run_command
 from engine.core.codec import decode, encode
+from engine.core.corrections import as_in_edition
 from engine.core.errors import InputError
-from engine.risk.limits.terms import parse_amount
+from engine.portfolio.table import Portfolio
+from engine.project.project import Inputs, Project
+from engine.project.storage import load_project, save_project
+from engine.risk.limits.basis import fixed
+from engine.risk.limits.terms import parse_amount, parse_limit
 from engine.risk.request import RiskRequest
 from tests.asking import ask
-from tests.desks import CHANGES, covariance, desk_at_100, flat_curve
+from tests.desks import CHANGES, covariance, desk_at_100, ending_at, flat_curve
 from tests.pricing import bond_price
 
 DESK = desk_at_100(
@@ -68,6 +74,11 @@ def test_a_breach_gives_exit_status_3(limit, status, capsys):
         ("exposure:UST=1m", "is a curve"),
         ("pv01:A=1m", "not a yield"),
         ("var:99.9%=1m", "too few"),
+        ("var=1m, horizon=10", "put a semicolon"),
+        ("var=1m; days=10", "not a term"),
+        ("var=1m; horizon=0", "for its horizon, use 1 or more"),
+        ("var=1m; model=normal,historical", "one model"),
+        ("var:95%=1m; confidence=99", "confidence twice"),
     ],
 )
 def test_a_limit_that_cannot_be_measured_is_refused(limit, message):
@@ -85,3 +96,79 @@ def test_limits_are_recorded_and_a_request_without_them_still_reads():
     assert decode(RiskRequest, recorded) == request
     del recorded["limits"]
     assert decode(RiskRequest, recorded).limits.limit == ()
+
+
+SMALL = {"factor": "B", "value": 1e6, "book": "Small"}
+BIG = [{"factor": "A", "value": 1e8, "book": "Big"}, {"factor": "C", "value": -4e7, "book": "Big"}]
+
+
+@pytest.mark.parametrize("model", ["filtered", "normal", "mixture-copula", "riskmetrics"])
+def test_a_books_figures_are_those_of_a_run_of_it_alone(model):
+    flags = {"model": model, "scenarios": 2000}
+    (alone,) = ask("var", desk_at_100(SMALL), **flags).figures["results"]
+    whole = desk_at_100(*BIG, SMALL)
+    limits = ask("var", whole, limit=["var@Small=1m", "es@Small=1m"], **flags).figures["limits"]
+    assert [limit["used"] for limit in limits] == approx([alone["var"], alone["es"]], rel=1e-12)
+    assert ask("diversification", whole, **flags).figures["groups"][1]["var"] == approx(alone["var"], rel=1e-12)
+
+
+def test_the_first_edition_measured_a_book_on_the_scenarios_of_all():
+    def used():
+        return ask("var", desk_at_100(*BIG, SMALL), limit="var@Small=1m").figures["limits"][0]["used"]
+
+    with as_in_edition(1) as withheld:
+        then = used()
+    assert "book-alone" in [correction.name for correction in withheld] and then != approx(used(), rel=1e-3)
+
+
+def test_a_book_of_cash_in_the_base_currency_uses_nothing():
+    desk = desk_at_100(SMALL, {"type": "cash", "quantity": 1e6, "book": "Cash"})
+    assert usage("var@Cash=1k", desk)["used"] == 0
+
+
+def test_a_limit_in_another_currency_is_measured_in_it():
+    desk = desk_at_100({**SMALL, "currency": "USD"}, EURUSD=ending_at(1.25, CHANGES[:, 2]))
+    pnl = 1e6 / 1.25 * np.expm1(CHANGES[-250:, 1] - CHANGES[-250:, 2])
+    got = usage("var=1m; base=EUR", desk, base="USD")
+    assert (got["base"], got["used"]) == ("EUR", approx(-np.quantile(pnl, 0.01, method="weibull")))
+    assert usage("exposure:B=1m; base=EUR", desk, base="USD")["used"] == approx(8e5)
+
+
+@pytest.fixture(scope="module")
+def limited(tmp_path_factory):
+    path = tmp_path_factory.mktemp("limits") / "desk.fractile"
+    limits = ["var=300k", "es:97.5%@FX/Carry=1m", "exposure:EURAUD=20m", "total-exposure:EURAUD=20m"]
+    return path, compute("var", demo=True, model="normal", scenarios=2000, decay=0.97, limit=limits, save=path)[
+        "limits"
+    ]
+
+
+@pytest.mark.parametrize(
+    "view",
+    [
+        {"confidence": 90, "horizon": 2},
+        {"base": "USD"},
+        {"model": "riskmetrics", "decay": 0.9},
+        {"seed": 5, "scenarios": 1000, "sampling": "importance"},
+    ],
+)
+def test_stored_limits_do_not_follow_the_viewer(limited, view):
+    path, as_set = limited
+    assert compute("var", project=path, **view)["limits"] == [approx(limit) for limit in as_set]
+
+
+def test_a_project_whose_limits_have_no_terms_gives_them_its_own_settings(tmp_path):
+    options = {"limits.limit": "var=1m\npv01:UST=5k", "simulation.confidence": "97.5,99", "simulation.horizon": "10"}
+    book = Portfolio.of([{**SMALL, "currency": "usd"}])
+    save_project(Project(Inputs(portfolio=book), options), tmp_path / "old.fractile")
+    assert load_project(tmp_path / "old.fractile").options["limits.limit"].splitlines() == [
+        "var=1m; confidence=97.5%; horizon=10; base=USD; model=filtered",
+        "pv01:UST=5k; base=USD",
+    ]
+
+
+def test_terms_are_fixed_once_and_a_book_may_have_any_name():
+    text = fixed("es:95@A;B=C=1,000; horizon=5", {"model.implied": "A=VIX\nB=VXN"}, Portfolio())
+    assert text == "es:95@A;B=C=1,000; horizon=5; model=filtered; implied=A=VIX | B=VXN"
+    assert fixed(text, {"model.window": "100", "simulation.confidence": "90"}, Portfolio()) == text
+    assert (parse_limit(text).book, parse_limit(text).amount) == ("A;B=C", 1000)

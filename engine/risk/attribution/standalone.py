@@ -1,0 +1,54 @@
+"""The risk of some positions as a run of them alone would report it, whatever else is held."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from engine.core.arrays import Flags
+from engine.core.cache import Cache
+from engine.core.findings import Finding
+from engine.core.job import Job
+from engine.portfolio.book import Book
+from engine.portfolio.editing import without_rows
+from engine.risk.attribution.groups import part_of
+from engine.risk.desk import Desk
+from engine.risk.prepare import open_book
+from engine.risk.request import RiskRequest
+from engine.risk.run import factors_held, run_model
+
+KEPT_FIGURES = 128
+
+
+@dataclass(frozen=True)
+class Standalone:
+    var: float
+    es: float
+    findings: Sequence[Finding] = ()  # Of the model's run; the data is not checked again.
+
+
+def standalone(desk: Desk, request: RiskRequest, book: Book, chosen: Flags, job: Job) -> Standalone:
+    """Under the request's first model and confidence, on the date and in the currency of `book`, the desk's own.
+
+    The whole book's scenarios will not do. Its other holdings shape them: through the calendar, pooled fits, the
+    rescaling by its own P&L, and the random numbers that each factor gets.
+    """
+    model, places = request.models.models[0], book.places[chosen]
+
+    def measure() -> Standalone:
+        if not factors_held(part_of(book, chosen)):
+            return Standalone(0.0, 0.0)
+        own, valuation, apart = book, request.valuation, job
+        if not chosen.all():
+            others = np.setdiff1d(np.arange(len(desk.portfolio.rows)), places).tolist()
+            valuation = replace(valuation, base=book.base, as_of=book.history.as_of, exclude=())
+            apart = replace(job, cache=Cache())  # Many small books would push the whole one out.
+            own = open_book(
+                replace(desk, portfolio=without_rows(desk.portfolio, others)), valuation, apart.part(0, 0.1)
+            )
+        run = run_model(own, model, replace(request, valuation=valuation), apart.part(0.1, 1))
+        return Standalone(run.estimates[0].var, run.estimates[0].es, run.findings)
+
+    inputs = desk.market.digest, desk.portfolio.digest, desk.risk_table, places.tobytes()
+    key = inputs, replace(request.valuation, base=book.base), model, request.simulation
+    return job.cache.get("standalone", key, measure, keep=KEPT_FIGURES)
