@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import cache
+from typing import Any
 
 from engine.core.errors import InputError
 from engine.core.settings import Options, Setting
@@ -52,7 +53,7 @@ def request_for(limit: Limit, request: RiskRequest) -> RiskRequest:
         options, run = term_options(limit), request.simulation
     except ValueError as cure:
         raise InputError(f"{str(cure)[:1].upper()}{str(cure)[1:]}.", option=OPTION) from None
-    terms = {"confidence": run.confidence[:1], "horizon": run.horizon} | Simulation.given(options)
+    terms: dict[str, Any] = {"confidence": run.confidence[:1], "horizon": run.horizon} | Simulation.given(options)
     model = replace(request.models.models[0], **Model.given(options))
     models = replace(request.models, models=(model,))
     if "model.model" in options:
