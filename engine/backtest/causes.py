@@ -41,11 +41,11 @@ def causes(holder: Holder, days: Sequence[int], job: Job) -> dict[date, Cause]:
     found = {}
     for first in range(0, len(days), size):
         group, pause = days[first : first + size], partial(job.progress, first / len(days), "Explaining exceptions")
-        held, changes = holder.on(group[0]), holder.changes(group)
+        held, changes = holder.happened(group)
         split, by_position = split_by_factor(held, changes, years, pause), position_pnl(held, changes, years, pause)
         for day, moves, factors, positions in zip(group, changes.T, split.parts.T, by_position.T, strict=True):
             usual = book.yearly_volatilities[day] * math.sqrt(horizon / TRADING_DAYS)
-            sigmas = [float(m / u) if u > 1e-12 else None for m, u in zip(moves, usual, strict=True)]
+            sigmas = [float(m / u) if u > 1e-12 else None for m, u in zip(moves[: len(usual)], usual, strict=True)]
             cause = Cause(_worst(split.names, factors, sigmas), _worst(book.ids, positions, ()))
             found[book.history.dates[day + horizon].item()] = cause
     return found

@@ -22,9 +22,10 @@ from engine.models.model import Model
 from engine.models.scenarios import Drawing, ScenarioModel
 from engine.portfolio.book import Book, ageing_years
 from engine.portfolio.revaluation.base import Revaluer
-from engine.portfolio.revaluation.exact import position_pnl
 from engine.portfolio.revaluation.registry import revaluer
+from engine.portfolio.route import Route
 from engine.portfolio.sensitivities import Sensitivities
+from engine.risk.along_paths import along
 from engine.risk.measures import Outcome, Sample, check_count
 from engine.risk.methods import ANALYTIC_METHODS
 from engine.risk.run import uses_paths
@@ -64,27 +65,35 @@ class Holder:
     def years(self, horizon: int) -> float:
         return ageing_years(horizon) if self.ageing else 0.0
 
+    def route(self, day: int, horizon: int) -> Route:
+        """The past has only closes, so forecasts too watch barriers at the closes alone."""
+        key = None if self.unchanging else day, horizon
+        return self._revaluers.get("route", key, lambda: Route(self.on(day), horizon, self.years(horizon)), keep=2)
+
     def revaluer(self, way: str, day: int, horizon: int, pause: Pause) -> Revaluer:
         """An unchanging book keeps one for a quarter, laid out by the volatility at the quarter's start."""
         if self.unchanging:
             day -= (day - ENOUGH_CHANGES) % DAYS_ON_A_GRID
-        axis = ChangeAxis(self.book.yearly_volatilities[day] * math.sqrt(horizon / TRADING_DAYS))
+        route = self.route(day, horizon)
+        axis = route.axis(ChangeAxis(self.book.yearly_volatilities[day] * math.sqrt(horizon / TRADING_DAYS)))
         return self._revaluers.get(
-            way, (day, horizon), lambda: revaluer(way, self.on(day), axis, self.years(horizon), pause), keep=2
+            way, (day, horizon), lambda: revaluer(way, route.book, axis, self.years(horizon), pause), keep=2
         )
 
-    def changes(self, days: Sequence[int]) -> Floats:
-        """What the factors did over the horizon from each day: factors × days."""
-        history, starts = self.book.history, np.asarray(days)
-        return change_between(history.levels[starts], history.levels[starts + self.rolling.horizon], history.kinds).T
-
-    def position_pnl(self, day: int) -> Floats:
-        return position_pnl(self.on(day), self.changes([day]), self.years(self.rolling.horizon))[:, 0]
+    def happened(self, days: Sequence[int]) -> tuple[Book, Floats]:
+        """The book along its route, and what the market did from each of some days on which it is the same."""
+        history, starts, route = self.book.history, np.asarray(days), self.route(days[0], self.rolling.horizon)
+        totals = (
+            change_between(history.levels[starts], history.levels[starts + elapsed], history.kinds).T
+            for elapsed in range(1, route.horizon + 1)
+        )
+        return route.book, route.rows(totals)
 
     def pnl(self, days: Sequence[int], pause: Pause) -> Floats:
-        axis, years = ChangeAxis(np.ones(len(self.book.history.names))), self.years(self.rolling.horizon)
-        groups = [days] if self.unchanging else [[day] for day in days]
-        parts = [revaluer("full", self.on(g[0]), axis, years, pause).pnl(self.changes(g), pause) for g in groups]
+        years, parts = self.years(self.rolling.horizon), []
+        for group in [days] if self.unchanging else [[day] for day in days]:
+            book, changes = self.happened(group)
+            parts.append(revaluer("full", book, ChangeAxis(np.ones(len(changes))), years, pause).pnl(changes, pause))
         return np.concatenate(parts)
 
 
@@ -144,7 +153,7 @@ def _batches(
     batch = []
     for day in days:
         pause()
-        batch.append(_changes(fitted, day, drawing, holder.greeks(day), pause))
+        batch.append(_changes(holder, fitted, day, drawing, pause))
         check_count(batch[-1][0].shape[1], max(holder.rolling.confidence), "backtest.confidence")
         if day == days[-1] or len(batch) * batch[-1][0].size >= CELLS_AT_ONCE:
             yield batch
@@ -165,9 +174,9 @@ def _is_off(pnl: Floats, changes: Floats, exact: Revaluer, pause: Pause) -> bool
 
 
 def _changes(
-    fitted: ScenarioModel, day: int, drawing: Drawing, exposures: Sensitivities, pause: Pause
+    holder: Holder, fitted: ScenarioModel, day: int, drawing: Drawing, pause: Pause
 ) -> tuple[Floats, Floats | None]:
     if drawing.horizon == 1:
-        return fitted.next_changes(day, drawing, exposures)
-    paths = fitted.scenarios(day, drawing, exposures)
+        return fitted.next_changes(day, drawing, holder.greeks(day))
+    paths = along(holder.route(day, drawing.horizon), fitted.scenarios(day, drawing, holder.greeks(day)), drawing.seed)
     return np.hstack([paths.draw(block, pause) for block in range(paths.blocks)]), None

@@ -22,6 +22,7 @@ from engine.market.history import ENOUGH_CHANGES, WINDOW_NOT_FILLED, History
 from engine.models.model import Model
 from engine.portfolio.book import Book
 from engine.portfolio.table import Portfolio
+from engine.risk.along_paths import backtest_findings, expiry_findings
 from engine.risk.checks.case import Case
 from engine.risk.checks.registry import checked
 from engine.risk.desk import Desk
@@ -73,7 +74,7 @@ def roll(desk: Desk, portfolios: Sequence[Portfolio], request: BacktestRequest, 
     days, day_findings = backtest_days(history, rolling)
     for model in models:
         _check_first_window(history, model, rolling, days)
-    own_findings = [list(_model_findings(books[0], model, rolling, days)) for model in models]
+    own_findings = [list(_model_findings(holders[0], model, days)) for model in models]
     inputs = desk.market.digest, tuple(p.digest for p in portfolios), valuation, rolling
     tracks = []
     for index, (model, refit) in enumerate(zip(models, request.refits, strict=True)):
@@ -132,14 +133,17 @@ def _check_first_window(history: History, model: Model, rolling: Rolling, days: 
         )
 
 
-def _model_findings(book: Book, model: Model, rolling: Rolling, days: range) -> Iterator[Finding]:
-    history = book.history
+def _model_findings(holder: Holder, model: Model, days: range) -> Iterator[Finding]:
+    book, history, rolling = holder.book, holder.book.history, holder.rolling
     yield from history_findings(history, model)
     if model.window and days[0] < model.window <= history.today:
         yield WINDOW_NOT_FILLED(
             f"Forecasts before {history.dates[model.window]} have fewer than the window's {model.window:,} days."
         )
-    yield from scaling_findings(book, model, rolling)
+    yield from scaling_findings(book, model, rolling, holder.ageing)
+    if rolling.horizon == 1 or uses_paths(model, rolling):
+        yield from expiry_findings(book, rolling.horizon, holder.years(rolling.horizon))
+        yield from backtest_findings(book, rolling.horizon)
 
 
 def _named(job: Job, model: str) -> Job:

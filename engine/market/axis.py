@@ -4,6 +4,7 @@ A block of draws is factors × scenarios. A model may leave its draws as normal 
 those scores goes from a draw straight to profit and loss.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -54,6 +55,38 @@ class ChangeAxis:
 
     def _scales(self, factors: Integers) -> Floats:
         return np.maximum(self.deviations[factors, None], 1e-12)
+
+
+@dataclass(frozen=True, eq=False)
+class WiderAxis:
+    """Another axis, and below its factors some rows that are taken just as they are."""
+
+    axis: Axis
+    deviations: Floats
+
+    @property
+    def reach(self) -> float:
+        return self.axis.reach
+
+    @property
+    def core(self) -> float:
+        return self.axis.core
+
+    def changes(self, draws: Floats, factors: Integers) -> Floats:
+        return self._through(self.axis.changes, draws, factors)
+
+    def coordinates(self, draws: Floats, factors: Integers) -> Floats:
+        return self._through(self.axis.coordinates, draws, factors)
+
+    def changes_at(self, coordinates: Floats, factors: Integers) -> Floats:
+        return self._through(self.axis.changes_at, coordinates, factors)
+
+    def _through(self, mapping: Callable[[Floats, Integers], Floats], values: Floats, factors: Integers) -> Floats:
+        if (own := factors < len(self.axis.deviations)).all():
+            return mapping(values, factors)
+        mapped = values.copy()
+        mapped[own] = mapping(values[own], factors[own])
+        return mapped
 
 
 def all_changes(axis: Axis, draws: Floats) -> Floats:

@@ -49,8 +49,11 @@ class Walk:
 def path_scenarios(filtered: Filtered, day: int, drawing: Drawing, daily_changes: DailyChanges) -> Scenarios:
     walk = Walk(filtered, day, daily_changes)
 
-    def draw(block: int, pause: Pause) -> Floats:
-        totals = walk.totals(drawing.generator(block), drawing.size(block), pause)
-        return next(itertools.islice(totals, drawing.horizon - 1, None))
+    def totals(block: int, pause: Pause) -> Iterator[Floats]:
+        return walk.totals(drawing.generator(block), drawing.size(block), pause)
 
-    return Scenarios(drawing.count, drawing.blocks, draw, ChangeAxis(filtered.deviations[day] * drawing.horizon**0.5))
+    def draw(block: int, pause: Pause) -> Floats:
+        return next(itertools.islice(totals(block, pause), drawing.horizon - 1, None))
+
+    axis = ChangeAxis(filtered.deviations[day] * drawing.horizon**0.5)
+    return Scenarios(drawing.count, drawing.blocks, draw, axis, days=drawing.horizon, walk=totals)

@@ -1,6 +1,6 @@
 """Scenarios in blocks, each seeded from the run's seed and its own index, so that workers cannot change them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -42,6 +42,9 @@ class Scenarios:
     dates: Days | None = None  # For scenarios that are days of the past.
     findings: tuple[Finding, ...] = ()
     tilted: bool = False  # Whether the weights undo importance sampling.
+    days: int = 1
+    # For scenarios that are paths: one block's changes so far at each day's close, of which `draw` gives the last.
+    walk: Callable[[int, Pause], Iterator[Floats]] | None = None
 
     @property
     def factors(self) -> int:

@@ -135,6 +135,12 @@ class Book:
     day: int
     excluded: tuple[str, ...] = ()
     findings: tuple[Finding, ...] = ()
+    laid_on: Integers | None = None  # Set by a `Route`.
+
+    @property
+    def origins(self) -> Integers:
+        """The factor behind each row of a scenario. Only a book laid along a path has more rows than factors."""
+        return np.arange(len(self.quotes.levels)) if self.laid_on is None else self.laid_on
 
     @cached_property
     def values(self) -> Floats:

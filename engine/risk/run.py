@@ -17,8 +17,10 @@ from engine.models.importance import tilted
 from engine.models.model import Model
 from engine.models.scenarios import ScenarioModel
 from engine.portfolio.book import Book, ageing_years
+from engine.portfolio.route import day_in_years
 from engine.portfolio.sensitivities import Sensitivities
 from engine.portfolio.valuation import Valuation
+from engine.risk.along_paths import pathless_findings
 from engine.risk.analytic.base import AnalyticModel
 from engine.risk.checks.case import Case
 from engine.risk.checks.registry import checked
@@ -124,9 +126,8 @@ def run_model(book: Book, model: Model, request: RiskRequest, job: Job, like: Bo
         run = over(1, job.part(0, share)).scaled(math.sqrt(simulation.horizon))
         if uses_paths(model, simulation):
             run = replace(over(simulation.horizon, job.part(share, 1)), square_root=run.estimates)
-    return replace(
-        run, findings=(*findings, *fitted.findings, *run.findings, *scaling_findings(book, model, simulation))
-    )
+    scaling = scaling_findings(book, model, simulation, request.valuation.ageing)
+    return replace(run, findings=(*findings, *fitted.findings, *run.findings, *scaling))
 
 
 def factors_held(book: Book) -> list[str]:
@@ -139,7 +140,7 @@ def uses_paths(model: Model, forecast: Forecast) -> bool:
     return forecast.horizon > 1 and forecast.scaling != "sqrt" and model.method not in ANALYTIC_METHODS
 
 
-def scaling_findings(book: Book, model: Model, forecast: Forecast) -> Iterator[Finding]:
+def scaling_findings(book: Book, model: Model, forecast: Forecast, ageing: bool) -> Iterator[Finding]:
     if forecast.horizon > 1 and not uses_paths(model, forecast):
         if forecast.scaling == "paths":
             yield SETTING_UNUSED(
@@ -149,6 +150,9 @@ def scaling_findings(book: Book, model: Model, forecast: Forecast) -> Iterator[F
             yield SQUARE_ROOT_WITH_OPTIONS(
                 "The book has options, for which the square root of time can give less than half the true loss."
             )
+        years = forecast.horizon * day_in_years(book) * ageing
+        by_paths = None if model.method in ANALYTIC_METHODS else f"{forecast.scope}.scaling"
+        yield from pathless_findings(book, forecast.horizon, years, by_paths)
 
 
 def _analytic_run(greeks: Sensitivities, model: Model, fitted: AnalyticModel, simulation: Simulation) -> ModelRun:

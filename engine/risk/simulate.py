@@ -11,15 +11,15 @@ from engine.core.errors import InputError
 from engine.core.findings import Code, Finding
 from engine.core.job import Job
 from engine.core.progress import Pause
-from engine.core.wording import listed
 from engine.market.axis import all_changes
 from engine.models.scenarios import Scenarios
 from engine.portfolio.book import Book
-from engine.portfolio.instruments.barrier import Barrier
 from engine.portfolio.revaluation.base import Revaluer
 from engine.portfolio.revaluation.exact import exact_revaluer
 from engine.portfolio.revaluation.grid import grid_revaluer
 from engine.portfolio.revaluation.registry import revaluer as make_revaluer
+from engine.portfolio.route import Route
+from engine.risk.along_paths import along, expiry_findings, past_day_findings
 from engine.risk.capacity import check_memory
 from engine.risk.measures import Sample, tail_share
 from engine.risk.request import Forecast
@@ -29,7 +29,6 @@ GRID_TOLERANCE = 5e-5  # Of the VaR, in any one checked scenario.
 REFINEMENT = 4
 FEWEST_KEPT = 100
 
-BARRIER_UNWATCHED = Code("barrier-unwatched", "caution", "A barrier is checked only at the end of the horizon.")
 GRID_REPLACED = Code(
     "grid-replaced", "note", "The pricing grid missed its tolerance, so a finer one or exact prices were used."
 )
@@ -47,10 +46,11 @@ class Checkpoint:
 @dataclass(frozen=True, eq=False)
 class Simulated:
     sample: Sample
+    book: Book  # As it was revalued: along its route, so that it reads every row of `tail`.
     scenarios: Scenarios
     revaluer: Revaluer
     years: float  # By which the book was aged.
-    tail: Floats  # The draws of the worst scenarios, the very worst first: factors × scenarios.
+    tail: Floats  # The draws of the worst scenarios, the very worst first: rows × scenarios.
     checkpoints: tuple[Checkpoint, ...]
     grid_error: float | None = None
     findings: tuple[Finding, ...] = ()
@@ -63,20 +63,19 @@ class Simulated:
 
 
 def simulate(book: Book, scenarios: Scenarios, years: float, forecast: Forecast, job: Job) -> Simulated:
-    simulated = _checked(book, scenarios, years, forecast, job)
-    barriers = [book.ids[member] for s in book.sleeves if isinstance(s.pricer, Barrier) for member in s.members]
-    if forecast.horizon == 1 or not barriers:
-        return simulated
-    unseen = BARRIER_UNWATCHED(
-        f"{listed(barriers)}: a barrier knocks only if the horizon ends past it, not if it is touched on the way.",
-        barriers,
-    )
-    return replace(simulated, findings=(*simulated.findings, unseen))
+    past_days = scenarios.dates is not None
+    route = Route(book, scenarios.days, years, between_closes=not past_days)
+    simulated = _checked(route.book, along(route, scenarios, forecast.seed), years, forecast, job)
+    findings = [*simulated.findings, *expiry_findings(book, scenarios.days, years)]
+    if past_days and forecast.horizon == 1:
+        pause = partial(job.progress, 1.0, "Checking barriers")
+        findings += past_day_findings(book, scenarios, years, simulated.sample, forecast.confidence[0], pause)
+    return replace(simulated, findings=tuple(findings))
 
 
 def _checked(book: Book, scenarios: Scenarios, years: float, forecast: Forecast, job: Job) -> Simulated:
     pause = partial(job.progress, 0.0, "Pricing the book")
-    run = partial(_revalue, scenarios, years, forecast, job.part(0.03, 0.97))
+    run = partial(_revalue, book, scenarios, years, forecast, job.part(0.03, 0.97))
     simulated = run(make_revaluer(forecast.revaluation, book, scenarios.axis, years, pause))
     if forecast.revaluation != "grid":
         return simulated
@@ -105,7 +104,9 @@ def _kept(count: int, confidences: Sequence[float]) -> int:
     return min(count, max(FEWEST_KEPT, int(1.5 * count * tail_share(min(confidences))) + 8))
 
 
-def _revalue(scenarios: Scenarios, years: float, forecast: Forecast, job: Job, revaluer: Revaluer) -> Simulated:
+def _revalue(
+    book: Book, scenarios: Scenarios, years: float, forecast: Forecast, job: Job, revaluer: Revaluer
+) -> Simulated:
     kept = _kept(scenarios.count, forecast.confidence) if scenarios.weights is None else scenarios.count
     check_memory(scenarios.count, kept, scenarios.factors, forecast.block_size, job.workers)
     worst = _Worst(kept)
@@ -133,7 +134,8 @@ def _revalue(scenarios: Scenarios, years: float, forecast: Forecast, job: Job, r
             checkpoints.append(_checkpoint(first(done), forecast))
             job.progress(done / scenarios.count, "Simulating", tuple(checkpoints))
     sample = first(done)
-    return Simulated(sample, scenarios, revaluer, years, worst.draws(), (*checkpoints, _checkpoint(sample, forecast)))
+    checkpoints.append(_checkpoint(sample, forecast))
+    return Simulated(sample, book, scenarios, revaluer, years, worst.draws(), tuple(checkpoints))
 
 
 def _checkpoint(sample: Sample, forecast: Forecast) -> Checkpoint:

@@ -33,7 +33,9 @@ def price_ticket(desk: Desk, ticket: Ticket, valuation: Valuation, job: Job) -> 
     ticket = replace(ticket, factor=ticket.factor or next(iter(desk.market.names), ""))
     probe = _priced(desk, [ticket.row(Leg("call", 1), ticket.strike)], valuation, job.part(0, 0.3))
     option, factor = probe.sleeves[0].pricer, int(probe.sleeves[0].inputs[0, 0])
-    assert isinstance(option, Option)
+    if not isinstance(option, Option):
+        message = "Expiry (--expiry): an option that expires today has no risk to show. Give a later one."
+        raise InputError(message, option=f"{Ticket.scope}.expiry")
     centre, term, level = option.strike.item(), option.term.item(), probe.quotes.levels[factor]
     legs = ticket.rows(centre)
     book = _priced(desk, legs, valuation, job.part(0.3, 0.6))

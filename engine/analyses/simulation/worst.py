@@ -39,14 +39,19 @@ def _document(desk: Desk, options: Options, job: Job) -> Document:
     if rank > changes.shape[1]:
         raise InputError(f"There are only {changes.shape[1]} scenarios. Choose a lower rank.", option="worst.rank")
     pause = partial(job.progress, 0.8, "Pricing the worst scenarios")
-    split = split_by_factor(book, changes, simulated.years, pause)
+    split = split_by_factor(simulated.book, changes, simulated.years, pause)
     at = rank - 1
     further = {TIME_DECAY: float(split.time_decay[at]), CROSS_EFFECTS: float(split.cross_effects[at])}
     moves = factor_table(
-        f"By factor: rank {rank}", book.history, changes[:, at], split.alone[:, at], further, book.base
+        f"By factor: rank {rank}",
+        book.history,
+        changes[: len(split.factors), at],
+        split.alone[:, at],
+        further,
+        book.base,
     )
     holdings = holding_tables(
-        book, position_pnl(book, changes[:, at:rank], simulated.years, pause)[:, 0], f"rank {rank}"
+        book, position_pnl(simulated.book, changes[:, at:rank], simulated.years, pause)[:, 0], f"rank {rank}"
     )
     worst, dates = float(simulated.sample.ranked[0]), simulated.scenarios.dates
     source = "" if dates is None else f", drawn from {dates[simulated.sample.order[0]]},"

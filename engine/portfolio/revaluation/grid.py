@@ -12,6 +12,7 @@ from engine.portfolio.book import Book, Sleeve
 from engine.portfolio.instruments.american import American
 from engine.portfolio.instruments.fixed_income import FixedIncome
 from engine.portfolio.instruments.linear import Linear
+from engine.portfolio.instruments.watched import Watched
 from engine.portfolio.revaluation.base import Converted, SleeveValuer
 from engine.portfolio.revaluation.cash_flows import CashFlowValuer
 from engine.portfolio.revaluation.exact import ExactValuer
@@ -36,6 +37,8 @@ def _valuers(sleeve: Sleeve, axis: Axis, years: float, fineness: int, pause: Pau
         yield NettedValuer(sleeve, sleeve.pricer, axis, years)
     elif isinstance(sleeve.pricer, FixedIncome):
         yield CashFlowValuer(sleeve, sleeve.pricer, axis, years)
+    elif isinstance(sleeve.pricer, Watched):
+        yield ExactValuer(sleeve, axis, years)
     elif len(sleeve.inputs) == 1:
         yield from _on_lines(sleeve, axis, years, Nodes(axis.reach, INTERVALS * fineness), pause)
     elif len(sleeve.inputs) == 2 and worth_a_surface(sleeve):

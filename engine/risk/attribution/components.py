@@ -34,7 +34,8 @@ class _ByFactor(Sensitivities):
 
     def by_position(self, terms: Terms, multipliers: Floats) -> Floats:
         count = len(self.book.history.names)
-        rows = np.where(terms.first == terms.second, terms.first, count + 1)
+        first, second = self.book.origins[terms.first], self.book.origins[terms.second]
+        rows = np.where(first == second, first, count + 1)
         return np.bincount(rows, terms.size * multipliers, count + 2).astype(float)
 
 
@@ -61,7 +62,7 @@ def splits_cheaply(main: MainRun) -> bool:
 
 
 def _simulated_parts(main: MainRun, simulated: Simulated, job: Job) -> Floats:
-    book, estimate, revaluation = main.book, main.estimate, main.request.simulation.revaluation
+    book, estimate, revaluation = simulated.book, main.estimate, main.request.simulation.revaluation
     weights = -main.run.scale * simulated.tail_weights(estimate.confidence)
     used = np.flatnonzero(weights.any(axis=1))
     greeks = _ByFactor(book)
@@ -72,11 +73,12 @@ def _simulated_parts(main: MainRun, simulated: Simulated, job: Job) -> Floats:
         for column, weight in enumerate(weights[used].T):
             parts[:, column] = greeks.by_position(greeks.linear, (changes @ weight)[greeks.linear.first])
             if revaluation == "delta-gamma":
-                squares = (np.square(changes) @ weight)[greeks.quadratic.first]
-                parts[:, column] += greeks.by_position(greeks.quadratic, squares)
+                _, first, second, places = greeks.net_quadratic
+                products = (changes[first] * changes[second]) @ weight
+                parts[:, column] += greeks.by_position(greeks.quadratic, products[places])
     else:
         # A position with one factor is already split. Only the others need pricing again.
-        sole = _sole_factors(book)
+        sole = _sole_factors(main.book)
         known = np.column_stack([estimate.var_parts, estimate.es_parts]) - decay
         np.add.at(parts, sole[sole >= 0], known[sole >= 0])
         if (several := sole == _SEVERAL).any():

@@ -37,15 +37,15 @@ class FactorSplit:
 
 
 def split_by_factor(book: Book, changes: Floats, years: float, pause: Pause = no_pause) -> FactorSplit:
-    """`changes` is factors × scenarios, and the book grows `years` older in each."""
+    """`changes` is rows × scenarios, and the book grows `years` older in each. A factor's rows all move together."""
     count = changes.shape[1]
-    alone, decay, cross = np.zeros(changes.shape), 0.0, np.zeros(count)
+    alone, decay, cross = np.zeros((len(book.history.names), count)), 0.0, np.zeros(count)
     moved = book.quotes.after(changes, np.arange(len(changes)))
     for sleeve in book.sleeves:
         for _, piece in sleeve.batches(count):
             pause()
-            factors = slot_factors(piece)
-            today = [book.quotes.levels[row, None] for row in factors]
+            rows = slot_factors(piece)
+            factors, today = book.origins[rows], [book.quotes.levels[row, None] for row in rows]
             still = _worth(piece, today, years)
             decay += float(still.sum() - piece.units @ piece.prices * piece.rate)
             explained = np.zeros(count)
@@ -53,12 +53,13 @@ def split_by_factor(book: Book, changes: Floats, years: float, pause: Pause = no
                 # One series can be both an option's underlying and its exchange rate. It counts once, in both roles.
                 first = ~(factors[:slot] == own).any(axis=0)
                 if first.any():
-                    levels = [_where(row == own, moved[row], now) for row, now in zip(factors, today, strict=True)]
+                    slots = zip(factors, rows, today, strict=True)
+                    levels = [_where(factor == own, moved[row], now) for factor, row, now in slots]
                     gains = (_worth(piece, levels, years) - still)[first]
                     np.add.at(alone, own[first], gains)
                     explained += gains.sum(axis=0)
             if (factors != factors[:1]).any():
-                cross += (_worth(piece, list(moved[factors]), years) - still).sum(axis=0) - explained
+                cross += (_worth(piece, list(moved[rows]), years) - still).sum(axis=0) - explained
     return FactorSplit(book.history.names, alone, np.full(count, decay), cross)
 
 

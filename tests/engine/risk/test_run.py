@@ -43,13 +43,6 @@ def test_linear_models_say_that_they_miss_gamma():
     assert "gamma" not in said(risk(LINEAR, model="riskmetrics").findings)
 
 
-@pytest.mark.parametrize("horizon", [1, 3])
-def test_a_barrier_is_said_to_go_unwatched_within_a_longer_horizon(horizon):
-    desk = desk_of(CHANGES, [{**STRANGLE[1], "barrier": 1, "barrier_type": "down-out"}])
-    told = said(risk(desk, model="historical", horizon=horizon, scenarios=500).findings)
-    assert ("touched on the way" in told) == (horizon > 1)
-
-
 def test_the_delta_gamma_variance_is_that_of_simulating_the_parabola():
     flags = {"volatility": "constant", "window": 500, "ageing": "no"}
     analytic = risk(WITH_OPTIONS, model="delta-gamma", **flags).runs[0].outcome

@@ -1,0 +1,179 @@
+"""A book laid along a path: what expires on the way is settled on that day's levels, and barriers are watched.
+
+A scenario gains rows below its factors: a factor's change up to an earlier day, or whether a barrier was touched. The
+positions concerned read those rows as they would any factor's, so every way of revaluing serves as it is.
+"""
+
+import itertools
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from engine.core.arrays import Flags, Floats, Integers
+from engine.core.corrections import Correction
+from engine.market.axis import Axis, ChangeAxis, WiderAxis
+from engine.portfolio.book import Book, Quotes, Sleeve
+from engine.portfolio.instruments.watched import Watched
+from engine.portfolio.position import DAYS_IN_YEAR
+
+SETTLED_ON_ITS_DAY = Correction(
+    "settled-on-its-day",
+    2,
+    "An option, forward or future that expires inside the horizon is settled on the path's level and exchange rate of "
+    "that day, in runs and backtests. It used to be paid on the horizon's last level, and so hedged to the end.",
+)
+BARRIERS_WATCHED = Correction(
+    "barriers-watched",
+    2,
+    "A barrier knocks if it is touched on the way, in runs and backtests. It used to knock only if the horizon ended "
+    "past it.",
+)
+
+# Two calendar days hold no weekend and so are two trading days, though 2 ÷ 1.4 is nearer to one.
+ROUNDED_UP_FROM = 1 / 3
+# In the standard deviations of one day. From further off, a day that touches a barrier also ends past it or beside it.
+ONE_DAYS_REACH = 8.0
+
+# For a factor, a number between 0 and 1 in each scenario, which decides a touch between two closes.
+Chances = Callable[[int], Floats]
+
+
+def settling_days(sleeve: Sleeve, horizon: int, years: float) -> Integers:
+    """The day of the path on whose close each position is settled: the last, if it outlives the horizon."""
+    if not years:
+        return np.full(len(sleeve.members), horizon)
+    return np.clip(np.ceil(sleeve.expiries * horizon / years - ROUNDED_UP_FROM), 1, horizon).astype(np.intp)
+
+
+def within_reach(sleeve: Sleeve, years: float, deviations: float) -> Flags:
+    """The positions with a live barrier that is within so many standard deviations of a move over `years`."""
+    if not sleeve.watched.any():
+        return sleeve.watched
+    return sleeve.watched & (sleeve.pricer.clearance(sleeve.levels)[:, 0] < deviations * np.sqrt(years))
+
+
+def day_in_years(book: Book) -> float:
+    return book.history.calendar_days_per_day / DAYS_IN_YEAR
+
+
+@dataclass(frozen=True, eq=False)
+class _Watch:
+    sleeve: Sleeve  # As it is in the plain book.
+    days: int
+    rows: Integers
+
+
+class _Lookout:
+    """Follows the chance that each barrier is still untouched, given the closes so far."""
+
+    def __init__(self, sleeve: Sleeve, step: float | None) -> None:
+        self._sleeve, self._step = sleeve, step
+        self._clearance = np.maximum(sleeve.pricer.clearance(sleeve.levels), 0)
+        self.untouched: Floats = np.ones((1, 1))
+
+    def see(self, changes: Floats) -> None:
+        sleeve = self._sleeve
+        factors, places = np.unique(sleeve.inputs, return_inverse=True)
+        levels = sleeve.quotes.after(changes[factors], factors)
+        before = self._clearance
+        self._clearance = np.maximum(sleeve.pricer.clearance([levels[own] for own in places]), 0)
+        # A Brownian bridge between the two closes, at the volatility with which the option is priced.
+        kept = -np.expm1(-2 / self._step * before * self._clearance) if self._step else self._clearance > 0
+        self.untouched = self.untouched * kept
+
+
+class Route:
+    """`book` is for revaluing alone. It is the plain book itself if nothing in that depends on the path."""
+
+    def __init__(self, book: Book, horizon: int, years: float, between_closes: bool = False) -> None:
+        self.horizon, self._plain = horizon, book
+        self._step = day_in_years(book) if between_closes else None
+        self._origins = list(range(len(book.quotes.levels)))
+        self._stops: dict[int, dict[int, int]] = {}  # The row for each day and factor.
+        self._watches: list[_Watch] = []
+        sleeves = [part for sleeve in book.sleeves for part in self._parts(sleeve, years)]
+        self.book = self._laid(sleeves) if self._stops or self._watches else book
+
+    @property
+    def direct(self) -> bool:
+        return self.book is self._plain
+
+    def axis(self, axis: Axis) -> Axis:
+        """The axis of the factors' draws, with the further rows."""
+        if self.direct:
+            return axis
+        deviations = np.r_[axis.deviations, np.ones(len(self._origins) - len(axis.deviations))]
+        for day, rows in self._stops.items():
+            deviations[list(rows.values())] = axis.deviations[list(rows)] * np.sqrt(day / self.horizon)
+        return replace(axis, deviations=deviations) if isinstance(axis, ChangeAxis) else WiderAxis(axis, deviations)
+
+    def rows(self, totals: Iterable[Floats], chances: Chances | None = None) -> Floats:
+        """Every row of some scenarios, from the factors' changes so far at the close of each day."""
+        lookouts = [_Lookout(watch.sleeve, self._step) for watch in self._watches]
+        for day, total in enumerate(itertools.islice(totals, self.horizon), 1):
+            if day == 1:
+                rows = np.empty((len(self._origins), total.shape[1]))
+            if stops := self._stops.get(day):
+                rows[list(stops.values())] = total[list(stops)]
+            for watch, lookout in zip(self._watches, lookouts, strict=True):
+                if day <= watch.days:
+                    lookout.see(total)
+        rows[: len(total)] = total
+        for watch, lookout in zip(self._watches, lookouts, strict=True):
+            # Options on one underlying share their chances, so that a knock-in and its knock-out always agree.
+            factors, places = np.unique(watch.sleeve.inputs[0], return_inverse=True)
+            drawn = np.array([chances(factor) for factor in factors.tolist()])[places] if chances else 0.0
+            rows[watch.rows] = lookout.untouched <= drawn
+        return rows
+
+    def _parts(self, sleeve: Sleeve, years: float) -> Iterator[Sleeve]:
+        days, watched = settling_days(sleeve, self.horizon, years), self._to_watch(sleeve)
+        if (days < self.horizon).any() and not SETTLED_ON_ITS_DAY.applies():
+            days = np.full_like(days, self.horizon)
+        if days.min() == self.horizon and not watched.any():
+            yield sleeve
+            return
+        for day, watch in sorted(set(zip(days.tolist(), watched.tolist(), strict=True))):
+            plain = sleeve.subset((days == day) & (watched == watch))
+            part = replace(plain, inputs=self._on(day, plain.inputs), legs=self._on(day, plain.legs))
+            if watch:
+                rows = len(self._origins) + np.arange(len(plain.members))
+                self._origins += plain.inputs[0].tolist()
+                self._watches.append(_Watch(plain, day, rows))
+                part = replace(part, pricer=Watched(plain.pricer), inputs=np.vstack([part.inputs, rows]))
+            yield part.priced_at(plain.prices)
+
+    def _to_watch(self, sleeve: Sleeve) -> Flags:
+        watched = sleeve.watched
+        if self.horizon == 1:
+            watched = within_reach(sleeve, self._step, ONE_DAYS_REACH) if self._step else np.zeros_like(watched)
+        return watched if not watched.any() or BARRIERS_WATCHED.applies() else np.zeros_like(watched)
+
+    def _on(self, day: int, factors: Integers) -> Integers:
+        """The rows that hold these factors as they close on that day."""
+        if day == self.horizon:
+            return factors
+        rows = self._stops.setdefault(day, {})
+        for factor in np.unique(factors).tolist():
+            if factor not in rows:
+                rows[factor] = len(self._origins)
+                self._origins.append(factor)
+        return np.array([rows[factor] for factor in factors.ravel().tolist()], np.intp).reshape(factors.shape)
+
+    def _laid(self, sleeves: list[Sleeve]) -> Book:
+        book, origins = self._plain, np.array(self._origins)
+        touch = np.zeros(len(origins), bool)
+        for watch in self._watches:
+            touch[watch.rows] = True
+        quotes = Quotes(
+            np.where(touch, 0.0, book.quotes.levels[origins]), np.where(touch, "absolute", book.quotes.kinds[origins])
+        )
+        return replace(
+            book,
+            quotes=quotes,
+            sleeves=tuple(replace(sleeve, quotes=quotes).priced_at(sleeve.prices) for sleeve in sleeves),
+            yearly_volatilities=np.where(touch, 0.0, book.yearly_volatilities[book.day, origins])[None],
+            day=0,
+            laid_on=origins,
+        )
