@@ -2,6 +2,7 @@
 
 import re
 from collections import defaultdict
+from collections.abc import Mapping
 from datetime import date
 
 import numpy as np
@@ -26,6 +27,7 @@ CURRENCIES = frozenset(
 _PAIR = re.compile(r"([A-Z]{3})[/ _.-]?([A-Z]{3})(?:=X?|(?: [A-Z]+)? CURNCY)?")
 
 Leg = tuple[str, int]  # A series, and the power of it that converts: 1 or -1.
+Pairs = Mapping[tuple[str, str], list[Leg]]  # The series that turn one currency into another.
 
 
 def pair_of(info: SeriesInfo) -> tuple[str, str] | None:
@@ -41,7 +43,7 @@ def conversion(market: Market, currency: str, base: str, until: date | None = No
 
     A route that stopped being quoted, as the mark's did, gives way to one that still is on `until`.
     """
-    routes = _routes(market, currency, base)
+    routes = routes_between(pairs_in(market), currency, base)
     if len(routes) < 2:
         return routes[0] if routes else None
     known = market.dates <= np.datetime64(until or date.max)
@@ -55,14 +57,18 @@ def conversion(market: Market, currency: str, base: str, until: date | None = No
     return min(live or routes, key=lambda route: (len(route), -len(days[route])))
 
 
-def _routes(market: Market, currency: str, base: str) -> list[tuple[Leg, ...]]:
-    if currency == base:
-        return [()]
+def pairs_in(market: Market) -> Pairs:
     legs: dict[tuple[str, str], list[Leg]] = defaultdict(list)
     for info in sorted(market.series, key=lambda info: info.name):
         if pair := pair_of(info):
             legs[pair].insert(0, (info.name, 1))
             legs[pair[1], pair[0]].append((info.name, -1))
+    return legs
+
+
+def routes_between(legs: Pairs, currency: str, base: str) -> list[tuple[Leg, ...]]:
+    if currency == base:
+        return [()]
     routes: list[tuple[Leg, ...]] = [(leg,) for leg in legs.get((currency, base), ())]
     for (start, third), firsts in legs.items():
         if start == currency:

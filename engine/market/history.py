@@ -16,6 +16,7 @@ from engine.market.calendars import WHOLE_WEEK, WORKING_WEEK, book_days
 from engine.market.changes import change_between
 from engine.market.closes import synchronised
 from engine.market.currencies import Leg
+from engine.market.currency_factors import CurrencyFactors, with_routes
 from engine.market.ewma import TRADING_DAYS
 from engine.market.gaps import LONGEST_BREAK, Start, carried_forward, usable_start
 from engine.market.kinds import kinds_of
@@ -67,6 +68,7 @@ class History:
     routes: Mapping[str, tuple[Leg, ...]] = field(default_factory=dict)
     # The pairs that positions are priced on and that are no factors, each as a product of factors.
     crosses: Mapping[str, tuple[Leg, ...]] = field(default_factory=dict)
+    cross_kinds: Mapping[str, str] = field(default_factory=dict)  # Of change, which settles how options are priced.
 
     @property
     def days_in_year(self) -> int:
@@ -90,6 +92,14 @@ class History:
         """The factors that are among these series, or are worked out from one of them."""
         return np.array([name in series or any(s in series for s in self.sources_of(name)) for name in self.names])
 
+    def carrier(self, pair: str) -> Leg | None:
+        """The factor that moves when a pair that is no factor moves alone, and the power by which it follows.
+
+        It is that of a currency which is quoted only through the pair, or else that of the pair's first currency.
+        """
+        through = next(((name, legs[0][1]) for name, legs in self.routes.items() if legs[0][0] == pair), None)
+        return through or (self.crosses[pair][0] if pair in self.crosses else None)
+
     @cached_property
     def with_crosses(self) -> "History":
         """The factors and then the crosses: all that positions are priced on, as a sleeve's inputs number them."""
@@ -101,12 +111,13 @@ class History:
                 for legs in self.crosses.values()
             ]
         )
+        kinds = np.array([self.cross_kinds.get(name, "log") for name in self.crosses])
         return replace(
             self,
             names=(*self.names, *self.crosses),
-            kinds=np.array([*self.kinds.tolist(), *["log"] * len(self.crosses)]),
+            kinds=np.r_[self.kinds, kinds],
             levels=np.hstack([self.levels, levels]),
-            changes=np.hstack([self.changes, np.log(levels[1:] / levels[:-1])]),
+            changes=np.hstack([self.changes, change_between(levels[:-1], levels[1:], kinds)]),
             filled=None,
             crosses={},
         )
@@ -179,8 +190,11 @@ def prepare_history(
     required_kinds: Mapping[str, str] | None = None,
     calendar: str = "any",
     closes: str = "quoted",
+    currencies: CurrencyFactors | None = None,
 ) -> History:
     """`changes` is the user's choice for all series; `required_kinds` are those that instruments depend on."""
+    routes, crosses = (currencies.routes, currencies.crosses) if currencies else ({}, {})
+    market = with_routes(market, routes)
     columns = [market.column(name) for name in names]
     names = tuple(market.names[column] for column in columns)
     dates, levels, week, date_findings = _until_valuation(*levels_of(market, columns), names, as_of, calendar)
@@ -195,7 +209,7 @@ def prepare_history(
     kinds, kind_findings = kinds_of(market, columns, levels, changes, required_kinds or {})
     dates, levels = dates[start.row :], carried_forward(levels, present)[start.row :]
     findings = (
-        *about(market.findings, names),
+        *about(market.findings, [*names, *(leg for legs in routes.values() for leg, _ in legs)]),
         *date_findings,
         *(
             [HISTORY_STARTS_LATE(f"Usable history starts on {dates[0]}, because {start.reason}.", [start.series])]
@@ -217,7 +231,9 @@ def prepare_history(
             ),
         )
     filled = None if present[start.row :].all() else ~present[start.row :]
-    return History(names, kinds, dates, levels, moves, start, findings, market, calendar, closes, filled, week)
+    cross_kinds = {name: changes or market.series[market.column(name)].changes or "log" for name in crosses}
+    days = calendar, closes, filled, week
+    return History(names, kinds, dates, levels, moves, start, findings, market, *days, routes, crosses, cross_kinds)
 
 
 def _until_valuation(

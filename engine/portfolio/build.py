@@ -12,6 +12,7 @@ from engine.core.progress import Pause, no_pause
 from engine.market.history import History, prepare_history
 from engine.market.market import Market
 from engine.portfolio.book import Book, Quotes, Sleeve
+from engine.portfolio.expired import with_expired_settled
 from engine.portfolio.instruments.batches import prices_today
 from engine.portfolio.instruments.snapshot import Snapshot
 from engine.portfolio.plan import Holding, Plan
@@ -30,37 +31,41 @@ def history_for(plan: Plan, market: Market, valuation: Valuation, cache: Cache) 
     # A book of cash alone still needs a date.
     terms = plan.factors or market.names[:1], valuation.as_of, valuation.changes
     days = valuation.calendar, valuation.closes
-    key = market.digest, terms, days, tuple(sorted(plan.required_kinds.items()))
-    return cache.get("history", key, lambda: prepare_history(market, *terms, plan.required_kinds, *days))
+    currencies = plan.currencies
+    tables = (tuple(sorted(table.items())) for table in (plan.required_kinds, currencies.routes, currencies.crosses))
+    key = market.digest, terms, days, *tables
+    return cache.get("history", key, lambda: prepare_history(market, *terms, plan.required_kinds, *days, currencies))
 
 
 def build_book(plan: Plan, history: History, valuation: Valuation, faults: Faults, pause: Pause = no_pause) -> Book:
     """Positions that cannot be priced are added to `faults`, and the book is then not to be used for risk."""
-    snapshot = Snapshot(history, valuation, faults, pause)
-    quotes = Quotes(history.levels[-1], history.kinds)
-    columns = {name: column for column, name in enumerate(history.names)}
+    snapshot = Snapshot(history.with_crosses, valuation, faults, pause)
+    quotes = Quotes.of_inputs(history, -1)
+    columns = {name: column for column, name in enumerate(history.with_crosses.names)}
     # Terms that give no price are reported as faults of their rows.
     with np.errstate(all="ignore"):
         sleeves = tuple(
             _sleeve(plan, members, columns, quotes, snapshot) for members in _groups(plan.holdings, history)
         )
-    return Book(
+    book = Book(
         plan.portfolio,
         np.array([holding.position.place for holding in plan.holdings], dtype=np.intp),
         plan.base,
         history,
-        quotes,
+        Quotes(history.levels[-1], history.kinds),
         sleeves,
-        snapshot.yearly_volatilities,
+        snapshot.yearly_volatilities[:, : len(history.names)],
         history.today,
         plan.excluded,
         (*plan.findings, *snapshot.findings()),
     )
+    return with_expired_settled(book)
 
 
 def _groups(holdings: Sequence[Holding], history: History) -> Iterable[list[int]]:
-    absolute = {name: kind == "absolute" for name, kind in zip(history.names, history.kinds.tolist(), strict=True)}
-    kinds = {series: tuple(absolute[name] for name in series) for series in {holding.series for holding in holdings}}
+    inputs = zip(history.with_crosses.names, history.with_crosses.kinds.tolist(), strict=True)
+    natures = {name: (kind == "absolute", name in history.crosses) for name, kind in inputs}
+    kinds = {series: tuple(natures[name] for name in series) for series in {holding.series for holding in holdings}}
     groups: dict[Hashable, list[int]] = defaultdict(list)
     for member, (position, family, series, legs) in enumerate(holdings):
         groups[id(family), family.variant(position), legs, series if family.on_curve else kinds[series]].append(member)

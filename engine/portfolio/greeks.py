@@ -9,6 +9,7 @@ from engine.core.arrays import Floats
 from engine.core.progress import Pause, no_pause
 from engine.portfolio.book import Book, Sleeve
 from engine.portfolio.instruments.fixed_income import FixedIncome
+from engine.portfolio.instruments.idle import Idle
 from engine.portfolio.instruments.option import Option
 from engine.portfolio.position import DAYS_IN_YEAR
 
@@ -39,7 +40,7 @@ def _figures(sleeve: Sleeve) -> dict[str, Floats]:
     pricer, levels, scale = sleeve.pricer, sleeve.levels, sleeve.units * sleeve.rate
     figures = {"value": scale * sleeve.prices, "price": sleeve.prices}
     if not levels:
-        return figures
+        return {"value": figures["value"]} if isinstance(pricer, Idle) else figures
 
     def gain(prices: Floats) -> Floats:
         return scale * (prices[:, 0] - sleeve.prices)

@@ -2,28 +2,36 @@
 
 import difflib
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
+from itertools import filterfalse
 from typing import NamedTuple
 
 import numpy as np
 
 from engine.core.errors import InputError
-from engine.core.findings import Code, Finding
+from engine.core.findings import Code, Cure, Finding
 from engine.core.progress import Pause, no_pause
 from engine.core.wording import counted, listed
 from engine.market.currencies import Leg, conversion, pair_of
+from engine.market.currency_factors import ONE_FACTOR_A_CURRENCY, CurrencyFactors, currency_factors, currency_findings
 from engine.market.curves import Curves
 from engine.market.market import Market
 from engine.portfolio.instruments.base import Family, Input, Unpriceable
+from engine.portfolio.instruments.idle import IDLE, ZERO_ADDS_NO_FACTOR, has_no_size
 from engine.portfolio.instruments.registry import FAMILIES
 from engine.portfolio.position import ROWS_BETWEEN_PAUSES, Faults, Position, read_positions
 from engine.portfolio.table import Portfolio
 from engine.portfolio.valuation import Valuation
 
+FEW_BLANK = 0.25  # Of the rows that name a currency. So few look like slips, and not like the home currency.
+
 POSITIONS_EXCLUDED = Code("positions-excluded", "caution", "Positions were left out on request.")
 CURRENCIES_MIXED = Code("currencies-mixed", "serious", "Amounts in several currencies are added up unconverted.")
+BASE_FROM_ROWS = Code(
+    "base-from-rows", "serious", "The base currency comes from some rows, and the others name none.", graded=True
+)
 PAIR_HOLDS_BASE = Code(
     "pair-holds-base", "serious", "A spot position in a pair holds the base currency, and so has no risk."
 )
@@ -44,19 +52,30 @@ class Plan:
     required_kinds: dict[str, str]
     excluded: tuple[str, ...]
     findings: tuple[Finding, ...]
+    currencies: CurrencyFactors = field(default_factory=CurrencyFactors)
 
     @cached_property
     def factors(self) -> tuple[str, ...]:
         """In order of name, so that neither the order of rows nor that of columns changes a simulation."""
         names = {name for holding in self.holdings for name in holding.series}
         names |= {name for legs in {holding.legs for holding in self.holdings} for name, _ in legs}
+        crosses = self.currencies.crosses
+        names = (names - set(crosses)) | {name for legs in crosses.values() for name, _ in legs}
         return tuple(sorted(names, key=lambda name: (name.casefold(), name)))
 
 
 def plan_book(
-    portfolio: Portfolio, market: Market, valuation: Valuation, faults: Faults, pause: Pause = no_pause
+    portfolio: Portfolio,
+    market: Market,
+    valuation: Valuation,
+    faults: Faults,
+    pause: Pause = no_pause,
+    by_currency: bool = True,
 ) -> Plan:
-    """Plans the positions that it can. The others are added to `faults`."""
+    """Plans the positions that it can. The others are added to `faults`.
+
+    Unless `by_currency`, each pair is a factor, as a table of volatilities needs.
+    """
     if not portfolio.rows:
         raise InputError("There are no positions. Import a portfolio (--portfolio), or use the demo (--demo).")
     if unknown := set(valuation.exclude) - set(portfolio.ids):
@@ -66,17 +85,49 @@ def plan_book(
     excluded = tuple(name for name in portfolio.ids if name in left_out)
     places = [place for place, name in enumerate(portfolio.ids) if name not in left_out and any(portfolio.rows[place])]
     positions = read_positions(portfolio, places, faults, pause)
-    base = valuation.base or _only_currency(positions)
-    planner = _Planner(market, base, valuation.as_of or _first_to_end(market, positions), faults, pause)
-    holdings, curves = planner.holdings(positions, valuation.as_of)
+    planner, holdings, curves = _plan_positions(positions, market, valuation, faults, pause)
     findings = [*portfolio.findings, *curves.findings, *planner.pair_findings(holdings)]
+    if planner.base and not valuation.base:
+        findings += planner.base_findings(holdings)
+    currencies = planner.currencies(holdings) if by_currency else CurrencyFactors()
+    if currencies.legs:
+        holdings = planner.converted_by(currencies, holdings)
+        findings += currency_findings(currencies)
     if excluded:
         findings.append(
             POSITIONS_EXCLUDED(
                 f"{counted(len(excluded), 'position')} excluded from every figure: {listed(excluded, 20)}.", excluded
             )
         )
-    return Plan(portfolio, holdings, planner.base, planner.required_kinds, excluded, tuple(findings))
+    return Plan(portfolio, holdings, planner.base, planner.required_kinds, excluded, tuple(findings), currencies)
+
+
+def _plan_positions(
+    positions: Sequence[Position], market: Market, valuation: Valuation, faults: Faults, pause: Pause
+) -> tuple["_Planner", tuple[Holding, ...], Curves]:
+    """A position of no size is priced only on series that the others need."""
+
+    def planned(
+        some: Sequence[Position], base: str | None, own: Faults
+    ) -> tuple[_Planner, tuple[Holding, ...], Curves]:
+        planner = _Planner(market, base, valuation.as_of or _first_to_end(market, some), own, pause)
+        return planner, *planner.holdings(some, valuation.as_of)
+
+    empty = list(filter(has_no_size, positions))
+    if 0 < len(empty) < len(positions):
+        sized, problems = list(filterfalse(has_no_size, positions)), Faults(faults.portfolio)
+        planner, holdings, curves = planned(sized, valuation.base or _only_currency(sized), problems)
+        used = {name for holding in holdings for name in holding.series}
+        ways = {(), *(holding.legs for holding in holdings)}
+        other, tried, _ = planned(empty, planner.base, Faults(faults.portfolio))
+        used -= {name for name, _ in other.required_kinds.items() - planner.required_kinds.items()}
+        priced = {h.position.place: h for h in tried if h.legs in ways and used.issuperset(h.series)}
+        moving = any(holding.series or holding.legs for holding in holdings)
+        if moving and len(priced) < len(empty) and ZERO_ADDS_NO_FACTOR.applies():
+            faults.problems += problems.problems
+            idle = (priced.get(position.place) or Holding(position, IDLE, (), ()) for position in empty)
+            return planner, tuple(sorted((*holdings, *idle), key=lambda holding: holding.position.place)), curves
+    return planned(positions, valuation.base or _only_currency(positions), faults)
 
 
 def _only_currency(positions: Sequence[Position]) -> str | None:
@@ -115,6 +166,46 @@ class _Planner:
         curves = Curves(self.market, as_of, tuple(others))
         holdings += self._planned(later, curves, None)
         return tuple(sorted(holdings, key=lambda holding: holding.position.place)), curves
+
+    def currencies(self, holdings: Sequence[Holding]) -> CurrencyFactors:
+        """Empty where the pairs in use are one for each currency as they stand."""
+        if self.base is None or not self._pairs:
+            return CurrencyFactors()
+        ways = {holding.legs for holding in holdings}
+        conversions = {currency: legs for currency, legs in self._conversions.items() if legs and legs in ways}
+        held = {
+            name: self._pairs[name] for series in {h.series for h in holdings} for name in series if name in self._pairs
+        }
+        found = currency_factors(self.base, held, conversions, self.market)
+        same = not found.crosses and all(found.legs[currency] == legs for currency, legs in conversions.items())
+        return CurrencyFactors() if same or not ONE_FACTOR_A_CURRENCY.applies() else found
+
+    def converted_by(self, currencies: CurrencyFactors, holdings: Sequence[Holding]) -> tuple[Holding, ...]:
+        new = {legs: currencies.legs[each] for each, legs in self._conversions.items() if each in currencies.legs}
+        return tuple(holding._replace(legs=new[holding.legs]) if holding.legs else holding for holding in holdings)
+
+    def base_findings(self, holdings: Sequence[Holding]) -> Iterator[Finding]:
+        """Desks often fill in the currency of their foreign rows alone, which is the opposite of the base."""
+        sized = [holding for holding in holdings if not has_no_size(holding.position)]
+        stated = [h.position.id for h in sized if h.position.currency]
+        blank = [h.position.id for h in sized if not (h.position.currency or self._priced_in(h.series))]
+        if not (stated and blank):
+            return
+        rivals = sorted({each for pair in self._pairs.values() if self.base in pair for each in pair} - {self.base})
+        choices = [self.base or "", *(["USD"] if "USD" in rivals else rivals[:1])]
+        few = len(blank) < FEW_BLANK * len(stated)
+        yield BASE_FROM_ROWS(
+            f"The base currency is taken to be {self.base}, from {listed(stated)}, and so {listed(blank)}, with no "
+            f"currency, {'is' if len(blank) == 1 else 'are'} counted in {self.base} too. Choose the base (--base).",
+            blank,
+            remedies=[Cure(f"The base is {currency}", currency, "valuation.base") for currency in choices],
+            severity=None if rivals else "caution",
+            doubt=1.0 if few and rivals else None,
+        )
+
+    def _priced_in(self, series: tuple[str, ...]) -> str | None:
+        info = self.market.series[self.market.column(series[0])] if series else None
+        return info and (self._pairs.get(info.name, (None, None))[1] or info.said.currency or info.filed.currency)
 
     def pair_findings(self, holdings: Sequence[Holding]) -> Iterator[Finding]:
         """Positions on pairs whose figures follow the rules, and are unlikely to be what was meant."""

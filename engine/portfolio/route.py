@@ -75,7 +75,7 @@ class _Lookout:
     def see(self, changes: Floats) -> None:
         sleeve = self._sleeve
         factors, places = np.unique(sleeve.inputs, return_inverse=True)
-        levels = sleeve.quotes.after(changes[factors], factors)
+        levels = sleeve.quotes.after(sleeve.quotes.with_crosses(changes)[factors], factors)
         before = self._clearance
         self._clearance = np.maximum(sleeve.pricer.clearance([levels[own] for own in places]), 0)
         # A Brownian bridge between the two closes, at the volatility with which the option is priced.
@@ -91,6 +91,7 @@ class Route:
         self._step = day_in_years(book) if between_closes else None
         self._origins = list(range(len(book.quotes.levels)))
         self._stops: dict[int, dict[int, int]] = {}  # The row for each day and factor.
+        self._crosses: dict[tuple[int, int], Integers] = {}  # The rows of the two factors, for each day and cross.
         self._watches: list[_Watch] = []
         sleeves = [part for sleeve in book.sleeves for part in self._parts(sleeve, years)]
         self.book = self._laid(sleeves) if self._stops or self._watches else book
@@ -132,14 +133,14 @@ class Route:
         if (days < self.horizon).any() and not SETTLED_ON_ITS_DAY.applies():
             days = np.full_like(days, self.horizon)
         if days.min() == self.horizon and not watched.any():
-            yield sleeve
+            yield replace(sleeve, inputs=self._inputs_on(self.horizon, sleeve)).priced_at(sleeve.prices)
             return
         for day, watch in sorted(set(zip(days.tolist(), watched.tolist(), strict=True))):
             plain = sleeve.subset((days == day) & (watched == watch))
-            part = replace(plain, inputs=self._on(day, plain.inputs), legs=self._on(day, plain.legs))
+            part = replace(plain, inputs=self._inputs_on(day, plain), legs=self._on(day, plain.legs))
             if watch:
                 rows = len(self._origins) + np.arange(len(plain.members))
-                self._origins += plain.inputs[0].tolist()
+                self._origins += plain.drivers[0].tolist()
                 self._watches.append(_Watch(plain, day, rows))
                 part = replace(part, pricer=Watched(plain.pricer), inputs=np.vstack([part.inputs, rows]))
             yield part.priced_at(plain.prices)
@@ -149,6 +150,15 @@ class Route:
         if self.horizon == 1:
             watched = within_reach(sleeve, self._step, ONE_DAYS_REACH) if self._step else np.zeros_like(watched)
         return watched if not watched.any() or BARRIERS_WATCHED.applies() else np.zeros_like(watched)
+
+    def _inputs_on(self, day: int, sleeve: Sleeve) -> Integers:
+        """Crosses come after all rows, so until those are counted the first is -1, the second -2, and so on."""
+        inputs, quotes, crossed = sleeve.inputs.copy(), sleeve.quotes, sleeve.crossed
+        inputs[~crossed] = self._on(day, inputs[~crossed])
+        for cross in np.unique(inputs[crossed]).tolist():
+            self._crosses[day, cross] = self._on(day, quotes.legs[cross - quotes.factors])
+            inputs[sleeve.inputs == cross] = -1 - list(self._crosses).index((day, cross))
+        return inputs
 
     def _on(self, day: int, factors: Integers) -> Integers:
         """The rows that hold these factors as they close on that day."""
@@ -169,10 +179,22 @@ class Route:
         quotes = Quotes(
             np.where(touch, 0.0, book.quotes.levels[origins]), np.where(touch, "absolute", book.quotes.kinds[origins])
         )
+        plain, crosses = book.input_quotes, np.array([cross for _, cross in self._crosses], np.intp)
+        wider = Quotes(
+            np.r_[quotes.levels, plain.levels[crosses]],
+            np.r_[quotes.kinds, plain.kinds[crosses]],
+            np.array(list(self._crosses.values()), np.intp).reshape(-1, 2),
+            plain.powers[crosses - plain.factors],
+        )
+
+        def laid(sleeve: Sleeve) -> Sleeve:
+            inputs = np.where(sleeve.inputs < 0, len(origins) - 1 - sleeve.inputs, sleeve.inputs)
+            return replace(sleeve, inputs=inputs, quotes=wider).priced_at(sleeve.prices)
+
         return replace(
             book,
             quotes=quotes,
-            sleeves=tuple(replace(sleeve, quotes=quotes).priced_at(sleeve.prices) for sleeve in sleeves),
+            sleeves=tuple(map(laid, sleeves)),
             yearly_volatilities=np.where(touch, 0.0, book.yearly_volatilities[book.day, origins])[None],
             day=0,
             laid_on=origins,

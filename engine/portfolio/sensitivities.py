@@ -92,9 +92,9 @@ class Sensitivities:
         return decay
 
     def _slots(self) -> list[tuple[Sleeve, Integers]]:
-        """Each sleeve with the factors of its inputs and then of its currency legs: slots × positions."""
+        """Each sleeve with the factors behind its inputs and then those of its currency legs: slots × positions."""
         return [
-            (sleeve, np.vstack([sleeve.inputs, np.repeat(sleeve.legs[:, None], len(sleeve.members), axis=1)]))
+            (sleeve, np.vstack([sleeve.drivers, np.repeat(sleeve.legs[:, None], len(sleeve.members), axis=1)]))
             for sleeve in self.book.sleeves
             if len(sleeve.inputs) or len(sleeve.legs)
         ]
@@ -105,14 +105,14 @@ class Sensitivities:
 
     def _worth(self, sleeve: Sleeve, factors: Integers, bumps: Floats, moves: Floats) -> Floats:
         """Base-currency values, moves × positions. Each column of `moves` holds the number of bumps for every slot."""
-        count = len(sleeve.inputs)
+        count = len(sleeve.drivers)
         distinct, places = np.unique(moves[:count], axis=1, return_inverse=True)
         worth = np.empty((len(sleeve.members), moves.shape[1]))
         for rows, piece in sleeve.batches(moves.shape[1]):
             self.pause()
             slots = list(zip(factors[:, rows], bumps[:, rows, None], [*distinct, *moves[count:]], strict=True))
             levels = [sleeve.quotes.after(bump * move, own) for own, bump, move in slots]
-            worth[rows] = piece.units[:, None] * piece.pricer.prices(levels[:count], 0.0)[:, places]
+            worth[rows] = piece.units[:, None] * piece.pricer.prices(piece.driven(levels[:count]), 0.0)[:, places]
             for leg, power in zip(levels[count:], sleeve.powers, strict=True):
                 worth[rows] *= leg**power
         return worth.T

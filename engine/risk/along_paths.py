@@ -46,7 +46,7 @@ def along(route: Route, scenarios: Scenarios, seed: int) -> Scenarios:
     def draw(block: int, pause: Pause) -> Floats:
         def chances(count: int, factor: int) -> Floats:
             # A stream apart from the model's and named by the factor, so that no other position can shift it.
-            key = block, zlib.crc32(route.book.history.names[factor].encode())
+            key = block, zlib.crc32(route.book.history.with_crosses.names[factor].encode())
             return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=key)).random(count)
 
         if scenarios.walk:

@@ -132,7 +132,7 @@ def run_model(book: Book, model: Model, request: RiskRequest, job: Job, like: Bo
 
 def factors_held(book: Book) -> list[str]:
     """The factors on which some position has a size."""
-    held = [np.r_[s.inputs[:, s.units != 0].ravel(), s.legs] for s in book.sleeves if s.units.any()]
+    held = [np.r_[s.drivers[:, s.units != 0].ravel(), s.legs] for s in book.sleeves if s.units.any()]
     return [book.history.names[factor] for factor in np.unique(np.concatenate([np.empty(0, int), *held]))]
 
 

@@ -44,8 +44,8 @@ def _document(desk: Desk, options: Options, job: Job) -> Document:
     valuation, sweep = Valuation.read(options), Sweep.read(options)
     book = open_book(desk, valuation, job.part(0, 0.4))
     pause = partial(job.progress, 0.4, "Revaluing the book")
-    factor = _factor(desk, book, sweep.factor) if sweep.factor else riskiest_factor(book, pause)
-    span = (sweep.span or 0) * abs(book.quotes.levels[factor]) or usual_span(book, factor)
+    factor = _factor(book, sweep.factor) if sweep.factor else riskiest_factor(book, pause)
+    span = (sweep.span or 0) * abs(book.input_quotes.levels[factor]) or usual_span(book, factor)
     own = profile(book, factor, span, pause)
     curves = [
         Curve("Full revaluation", own.levels, own.pnl),
@@ -74,8 +74,8 @@ def profit_chart(own: Profile, book: Book, curves: list[Curve]) -> Chart:
     return Chart(f"Profit against {own.factor}", Axis(own.factor), profit, curves, [Marker("Today's level", own.level)])
 
 
-def _factor(desk: Desk, book: Book, name: str) -> int:
-    found, names = desk.market.proper_name(name), book.history.names
+def _factor(book: Book, name: str) -> int:
+    found, names = book.history.market.proper_name(name), book.history.with_crosses.names
     if found is None or found not in names:
         raise InputError(
             f"The book does not depend on '{name}'. Choose from {listed(names, 12)}.", option="profile.factor"

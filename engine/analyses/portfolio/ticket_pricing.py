@@ -36,7 +36,7 @@ def price_ticket(desk: Desk, ticket: Ticket, valuation: Valuation, job: Job) -> 
     if not isinstance(option, Option):
         message = "Expiry (--expiry): an option that expires today has no risk to show. Give a later one."
         raise InputError(message, option=f"{Ticket.scope}.expiry")
-    centre, term, level = option.strike.item(), option.term.item(), probe.quotes.levels[factor]
+    centre, term, level = option.strike.item(), option.term.item(), probe.input_quotes.levels[factor]
     legs = ticket.rows(centre)
     book = _priced(desk, legs, valuation, job.part(0.3, 0.6))
     pause = partial(job.progress, 0.6, "Pricing the ticket")

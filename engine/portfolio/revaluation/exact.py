@@ -10,6 +10,7 @@ from engine.core.progress import Pause, no_pause
 from engine.market.axis import Axis, ChangeAxis
 from engine.portfolio.book import Book, Sleeve
 from engine.portfolio.revaluation.base import Converted
+from engine.portfolio.revaluation.crossed import through_crosses
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +42,8 @@ class ExactValuer:
 
 
 def exact_revaluer(book: Book, axis: Axis, years: float, pause: Pause = no_pause) -> Converted:
-    return Converted([ExactValuer(sleeve, axis, years) for sleeve in book.sleeves], axis, len(book.places))
+    valuers = [v for s in book.sleeves for v in through_crosses(s, axis, lambda *on: [ExactValuer(*on, years)])]
+    return Converted(valuers, axis, len(book.places))
 
 
 def position_pnl(book: Book, changes: Floats, years: float, pause: Pause = no_pause) -> Floats:

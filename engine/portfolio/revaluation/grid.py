@@ -1,6 +1,7 @@
 """Revaluation per underlying: its positions are summed on a grid of levels, and scenarios are read off that."""
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from engine.portfolio.instruments.linear import Linear
 from engine.portfolio.instruments.watched import Watched
 from engine.portfolio.revaluation.base import Converted, SleeveValuer
 from engine.portfolio.revaluation.cash_flows import CashFlowValuer
+from engine.portfolio.revaluation.crossed import through_crosses
 from engine.portfolio.revaluation.exact import ExactValuer
 from engine.portfolio.revaluation.netted import NettedValuer
 from engine.portfolio.revaluation.surface import CORE, Mesh, SurfaceValuer, worth_a_surface
@@ -28,7 +30,8 @@ CLOSER = 4
 
 
 def grid_revaluer(book: Book, axis: Axis, years: float, pause: Pause = no_pause, fineness: int = 1) -> Converted:
-    valuers = [valuer for sleeve in book.sleeves for valuer in _valuers(sleeve, axis, years, fineness, pause)]
+    of_sleeve = partial(_valuers, years=years, fineness=fineness, pause=pause)
+    valuers = [valuer for sleeve in book.sleeves for valuer in through_crosses(sleeve, axis, of_sleeve)]
     return Converted(valuers, axis, len(book.places))
 
 

@@ -64,9 +64,9 @@ def split_by_factor(book: Book, changes: Floats, years: float, pause: Pause = no
 
 
 def slot_factors(sleeve: Sleeve) -> Integers:
-    """The factors of each position's inputs, then those of its currency legs: slots × positions."""
+    """The factors behind each position's inputs, then those of its currency legs: slots × positions."""
     legs = np.repeat(sleeve.legs[:, None], len(sleeve.members), axis=1)
-    return np.vstack([sleeve.inputs.reshape(-1, len(sleeve.members)), legs])
+    return np.vstack([sleeve.drivers.reshape(-1, len(sleeve.members)), legs])
 
 
 def _where(moves: np.ndarray, moved: Floats, today: Floats) -> Floats:
@@ -75,8 +75,8 @@ def _where(moves: np.ndarray, moved: Floats, today: Floats) -> Floats:
 
 def _worth(sleeve: Sleeve, levels: Sequence[Floats], years: float) -> Floats:
     """Each position's value in the base currency, at the given levels of its slots."""
-    count = len(sleeve.inputs)
-    worth = sleeve.units[:, None] * sleeve.pricer.prices(levels[:count], years)
+    count = len(sleeve.drivers)
+    worth = sleeve.units[:, None] * sleeve.pricer.prices(sleeve.driven(levels[:count]), years)
     for leg, power in zip(levels[count:], sleeve.powers, strict=True):
         worth = worth * leg**power
     return worth

@@ -112,9 +112,9 @@ def _future(desk: Desk, request: RiskRequest, proposal: Proposal, book: Book, jo
     if proposal.hedge is None:
         root = root_of(book.history, request.models.models[0], job)
         explained = np.abs(total_exposures(root, Sensitivities(book).delta)) * deviations_of(root)
-        name = book.history.names[int(explained.argmax())]
+        name = book.history.sources_of(book.history.names[int(explained.argmax())])[0]
     elif found := market.proper_name(proposal.hedge):
-        name = found
+        name = book.history.sources_of(found)[0]
     else:
         raise InputError(f"The market data has no series '{proposal.hedge}' to hedge in.", option="what-if.hedge")
     rows = zip(book.cells("factor"), book.cells("type"), book.cells("currency"), strict=True)
@@ -148,7 +148,7 @@ def _best_hedge(before: MainRun, whole: Book, book: Book, run: ModelRun, factor:
             measure(best + step * np.linspace(-0.9, 0.9, 10))
     sizes = sorted(found)
     var, es = np.array([found[size] for size in sizes]).T
-    exposure = Sensitivities(unit_book).delta[whole.history.names.index(factor)]
+    exposure = whole.exposure(Sensitivities(unit_book).delta, factor)
     return Hedge(factor, float(exposure), correlation, np.array(sizes), var, es)
 
 

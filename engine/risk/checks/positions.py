@@ -47,7 +47,7 @@ def implausible_premiums(case: Case) -> Iterator[Finding]:
     if not book.has_options:
         return
     solved = np.array([bool(p and not v) for p, v in zip(book.cells("price"), book.cells("volatility"), strict=True)])
-    recent = book.yearly_volatilities[-ENOUGH_CHANGES:]
+    recent = book.input_volatilities[-ENOUGH_CHANGES:]
     calm, usual, wild = np.quantile(recent, [0.1, 0.5, 1.0], axis=0)[:, :, None]
     odd: dict[int, str] = {}
     for sleeve, option in _fixed_options(case):
@@ -60,7 +60,7 @@ def implausible_premiums(case: Case) -> Iterator[Finding]:
         for row in np.flatnonzero((low | high)[:, 0] & solved[sleeve.members]).tolist():
             odd[int(sleeve.members[row])] = (
                 f"a premium of {sleeve.prices[row]:.6g} implies a volatility of {implied[row, 0]:.0%}, where "
-                f"{book.history.names[factors[row]]} moves by {usual[factors[row], 0]:.0%} a year"
+                f"{book.history.with_crosses.names[factors[row]]} moves by {usual[factors[row], 0]:.0%} a year"
             )
     if odd:
         names, first = [book.ids[member] for member in odd], next(iter(odd.values()))
@@ -91,7 +91,8 @@ def vega_left_out(case: Case) -> Iterator[Finding]:
     book = case.book
     if case.purpose != "var" or case.headline is None:
         return
-    daily, vegas = np.zeros((2, len(book.history.names)))
+    series = book.history.with_crosses.names
+    daily, vegas = np.zeros((2, len(series)))
     for sleeve, option in _fixed_options(case):
         rise = option.worth(sleeve.levels[0], option.volatility + BUMP * option.whole, option.term)
         rise = rise - option.worth(sleeve.levels[0], option.volatility, option.term)
@@ -102,7 +103,7 @@ def vega_left_out(case: Case) -> Iterator[Finding]:
     added = float(np.hypot(case.headline, missing)) - abs(case.headline)
     if (effect := _share(added, case.headline)) >= CAUTION_EFFECT:
         order = np.argsort(-np.abs(daily))
-        names = [book.history.names[factor] for factor in order if abs(daily[factor]) > 0.1 * abs(daily[order[0]])]
+        names = [series[factor] for factor in order if abs(daily[factor]) > 0.1 * abs(daily[order[0]])]
         finding = VEGA_LEFT_OUT(
             f"Options on {listed(names, 3)} have fixed volatilities, so the figure leaves out their vega "
             f"({vegas[order[0]]:,.0f} a point on {names[0]}). Usual moves in implied volatility would add about "

@@ -141,7 +141,7 @@ def _factor_usage(limit: Limit, market: Market, greeks: Sensitivities, request: 
             raise InputError(f"{name} is not a yield or a spread. Limit its exposure instead.", option=OPTION)
         used = greeks.delta[held].sum() * BASIS_POINT
     else:
-        used = greeks.delta[held].sum()
+        used = greeks.book.exposure(greeks.delta, name)
     modelled = model.name if limit.measure == "total-exposure" else None
     return Usage(limit, f"{MEASURES[limit.measure]}: {name}", float(used), greeks.book.base, modelled)
 

@@ -82,7 +82,7 @@ def ladder(market: Market, book: Book, valuation: Valuation, terms: LadderTerms,
 
 
 def _factor(mover: Mover, wanted: str | None) -> str:
-    book, names = mover.book, mover.book.history.names
+    book, names = mover.book, mover.book.history.with_crosses.names
     if wanted is not None:
         found = mover.market.proper_name(wanted)
         if found is None or found not in names:
@@ -90,17 +90,18 @@ def _factor(mover: Mover, wanted: str | None) -> str:
                 f"The book does not depend on {wanted}. Choose one of its factors.", option="ladder.factor"
             )
         return found
-    swing = swings(Sensitivities(book), MOVES * USUAL_STEP * _daily(book))
+    swing = swings(Sensitivities(book), MOVES * USUAL_STEP * _daily(book)[: len(book.history.names)])
+    swing = np.r_[swing, swing[book.input_quotes.legs[:, 0]]]
     with_options = np.isin(names, mover.volatilities.underlying[mover.volatilities.on(None)])
     return names[int(np.where(with_options | ~with_options.any(), swing, -1).argmax())]
 
 
 def _usual_step(book: Book, name: str) -> Shock:
-    factor = book.history.names.index(name)
+    factor = book.history.with_crosses.names.index(name)
     size = USUAL_STEP * _daily(book)[factor]
-    if book.quotes.kinds[factor] != "absolute":
+    if book.input_quotes.kinds[factor] != "absolute":
         return Shock(name, min(_round(100 * size), LARGEST_USUAL_STEP), "%")
-    rate = rate_of(book.history, factor)
+    rate = rate_of(book.history.with_crosses, factor)
     return (
         Shock(name, _round(size / basis_point(rate)), "bp")
         if rate and tenor_of(name)
@@ -109,7 +110,7 @@ def _usual_step(book: Book, name: str) -> Shock:
 
 
 def _daily(book: Book) -> Floats:
-    return book.yearly_volatilities[book.day] / math.sqrt(TRADING_DAYS)
+    return book.input_volatilities[book.day] / math.sqrt(TRADING_DAYS)
 
 
 def _round(size: float) -> float:

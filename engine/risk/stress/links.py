@@ -65,7 +65,7 @@ def market_of(desk: Desk, book: Book) -> Market:
     history = book.history
     if isinstance(history, TableHistory):
         return Market(history.dates, tuple(map(SeriesInfo, history.names)), history.levels)
-    return desk.market
+    return history.market
 
 
 def widened(market: Market, book: Book, names: Sequence[str], changes: str | None) -> History:
@@ -75,7 +75,8 @@ def widened(market: Market, book: Book, names: Sequence[str], changes: str | Non
     if not further:
         return history
     kinds = dict(zip(history.names, history.kinds.tolist(), strict=True))
-    return prepare_history(market, [*history.names, *further], history.as_of, changes, kinds)
+    days = history.calendar, history.closes
+    return prepare_history(market, [*history.names, *further], history.as_of, changes, kinds, *days)
 
 
 def deviations_of(root: Floats) -> Floats:

@@ -22,6 +22,7 @@ from engine.portfolio.book import Book
 from engine.portfolio.instruments.fixed_income import FixedIncome
 from engine.risk.prepare import history_findings
 from engine.risk.stress.links import Links, deviations_of, followed, root_of, widened
+from engine.risk.stress.pairs import PairShocks
 from engine.risk.stress.shocks import VOLATILITY, Shock
 from engine.risk.stress.units import basis_point, rate_of
 from engine.risk.stress.volatility import POINT, Volatilities
@@ -130,7 +131,10 @@ class _Shocking:
                     f"{listed(book.ids[i] for i in np.flatnonzero(floored))}: the volatility stops at 0."
                 )
             )
-        if mover.links is None and (unheld := history.names[len(book.history.names) :]):
+        move = mover.completed(Move(history, change_between(today, after, history.kinds), given, repriced))
+        pairs = PairShocks(book, history, move.changes, given, mover.links is not None)
+        unheld = [name for name in history.names[len(book.history.names) :] if name not in pairs.reaching]
+        if mover.links is None and unheld:
             self.findings.append(
                 SHOCK_MOVES_NOTHING(
                     f"The book does not depend on {listed(unheld)}, so that shock does nothing unless the other "
@@ -140,8 +144,7 @@ class _Shocking:
                 )
             )
         self.findings += unit_findings(dict.fromkeys(self.rates))
-        changes = change_between(today, after, history.kinds)
-        return mover.completed(Move(history, changes, given, repriced, tuple(self.findings)))
+        return Move(history, pairs.changes, pairs.given, repriced, (*self.findings, *pairs.findings, *move.findings))
 
     def _target(self, target: str) -> tuple[str, list[str], Flags | None]:
         """Its proper name, the series that it moves, and the positions whose volatility it moves."""

@@ -157,7 +157,7 @@ class _Replays:
     def _searched(self, period: Period) -> Move:
         """A search for the worst finds bad data before it finds a crash, so the data is checked."""
         move = self._move(period)
-        doubts = fault_findings(self._mover.market, self._book.history.names, period.first, period.last)
+        doubts = fault_findings(self._mover.market, self._book.history.sources, period.first, period.last)
         return replace(move, findings=(*move.findings, *doubts))
 
     def _move(self, period: Period) -> Move:

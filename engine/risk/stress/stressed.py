@@ -82,7 +82,7 @@ def rolling_windows(market: Market, book: Book, valuation: Valuation, terms: Str
     )
     worst = dict.fromkeys((found.worst_var, found.worst_es))
     findings = [
-        text for i in worst for text in fault_findings(market, book.history.names, found.first[i], found.last[i])
+        text for i in worst for text in fault_findings(market, book.history.sources, found.first[i], found.last[i])
     ]
     if terms.horizon > 1 and book.has_options:
         findings.append(
