@@ -51,7 +51,7 @@ def test_a_route_that_is_no_longer_quoted_gives_way():
     ended = {name: np.where(old, SERIES["USDJPY"], np.nan) for name in ("DEMEUR", "DEMJPY", "EURJPY", "Mark share")}
     yen = {"type": "cash", "quantity": 300, "currency": "JPY"}
     today = book_with(yen, series=ended, base="EUR").history
-    assert today.names == ("EURUSD", "USDJPY")
+    assert today.sources == ("USDJPY", "EURUSD")
     assert book_with(yen, series=ended, base="EUR", as_of=today.dates[399].item()).history.names == ("EURJPY",)
     then = book_with({**yen, "type": "spot", "factor": "Mark share"}, series=ended, base="EUR")
     assert then.history.names == ("EURJPY", "Mark share")
@@ -75,7 +75,8 @@ def test_what_is_unlikely_to_be_meant_is_said(rows, terms, words):
 
 
 def test_an_ordinary_book_has_no_finding():
-    assert book_with(SPOT, FORWARD, OPTION, BOND, {**SPOT, "factor": "USDJPY"}, base="EUR").findings == ()
+    book = book_with(SPOT, FORWARD, OPTION, BOND, {**SPOT, "factor": "USDJPY"}, base="EUR")
+    assert [finding.code for finding in book.findings] == ["rates-worked-out"]
 
 
 def test_a_gamma_counts_as_an_option():

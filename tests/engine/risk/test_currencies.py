@@ -96,8 +96,6 @@ def test_a_backtest_of_a_cross_has_the_pnl_of_its_rates():
     (ours,) = ask("backtest", own, **flags).figures["results"]
     assert ours["exceptions"] == plain["exceptions"]
     assert ours["quantile_loss"] == approx(plain["quantile_loss"], rel=1e-4)
-        (plain["exceptions"], plain["quantile_loss"]), rel=1e-4
-    )
 
 
 def test_a_shock_to_a_cross_moves_its_first_currency():

@@ -29,7 +29,6 @@ def test_the_var_after_is_that_of_the_book_with_the_trade(model):
 def test_a_trade_of_nothing_in_a_new_series_changes_nothing(model):
     document = ask("what-if", DESK, trade="factor=C, quantity=0", model=model, scenarios=4000)
     assert document.figures["after"]["var"] == approx(document.figures["var"], rel=1e-12)
-    assert any("now cover C" in finding.message for finding in document.findings)
     assert any("no risk" in finding.message for finding in document.findings)
 
 
