@@ -23,6 +23,8 @@ CONTENTS = {
     "log": "Daily log returns",
     "simple": "Daily simple returns",
     "absolute": "Daily differences",
+    "gross": "One plus the daily return",
+    "cumulative": "The return since the start",
 }
 
 UNIT_SCALES = {"decimal": 1.0, "percent": 0.01, "basis-points": 0.0001}
@@ -67,6 +69,17 @@ class Reading(SettingGroup):
         None,
         "Settles numbers such as 1,234 that could be read either way.",
         choices={"point": "1,234.5", "comma": "1.234,5"},
+        blank=AUTOMATIC,
+    )
+    fractions: str | None = setting(
+        None,
+        "Settles prices such as 110'165, which may be in fractions of a point.",
+        choices={
+            "32nds": "110 and 16.5/32",
+            "64ths": "110 and 16.5/64",
+            "eighths": "450'2 is 450 and 2/8",
+            "none": "110,165, in Swiss thousands",
+        },
         blank=AUTOMATIC,
     )
     date_order: str | None = setting(

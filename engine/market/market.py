@@ -2,7 +2,8 @@
 
 import re
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from datetime import date
 from functools import cached_property
 from typing import Any
 
@@ -15,6 +16,8 @@ from engine.core.errors import InputError
 from engine.core.findings import Finding
 from engine.core.wording import listed
 from engine.market.traits import Traits
+
+Steps = tuple[tuple[date, float], ...]  # A number, from each date on.
 
 # Feeds mark preferred shares, rights and issues to come with a small letter.
 _MARKED_TICKER = re.compile(r"[A-Z]{1,5}(?:p|r|w|rw)[A-Z]w?|[A-Z]{2,5}(?:p|r|w|rw)")
@@ -37,6 +40,8 @@ class SeriesInfo:
     source: str = ""
     filed: Traits = field(default_factory=Traits)  # What its file says that it is,
     said: Traits = field(default_factory=Traits)  # and what the user says. Ask `meaning_of`, which weighs them.
+    # For an adjusted close, what turns it into the day's own close. It is empty if the file does not give that.
+    to_close: Steps | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -118,6 +123,9 @@ def join_markets(markets: Sequence[Market]) -> Market:
             both = f"'{info.name}' is in both {first.source} and {info.source}"
             if (first.content, first.scale) != (info.content, info.scale):
                 raise InputError(f"{both}, in different units. Rename it in one of them.")
+            if info.to_close and first is not info:
+                steps = dict(info.to_close) | dict(first.to_close or ())
+                infos[info.name] = replace(first, to_close=tuple(sorted(steps.items())))
             clash = np.abs(column[rows] - values) > 1e-9 * np.abs(values)
             if clash.any():
                 raise InputError(

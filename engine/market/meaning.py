@@ -36,6 +36,7 @@ UNIT_ASSUMED = Code("unit-assumed", "note", "A series' unit was not stated, and 
 UNIT_UNCLEAR = Code(
     "unit-unclear", "serious", "A rate or a spread could be in either of two units, and the result depends on which."
 )
+LOT_UNCLEAR = Code("lot-unclear", "serious", "A price may be for a hundred units or more, and is taken for one.", 0.99)
 KIND_FOLLOWS_CLASS = Correction(
     "kind-follows-class",
     2,
@@ -128,7 +129,7 @@ def unit_findings(meanings: Iterable[Meaning]) -> list[Finding]:
     """For a result that depends on these series' units: a question where a guess is unsure, and else a note."""
     alike: dict[tuple[str, str | None, str], list[str]] = {}
     for meaning in meanings:
-        if meaning.guessed("unit") and (meaning.other_unit or meaning.unit != "percent"):
+        if meaning.other_unit or (meaning.guessed("unit") and meaning.unit != "percent"):
             # One answer settles all the tenors of a curve.
             target = (meaning.curve or meaning.name) if meaning.other_unit else ""
             alike.setdefault((meaning.unit, meaning.other_unit, target), []).append(meaning.name)
@@ -212,12 +213,19 @@ def _settle(market: Market, column: int, used_as: str | None) -> Meaning:
     elif origins["class"] == "guess" and asset_class == "equity" and _among_currencies(market, info):
         asset_class = "fx"
     unit, other_unit, curve = told("unit"), None, None
+    if info.content in ("log", "simple"):
+        unit = "price"  # Whatever its returns are printed in, its level is an index.
     quoted = asset_class in (*QUOTED_AS_RATES, "volatility") and info.content in ("levels", "absolute")
     if unit is None and quoted and (unit := unit_in_words(info.name)):
         origins["unit"] = "file"
     elif unit is None and quoted and len(values):
         curve, sisters = _sisters(market, info)
         unit, other_unit = _guess_unit(market.values[:, sisters], info, values, asset_class)
+    if (unit, origins["unit"], info.content) == ("percent", "file", "levels") and asset_class in QUOTED_AS_RATES:
+        # A sheet that shows 4.25% holds 0.0425, and its header goes on saying percent when that is exported.
+        curve = _sisters(market, info)[0]
+        if len(values) and _unit_by_size(values[:, None], asset_class) == ("decimal", None):
+            other_unit = "decimal"
     currency = told("currency")
     if pair := pair_of(info):
         currency, origins["currency"] = pair[1], "file"

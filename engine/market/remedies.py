@@ -17,7 +17,7 @@ from engine.market.changes import CHANGE_KINDS
 from engine.market.currencies import CURRENCIES, pair_of
 from engine.market.curves import curve_named
 from engine.market.market import Market, SeriesInfo
-from engine.market.meaning import QUOTED_AS_RATES, meaning_of, usual_kind
+from engine.market.meaning import DECIMAL_OF, LOT_UNCLEAR, QUOTED_AS_RATES, meaning_of, usual_kind
 
 _TENOR = re.compile(r"(?<![\d.])(\d+(?:\.\d+)?)[ -]?(mo|months?|m|yrs?|years?|y|年)$", re.I)
 # The Federal Reserve's codes: DGS3MO and DGS10, RIFLGFCM03_N.B and RIFLGFCY10_N.B.
@@ -162,12 +162,26 @@ def _split(market: Market, column: int, remedy: Remedy) -> Market:
 
 def _scale(market: Market, column: int, remedy: Remedy) -> Market:
     factor, info = _positive(remedy.argument), market.series[column]
-    if info.filed.per and not info.said.per and np.isclose(factor * info.filed.per, 1):
+    for_one = info.filed.per and not info.said.per and np.isclose(factor * info.filed.per, 1)
+    in_decimals = info.content != "levels" and info.filed.unit and np.isclose(factor, info.scale)
+    if for_one or in_decimals:
         # It was recorded when the file's own word on this was not yet read.
-        what = f"its prices are for one unit already, so they were not multiplied by {factor:g} again"
+        what = f"its file gives its units, so its values were not multiplied by {factor:g} again"
         return _with_values(market, column, market.values[:, column], what)
-    market = _with_info(market, column, replace(info, filed=replace(info.filed, unit=None)))
+    meaning = meaning_of(market, info.name)
+    if meaning.unit in DECIMAL_OF and not meaning.guessed("unit"):
+        # A spread that was stated in basis points is in percent once it is divided by a hundred.
+        unit = next((u for u, own in DECIMAL_OF.items() if np.isclose(own * factor / meaning.to_decimal, 1)), None)
+        unit = meaning.unit if unit is None or meaning.other_unit else unit
+        said = replace(info.said, unit=unit) if info.said.unit else info.said
+        market = _with_info(market, column, replace(info, filed=replace(info.filed, unit=unit), said=said))
+    market = _lot_settled(market, info.name)
     return _with_values(market, column, market.values[:, column] * factor, f"its values were multiplied by {factor:g}")
+
+
+def _lot_settled(market: Market, name: str) -> Market:
+    asked = LOT_UNCLEAR.name, (name,)
+    return replace(market, findings=tuple(each for each in market.findings if (each.code, each.subjects) != asked))
 
 
 def _mend_part(market: Market, column: int, remedy: Remedy) -> Market:
@@ -250,6 +264,7 @@ def _describe(market: Market, column: int, remedy: Remedy) -> Market:
     if (held := info.said.per or info.filed.per or 1) != (per := said.per or info.filed.per or 1):
         what = f"its prices were taken to be for {counted(per, 'unit')}"
         market = _with_values(market, column, _levels(market, column) * held / per, what)
+    market = _lot_settled(market, info.name) if said.per else market
     # A file's word that a series moves as a yield does gives way to the user's that it is something else.
     priced = said.unit == "price" or said.asset_class not in (None, *QUOTED_AS_RATES)
     changes = said.changes or (None if priced or info.said.changes else info.changes)

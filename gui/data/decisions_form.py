@@ -64,5 +64,7 @@ class DecisionsForm(QWidget):
             elif isinstance(field, ChoiceField) and setting.default is None:
                 field.setItemText(0, automatic)
             set_role(field, "invalid" if preview.error and preview.error.option == setting.key else "")
-            useful = {"sheet": len(sheets) > 1, "encoding": not sheets, "separator": not sheets}.get(setting.name, True)
+            in_play = bool(given or setting.name in found or (preview.error and preview.error.option == setting.key))
+            of_text = {"encoding": not sheets, "separator": not sheets}
+            useful = {"sheet": len(sheets) > 1, "fractions": in_play, **of_text}.get(setting.name, True)
             self._form.setRowVisible(field, useful and preview.kind in ONLY_FOR.get(setting.name, (preview.kind,)))

@@ -32,7 +32,10 @@ def parse_market(scan: Scan) -> Market:
 
 def _parse_table(scan: Scan) -> Market:
     table = find_table(scan, ("name", "value"))
-    series = take_series(scan, table)
+    title = " ".join(
+        " ".join(filter(None, row)) for row in table.headers.values() if sum(map(bool, row)) <= 2 < len(row)
+    )
+    series = take_series(scan, table, title)
     scan.settle_bad_cells()
     series = [_without_quote_signs(scan, _without_missing_codes(scan, each)) for each in series]
     series = _with_distinct_names(scan, [each for each in series if not np.isnan(each.values).all()])
@@ -44,10 +47,7 @@ def _parse_table(scan: Scan) -> Market:
     filled = ~np.isnan(values).all(axis=1)
     if not filled.all():
         dates, values = dates[filled], values[filled]
-    title = " ".join(
-        " ".join(filter(None, row)) for row in table.headers.values() if sum(map(bool, row)) <= 2 < len(row)
-    )
-    infos = describe_series(scan, series, values, title)
+    infos = describe_series(scan, series, dates, values, title)
     _check_weekdays(scan, dates)
     # What concerns this file must stay out of results on another file's series.
     names = tuple(info.name for info in infos)

@@ -1,6 +1,7 @@
 """Takes the series out of a dated table, whether it has a column for each or a row for each date and series."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import combinations
 
@@ -9,13 +10,17 @@ import numpy as np
 from engine.core.arrays import Floats, Integers
 from engine.core.errors import InputError
 from engine.core.wording import listed
-from engine.files.cells.dates import seconds_into_day
+from engine.files.cells.dates import as_days, seconds_into_day
 from engine.files.cells.numbers import is_missing
 from engine.files.cells.vocabulary import close_rank, is_field, plain, symbol_rank
 from engine.files.grid import column_letters
+from engine.files.history.lots import lot_column, lot_in_words, lots_in_rows, without_column
 from engine.files.history.naming import Label, choose_names, close_by_shape, column_labels, split_fields, tidy
+from engine.files.history.prices import may_hold_fractions, read_prices
 from engine.files.history.table import Block, DatedTable
-from engine.files.scan import PART_LEFT_OUT, READING_GUESSED, Scan
+from engine.files.scan import PART_LEFT_OUT, READ_AS, READING_GUESSED, Scan
+from engine.market.adjusted import steps_of
+from engine.market.market import Steps, differ_as_tickers
 
 MOST_KEY_COLUMNS = 12
 MOST_BAR_COLUMNS = 8
@@ -31,14 +36,41 @@ class Series:
     at: Integers | slice  # Which of the block's rows are its own.
     values: Floats
     described: str  # All that the file says about it.
+    per: int | None = None  # The file's latest price is for so many units. `values` are for one.
+    pair: str | None = None
+    to_close: Steps | None = None
 
 
-def take_series(scan: Scan, table: DatedTable) -> list[Series]:
+def printed_as_percent(scan: Scan, series: Series) -> bool:
+    rows = series.block.rows[series.at][~np.isnan(series.values)]
+    return bool(len(rows)) and "%" in scan.grid.cell(rows[0], series.column)
+
+
+def take_series(scan: Scan, table: DatedTable, title: str) -> list[Series]:
     if table.headers:
         named = max(
             table.headers, key=lambda row: (row + 1 == scan.reading.header_row, _filled(table.headers[row]), row)
         )
         scan.headers = {column: tidy(cell) for column, cell in enumerate(table.headers[named])}
+    lots = lot_column(scan, table)
+    series = _laid_out(scan, without_column(table, lots[0]) if lots else table)
+    return [_for_one_unit(scan, each, lots, title) for each in series]
+
+
+def _for_one_unit(scan: Scan, series: Series, lots: tuple[int, Floats] | None, title: str) -> Series:
+    name = series.name
+    if scan.reading.content not in (None, "levels") or (series.values < 0).any():
+        return series
+    described = f"{series.described} | {scan.reading.series_name or ''}"
+    if lots and (sizes := lots_in_rows(scan, name, described, lots[0], lots[1][series.at])) is not None:
+        return replace(series, values=series.values / sizes, per=int(sizes[series.block.days[series.at].argmax()]))
+    if lot := lot_in_words(name, series.described, title):
+        scan.note(READ_AS, f"{name} is quoted for {lot[0]:,} units, and was divided by that.", name)
+        return replace(series, values=series.values / lot[0], per=lot[0], pair=lot[1])
+    return series
+
+
+def _laid_out(scan: Scan, table: DatedTable) -> list[Series]:
     keys = _key_columns(scan, table) if len(table.blocks) == 1 else ()
     if keys:
         scan.found.setdefault("layout", "long")
@@ -76,19 +108,51 @@ def _wide_series(scan: Scan, table: DatedTable) -> list[Series]:
     scan.found.setdefault("layout", "paired" if len(table.blocks) > 1 else shape)
     unnamed = [column for column, name in names.items() if name == ""]
     series = []
+    closes = _own_closes(list(labels.values()), list(labels))
     for block in table.blocks:
         for column in block.numeric:
             scan.progress(column / scan.grid.width, f"Reading {scan.name}")
             if (name := names[column]) is not None:
                 name = name or f"{scan.stem} {_line(scan, column)}"
                 scan.uses[column] = name
-                values = scan.numbers(column, block.rows, name)
+                values = read_prices(scan, column, block.rows, name)
                 described = " | ".join(cells[column] for cells in table.headers.values() if cells[column])
                 series.append(Series(name, block, column, slice(None), values, described))
+                if _is_adjusted(labels[column].field):
+                    close = closes.get(labels[column].symbol)
+                    own = _unchecked(scan, close, block.rows) if close in block.numeric else None
+                    series[-1] = _adjusted(series[-1], own)
     if unnamed:
         scan.remarks.append(f"Named after the file, for want of a header: {listed(scan.uses[c] for c in unnamed)}.")
     _remark_on_words(scan, table)
     return series
+
+
+def _is_adjusted(field: str) -> bool:
+    rank = close_rank(field)
+    return rank is not None and rank < (close_rank("close") or 0)
+
+
+def _own_closes(labels: Sequence[Label], places: Sequence[int]) -> dict[str, int]:
+    """By symbol, the place of the best close that is not adjusted."""
+    ranked = [
+        (rank, label.symbol, place)
+        for label, place in zip(labels, places, strict=True)
+        if (rank := close_rank(label.field)) is not None and not _is_adjusted(label.field)
+    ]
+    return {symbol: place for _, symbol, place in sorted(ranked, reverse=True)}
+
+
+def _unchecked(scan: Scan, column: int, rows: Integers) -> Floats:
+    """A column that is only consulted, so that its bad cells stop nothing."""
+    trial = Scan(scan.name, scan.grid, scan.reading, scan.progress)
+    trial.body = scan.body
+    return trial.numbers(column, rows)
+
+
+def _adjusted(series: Series, closes: Floats | None) -> Series:
+    days = as_days(series.block.days[series.at])
+    return replace(series, to_close=() if closes is None else steps_of(days, series.values, closes))
 
 
 def _without_constants(scan: Scan, table: DatedTable) -> DatedTable:
@@ -149,10 +213,8 @@ def _unnamed_close(scan: Scan, table: DatedTable) -> int | None:
 def _close_of(scan: Scan, block: Block, at: Integers | slice = slice(None)) -> int | None:
     if not 4 <= len(block.numeric) <= MOST_BAR_COLUMNS:
         return None
-    trial = Scan(scan.name, scan.grid, scan.reading, scan.progress)
-    trial.body = scan.body
     rows, order = block.rows[at], np.argsort(block.days[at])
-    close = close_by_shape([trial.numbers(column, rows)[order] for column in block.numeric])
+    close = close_by_shape([_unchecked(scan, column, rows)[order] for column in block.numeric])
     return None if close is None else block.numeric[close]
 
 
@@ -220,14 +282,26 @@ def _long_series(scan: Scan, table: DatedTable, keys: tuple[int, ...]) -> list[S
     else:
         labels = [Label(" ".join(key), scan.headers.get(c) or _line(scan, c)) for key in members for c in columns]
     places = [(at, column) for at in members.values() for column in columns]
+    names, closes = _kept_names(scan, labels, [False] * len(labels)), _own_closes(labels, range(len(labels)))
+    # One series of a column may be in 32nds and the next in decimals.
+    mixed = {
+        column for column in columns if any(may_hold_fractions(scan, column, block.rows[at]) for at in members.values())
+    }
     values: dict[int, Floats] = {}
     series = []
-    for name, (at, column) in zip(_kept_names(scan, labels, [False] * len(labels)), places, strict=True):
-        if name is not None:
-            if column not in values:
-                values[column], scan.uses[column] = scan.numbers(column, block.rows), "value"
-            described = [scan.headers.get(column, ""), *(scan.grid.cell(block.rows[at[0]], c) for c in block.worded)]
-            series.append(Series(name, block, column, at, values[column][at], " | ".join(described)))
+    for name, label, (at, column) in zip(names, labels, places, strict=True):
+        if name is None:
+            continue
+        scan.uses[column] = "value"
+        if column not in mixed and column not in values:
+            values[column] = scan.numbers(column, block.rows)
+        own = read_prices(scan, column, block.rows[at], name) if column in mixed else values[column][at]
+        described = [scan.headers.get(column, ""), *(scan.grid.cell(block.rows[at[0]], c) for c in block.worded)]
+        series.append(Series(name, block, column, at, own, " | ".join(described)))
+        if _is_adjusted(label.field):
+            rows, close = places[closes[label.symbol]] if label.symbol in closes else (at[:0], column)
+            aligned = np.array_equal(block.days[rows], block.days[at])
+            series[-1] = _adjusted(series[-1], _unchecked(scan, close, block.rows[rows]) if aligned else None)
     return series
 
 
@@ -239,12 +313,13 @@ def _rows_by_key(scan: Scan, block: Block, keys: tuple[int, ...]) -> dict[tuple[
     for key in [key for key in members if not any(key)]:
         for index in members.pop(key):
             scan.bad_cell(block.rows[index], keys[0], "should name the row's series")
-    # The same name in another case or spacing is the same series.
+    # The same name in another case or spacing is the same series, but TpC is a preferred share and TPC a company.
     spellings: dict[str, tuple[str, ...]] = {}
     merged: dict[tuple[str, ...], list[int]] = {}
     for key, indices in members.items():
         tidied = tuple(map(tidy, key))
-        merged.setdefault(spellings.setdefault("\n".join(tidied).casefold(), tidied), []).extend(indices)
+        first = spellings.setdefault("\n".join(tidied).casefold(), tidied)
+        merged.setdefault(tidied if any(map(differ_as_tickers, first, tidied)) else first, []).extend(indices)
     return {key: np.sort(indices) for key, indices in merged.items()}
 
 

@@ -9,6 +9,7 @@ import numpy as np
 from engine.core.arrays import Integers
 from engine.core.errors import InputError
 from engine.core.wording import counted
+from engine.files.cells.fractions import looks_fractional
 from engine.files.cells.numbers import is_missing, looks_numeric
 from engine.files.cells.vocabulary import plain
 from engine.files.grid import Grid, column_letters
@@ -132,7 +133,7 @@ def _kind(grid: Grid, column: int, rows: Integers, headers: dict[int, list[str]]
         filled = (cell for cell in dict.fromkeys(grid.texts(column, sample)) if not is_missing(cell))
         if len(cells := list(islice(filled, 4 * SAMPLE_CELLS))) >= SAMPLE_CELLS / 2:
             break
-    numbers = count + sum(map(looks_numeric, cells))
+    numbers = count + sum(looks_numeric(cell) or looks_fractional(cell) for cell in cells)
     if not numbers or numbers < len(cells) / 2:
         return "words" if cells else "empty"
     return "counter" if headers and _is_counter(grid, column, rows, headers) else "numbers"
