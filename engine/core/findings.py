@@ -57,7 +57,8 @@ class Finding:
         return replace(self, severity=severity, effect=effect, amount=amount)
 
     def renamed(self, old: str, new: str) -> "Finding":
-        return replace(self, subjects=tuple(new if name == old else name for name in self.subjects))
+        cures = tuple(replace(cure, text=cure.text.replace(f":{old}=", f":{new}=", 1)) for cure in self.remedies)
+        return replace(self, subjects=tuple(new if name == old else name for name in self.subjects), remedies=cures)
 
     def within(self, place: str) -> "Finding":
         """As it reads beside the findings of other models, books or scenarios."""

@@ -36,6 +36,9 @@ UNIT_ASSUMED = Code("unit-assumed", "note", "A series' unit was not stated, and 
 UNIT_UNCLEAR = Code(
     "unit-unclear", "serious", "A rate or a spread could be in either of two units, and the result depends on which."
 )
+CONTENT_UNCLEAR = Code(
+    "content-unclear", "serious", "A series could be levels or returns, or its returns in either of two units.", 0.9
+)
 LOT_UNCLEAR = Code("lot-unclear", "serious", "A price may be for a hundred units or more, and is taken for one.", 0.99)
 KIND_FOLLOWS_CLASS = Correction(
     "kind-follows-class",
@@ -99,6 +102,12 @@ class Meaning:
     @property
     def days_a_week(self) -> int:
         return 7 if self.calendar == "every-day" else 5
+
+    @property
+    def traits(self) -> dict[str, str | None]:
+        """By the keys of `origins`, which are those that the user writes."""
+        named = "class", "unit", "currency", "calendar", "changes"
+        return dict(zip(named, (self.asset_class, self.unit, self.currency, self.calendar, self.changes), strict=True))
 
     def guessed(self, trait: str) -> bool:
         return self.origins.get(trait) == "guess"

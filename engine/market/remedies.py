@@ -17,7 +17,7 @@ from engine.market.changes import CHANGE_KINDS
 from engine.market.currencies import CURRENCIES, pair_of
 from engine.market.curves import curve_named
 from engine.market.market import Market, SeriesInfo
-from engine.market.meaning import DECIMAL_OF, LOT_UNCLEAR, QUOTED_AS_RATES, meaning_of, usual_kind
+from engine.market.meaning import CONTENT_UNCLEAR, DECIMAL_OF, LOT_UNCLEAR, QUOTED_AS_RATES, meaning_of, usual_kind
 
 _TENOR = re.compile(r"(?<![\d.])(\d+(?:\.\d+)?)[ -]?(mo|months?|m|yrs?|years?|y|年)$", re.I)
 # The Federal Reserve's codes: DGS3MO and DGS10, RIFLGFCM03_N.B and RIFLGFCY10_N.B.
@@ -175,13 +175,14 @@ def _scale(market: Market, column: int, remedy: Remedy) -> Market:
         unit = meaning.unit if unit is None or meaning.other_unit else unit
         said = replace(info.said, unit=unit) if info.said.unit else info.said
         market = _with_info(market, column, replace(info, filed=replace(info.filed, unit=unit), said=said))
-    market = _lot_settled(market, info.name)
+    market = _answered(market, info.name, LOT_UNCLEAR, CONTENT_UNCLEAR)
     return _with_values(market, column, market.values[:, column] * factor, f"its values were multiplied by {factor:g}")
 
 
-def _lot_settled(market: Market, name: str) -> Market:
-    asked = LOT_UNCLEAR.name, (name,)
-    return replace(market, findings=tuple(each for each in market.findings if (each.code, each.subjects) != asked))
+def _answered(market: Market, name: str, *codes: Code) -> Market:
+    """Without the questions that the import asked about a series."""
+    asked = [(code.name, (name,)) for code in codes]
+    return replace(market, findings=tuple(f for f in market.findings if (f.code, f.subjects) not in asked))
 
 
 def _mend_part(market: Market, column: int, remedy: Remedy) -> Market:
@@ -264,11 +265,23 @@ def _describe(market: Market, column: int, remedy: Remedy) -> Market:
     if (held := info.said.per or info.filed.per or 1) != (per := said.per or info.filed.per or 1):
         what = f"its prices were taken to be for {counted(per, 'unit')}"
         market = _with_values(market, column, _levels(market, column) * held / per, what)
-    market = _lot_settled(market, info.name) if said.per else market
+    market = _answered(market, info.name, LOT_UNCLEAR) if said.per else market
+    market = _answered(market, info.name, CONTENT_UNCLEAR) if said.unit else market
+    if info.content in ("log", "simple") and said.unit != info.said.unit:
+        info = _returns_in(info, said.unit)
     # A file's word that a series moves as a yield does gives way to the user's that it is something else.
     priced = said.unit == "price" or said.asset_class not in (None, *QUOTED_AS_RATES)
     changes = said.changes or (None if priced or info.said.changes else info.changes)
     return _with_info(market, column, replace(info, said=said, changes=changes))
+
+
+def _returns_in(info: SeriesInfo, unit: str | None) -> SeriesInfo:
+    """With None, the unit goes back to that of the import."""
+    if unit == "price":
+        raise ValueError(f"{info.name} was imported as returns; import it again as levels (--content levels)")
+    read_as = next((word for word, scale in DECIMAL_OF.items() if scale == info.scale), None)
+    filed = replace(info.filed, unit=info.filed.unit or read_as)
+    return replace(info, filed=filed, scale=DECIMAL_OF.get(unit or filed.unit or "", info.scale))
 
 
 def _proxy(market: Market, column: int, remedy: Remedy) -> Market:

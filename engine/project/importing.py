@@ -1,7 +1,7 @@
 """What imports, name mappings and remedies do to a project's inputs."""
 
 import json
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -12,7 +12,7 @@ from engine.core.wording import listed
 from engine.files.opening import OpenFile
 from engine.files.preview import preview_file
 from engine.files.source import Imported, Source
-from engine.market.market import Market, join_markets
+from engine.market.market import Market, differ_as_tickers, join_markets
 from engine.market.remedies import DESCRIBE, Remedy, apply_remedies, columns_of, parse_remedy
 from engine.market.traits import Traits
 from engine.portfolio.table import COLUMNS, Portfolio
@@ -124,21 +124,31 @@ def mapped_names(inputs: Inputs) -> dict[str, str]:
 def map_names(inputs: Inputs, mapping: Mapping[str, str]) -> Inputs:
     """Points positions at other series, now and whenever the book is read again."""
     book, source = inputs.portfolio, inputs.portfolio_source
-    wanted = {old.casefold(): new for old, new in mapping.items()}
     columns = [list(COLUMNS).index(column) for column in SERIES_COLUMNS]
-    used = dict.fromkeys(row[column] for row in book.rows for column in columns if row[column].casefold() in wanted)
+    used = _targets((row[column] for row in book.rows for column in columns), mapping)
     if used:
         rows = tuple(
-            tuple(wanted.get(cell.casefold(), cell) if at in columns else cell for at, cell in enumerate(row))
-            for row in book.rows
+            tuple(used.get(cell, cell) if at in columns else cell for at, cell in enumerate(row)) for row in book.rows
         )
-        pairs = listed((f"{old} as {wanted[old.casefold()]}" for old in used), 6)
+        pairs = listed((f"{old} as {new}" for old, new in used.items()), 6)
         mapped = NAMES_MAPPED(f"Names in the book were mapped to series: {pairs}.")
         book = replace(book, rows=rows, findings=(*book.findings, mapped))
     if source and mapping:
-        earlier = {old: wanted.get(new.casefold(), new) for old, new in mapped_names(inputs).items()}
+        onward = _targets(mapped_names(inputs).values(), mapping)
+        earlier = {old: onward.get(new, new) for old, new in mapped_names(inputs).items()}
         source = replace(source, decisions={**source.decisions, MAPPED_NAMES: json.dumps(earlier | dict(mapping))})
     return replace(inputs, portfolio=book, portfolio_source=source)
+
+
+def _targets(names: Iterable[str], mapping: Mapping[str, str]) -> dict[str, str]:
+    """In any case, except that mapping the preferred share TpC leaves the company TPC alone."""
+    keys = {old.casefold(): old for old in mapping}
+    found = ((name, name if name in mapping else keys.get(name.casefold())) for name in dict.fromkeys(names))
+    return {
+        name: mapping[old]
+        for name, old in found
+        if old is not None and (old == name or not differ_as_tickers(name, old))
+    }
 
 
 def refresh(inputs: Inputs, progress: Progress = silent) -> Inputs:

@@ -10,11 +10,17 @@ from engine.core.wording import counted
 from engine.documents.document import Block, Column, Document, Section, Table, Text
 from engine.market.currencies import pair_of
 from engine.market.market import Market, SeriesInfo
+from engine.market.meaning import Meaning, meaning_of
 from engine.market.quality import find_faults
 from engine.market.risk_table import RiskTable
 from engine.portfolio.table import Portfolio
 
 MOST_FINDINGS_SHOWN = 15
+GUESS_NOTE = "A question mark is on a guess."
+TRAIT_COLUMNS = {
+    "class": Column("Class", "text", "What a shock to a whole class goes by."),
+    "unit": Column("Unit", "text", "What a basis point and a yield are measured in."),
+}
 UNITS = {1.0: "", 0.01: ", in percent", 0.0001: ", in basis points"}
 
 
@@ -36,12 +42,18 @@ def market_headline(market: Market) -> str:
 def what_it_holds(info: SeriesInfo) -> str:
     if info.content != "levels":
         return ("differences" if info.content == "absolute" else f"{info.content} returns") + UNITS.get(info.scale, "")
-    pair = pair_of(info)
-    return (f"{pair[1]} per {pair[0]}" if pair else "levels") + (f", {info.changes} changes" if info.changes else "")
+    pair, per = pair_of(info), info.said.per or info.filed.per or 1
+    held = f"{pair[1]} per {pair[0]}" if pair else "levels" if info.to_close is None else "adjusted closes"
+    return held + (f", from prices per {per:,}" if per > 1 else "")
+
+
+def marked(meaning: Meaning, trait: str) -> str:
+    """A trait as a table shows it, with a mark on a guess."""
+    return (meaning.traits[trait] or "") + "?" * meaning.guessed(trait)
 
 
 def series_figures(market: Market) -> list[dict[str, Any]]:
-    """Values are as the file prints them."""
+    """Values are as the file prints them, but for one unit, and for one day if they are returns."""
     figures = []
     for info, values in zip(market.series, market.values.T, strict=True):
         rows = np.flatnonzero(~np.isnan(values))
@@ -62,6 +74,7 @@ def series_table(market: Market, figures: list[dict[str, Any]], holds: bool = Tr
         Column("Last date", "date"),
         Column("Last value"),
         Column("Holds", "text"),
+        *TRAIT_COLUMNS.values(),
     ]
     rows = [
         (
@@ -72,10 +85,15 @@ def series_table(market: Market, figures: list[dict[str, Any]], holds: bool = Tr
             np.datetime64(entry["last_date"], "D").item(),
             entry["last_value"],
             what_it_holds(info),
+            *(marked(meaning_of(market, info.name), trait) for trait in TRAIT_COLUMNS),
         )
         for info, entry in zip(market.series, figures, strict=True)
     ]
-    return Table("Series", columns, rows) if holds else Table("Figures", columns[:-1], [row[:-1] for row in rows])
+    return (
+        Table("Series", columns, rows, note=GUESS_NOTE)
+        if holds
+        else Table("Figures", columns[:6], [row[:6] for row in rows])
+    )
 
 
 def _market(market: Market) -> tuple[list[Block], dict[str, Any]]:
@@ -85,6 +103,9 @@ def _market(market: Market) -> tuple[list[Block], dict[str, Any]]:
         blocks.append(faults_table(faults[:MOST_FINDINGS_SHOWN]))
     if len(faults) > MOST_FINDINGS_SHOWN:
         blocks.append(Text(f"`fractile study quality` lists all {len(faults):,} faults.", "note"))
+    for entry in series:
+        meaning = meaning_of(market, entry["name"])
+        entry |= {**meaning.traits, "guessed": [trait for trait in meaning.traits if meaning.guessed(trait)]}
     return blocks, {"kind": "market", "series": series, "findings": fault_figures(faults)}
 
 

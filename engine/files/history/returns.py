@@ -7,13 +7,13 @@ import numpy as np
 
 from engine.core.arrays import Days, Floats
 from engine.core.errors import InputError
-from engine.core.findings import Code
+from engine.core.findings import Cure
 from engine.files.decisions import UNIT_SCALES
 from engine.files.history.series import Series, printed_as_percent
 from engine.files.scan import READING_GUESSED, Scan
 from engine.market.currencies import pair_of
 from engine.market.market import SeriesInfo
-from engine.market.meaning import unit_in_words
+from engine.market.meaning import CONTENT_UNCLEAR, UNIT_WORDS, unit_in_words
 from engine.market.traits import Traits
 
 # Daily standard deviations, as printed. No decimal return is as large as the first, nor a percent one as the second.
@@ -24,10 +24,6 @@ PEG_SPREAD = 0.003  # A peg or a stablecoin can hover this close to 1 and forget
 FEWEST_TO_JUDGE = 40
 FORGETFUL, PERSISTENT = 0.35, 0.9  # Correlations of each value with the one before.
 FIRST_STEPS = 6.0  # Usual daily steps, within which a cumulative return starts from zero.
-
-CONTENT_UNCLEAR = Code(
-    "content-unclear", "serious", "A series could be levels or returns, or its returns in either of two units.", 0.9
-)
 
 _RETURN = re.compile(r"(?<![a-z])(returns?|rets?|log ?returns?|rendite|rendement)(?![a-z])", re.I)
 _GROSS = re.compile(r"(?<![a-z])(gross|relatives?|ratios?|factors?|1 ?\+ ?r)(?![a-z])", re.I)
@@ -89,8 +85,9 @@ def _starts_from_zero(values: Floats) -> bool:
     return len(values) > 1 and bool(abs(values[0]) <= FIRST_STEPS * np.abs(np.diff(values[:FEWEST_TO_JUDGE])).mean())
 
 
-def _doubt(scan: Scan, name: str, text: str) -> None:
-    scan.note(CONTENT_UNCLEAR, f"{name} {text}", name)
+def _doubt(scan: Scan, name: str, text: str, *units: str) -> None:
+    cures = [Cure(f"It is quoted {UNIT_WORDS[unit]}", f"series:{name}=unit={unit}") for unit in units]
+    scan.findings.append(CONTENT_UNCLEAR(f"{scan.name}: {name} {text}", [name], remedies=cures))
 
 
 def _is_cumulative(scan: Scan, column: _Column) -> bool:
@@ -108,7 +105,7 @@ def _is_cumulative(scan: Scan, column: _Column) -> bool:
         return True
     if values[0] == 0 and np.count_nonzero(values == 0) == 1 and abs(values[1]) < 2 * _spread(values):
         text = "starts from zero, as a cumulative return does, yet was taken as levels. Say which it holds"
-        _doubt(scan, column.series.name, f"{text} (--content cumulative or levels).")
+        _doubt(scan, column.series.name, f"{text} (--content cumulative or levels).", "price")
     return False
 
 
@@ -168,7 +165,7 @@ def _from_gross(scan: Scan, column: _Column) -> Floats | None:
                 return None
             if np.median(np.abs(returns)) < PEG_SPREAD * 0.67:
                 text = f"hovers at {one:g} as gross returns do, yet was taken as levels. Say which it holds"
-                _doubt(scan, name, f"{text} (--content gross or levels).")
+                _doubt(scan, name, f"{text} (--content gross or levels).", "price")
                 return None
         text = f"{name} hovers at {one:g} and forgets the day before, so it was taken as gross returns. {_CURE}"
         scan.note(READING_GUESSED, text, name)
@@ -239,8 +236,8 @@ def _as_changes(scan: Scan, columns: dict[int, _Column], title: str, every: bool
             scan.note(READING_GUESSED, text, "" if whole else name)
         if not stated[index] and guess == "decimal" and unstated > WILD_SPREAD:
             text = f"was read in decimals, so it moves {spreads[index]:.0%} a day. It could as well be in percent."
-            _doubt(scan, name, f"{text} Say which (--units).")
+            _doubt(scan, name, f"{text} Say which (--units).", "percent", "decimal")
         elif by_header and units[index] == "percent" and usual < STILL_SPREAD:
             text = f"is headed as percent, so it moves {spreads[index]:.3f}% a day. It could as well be in decimals."
-            _doubt(scan, name, f"{text} Say which (--units).")
+            _doubt(scan, name, f"{text} Say which (--units).", "decimal", "percent")
     return infos

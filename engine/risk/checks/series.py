@@ -1,7 +1,7 @@
 """Is each series what it was taken for?"""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 import numpy as np
 
@@ -12,11 +12,15 @@ from engine.market.zeros import lone_zeros
 from engine.risk.checks.case import Case, Check
 
 SIZED_BY_LEVEL = ("", "spot", "future", "forward", "call", "put")
+USUAL_DIVIDEND = 0.03  # A year.
 
 QUANTITY_OF_AN_INDEX = Code(
     "quantity-of-an-index",
     "serious",
     "A quantity is valued on a series of returns, whose level is only an index from 100.",
+)
+ADJUSTED_IN_THE_PAST = Code(
+    "adjusted-in-the-past", "caution", "A quantity is valued on a past date at an adjusted close.", graded=True
 )
 ZERO_TODAY = Code("zero-today", "serious", "The latest price is zero, and an earlier one stands in.", doubt=1.0)
 NAMES_DIFFER_IN_CASE = Code(
@@ -24,17 +28,40 @@ NAMES_DIFFER_IN_CASE = Code(
 )
 
 
+def _counted_on(case: Case, series: Collection[str]) -> tuple[list[str], list[str]]:
+    """The positions whose value is a quantity times the level of one of these series, and those series."""
+    book, market = case.book, case.desk.market
+    ids = []
+    names: dict[str, None] = {}
+    rows = zip(book.ids, *map(book.cells, ("factor", "type", "quantity")), strict=True) if series else ()
+    for name, factor, kind, quantity in rows:
+        own = market.proper_name(factor)
+        if own and own in series and kind.strip().lower() in SIZED_BY_LEVEL and quantity.strip(" +-0."):
+            ids.append(name)
+            names[own] = None
+    return ids, list(names)
+
+
+def adjusted_closes_in_the_past(case: Case) -> Iterator[Finding]:
+    """Later dividends have lowered the adjusted close of an earlier day, and the file does not say by how much."""
+    market, day = case.desk.market, case.book.history.dates[-1]
+    years = {}
+    for column, info in enumerate(market.series):
+        if info.to_close == () and (end := market.dates[~np.isnan(market.values[:, column])][-1]) > day + LONGEST_BREAK:
+            years[info.name] = (end - day).item().days / 365
+    ids, names = _counted_on(case, years)
+    if ids:
+        yield ADJUSTED_IN_THE_PAST(
+            f"{listed(ids)}: valued on {day} at an adjusted close, which later dividends and splits have lowered. "
+            "Import a file that has the close beside it, or give a value in place of the quantity.",
+            ids,
+            doubt=USUAL_DIVIDEND * max(years[name] for name in names),
+        )
+
+
 def quantities_of_an_index(case: Case) -> Iterator[Finding]:
     """The true level is unknown, so no bound can be put on the effect."""
-    book, market = case.book, case.desk.market
-    if not (indices := {info.name for info in market.series if info.content != "levels"}):
-        return
-    ids, names = [], {}
-    for name, factor, kind, quantity in zip(book.ids, *map(book.cells, ("factor", "type", "quantity")), strict=True):
-        series = market.proper_name(factor)
-        if series in indices and kind.strip().lower() in SIZED_BY_LEVEL and quantity.strip(" +-0."):
-            ids.append(name)
-            names[series] = None
+    ids, names = _counted_on(case, {info.name for info in case.desk.market.series if info.content != "levels"})
     if ids:
         yield QUANTITY_OF_AN_INDEX(
             f"{listed(ids)}: a quantity is valued on {listed(names)}, imported as returns or changes, whose level is "
@@ -79,4 +106,4 @@ def names_in_two_cases(case: Case) -> Iterator[Finding]:
             )
 
 
-CHECKS: tuple[Check, ...] = (quantities_of_an_index, zeros_today, names_in_two_cases)
+CHECKS: tuple[Check, ...] = (quantities_of_an_index, adjusted_closes_in_the_past, zeros_today, names_in_two_cases)
