@@ -56,6 +56,10 @@ class Traits:
             traits = replace(traits, **{_FIELDS[key]: None if value == AUTOMATIC else _value(key, value)})  # type: ignore[arg-type]
         return traits
 
+    def without(self, text: str) -> "Traits":
+        """With nothing said of the keys that `text` has."""
+        return self.amended(re.sub("=[^,;]*", f"={AUTOMATIC}", text))
+
 
 def class_named(word: str) -> str | None:
     word = word.strip().lower()

@@ -67,7 +67,9 @@ def with_remedies(inputs: Inputs, texts: Sequence[str]) -> Inputs:
     market = inputs.desk().market
     for text in texts:
         if text.startswith(f"{DESCRIBE}:"):
-            inputs = _with_description(inputs, parse_remedy(text, market))
+            remedy = parse_remedy(text, market)
+            apply_remedies(market, [remedy])
+            inputs = _with_description(inputs, remedy)
             market = inputs.desk().market
         # A daily script repeats its remedies against a project that has them already.
         elif text not in map(str, inputs.remedies):
@@ -95,12 +97,25 @@ def with_descriptions(inputs: Inputs, texts: Sequence[str]) -> Inputs:
 
 
 def _with_description(inputs: Inputs, remedy: Remedy) -> Inputs:
-    """The latest word holds, and a project keeps each word once however often a script repeats it."""
-    if remedy in inputs.remedies:
+    if remedy in inputs.remedies:  # A daily script repeats it.
         market = inputs.desk().market
         if apply_remedies(market, [remedy]).series == market.series:
             return inputs
-    return replace(inputs, remedies=(*(each for each in inputs.remedies if each != remedy), remedy))
+    return replace(inputs, remedies=with_latest_word(inputs.remedies, remedy))
+
+
+def with_latest_word(remedies: Sequence[Remedy], latest: Remedy) -> tuple[Remedy, ...]:
+    """What is said of a series replaces what was said before of the same traits."""
+    kept = []
+    for each in remedies:
+        if (each.action, each.series) == (DESCRIBE, latest.series):
+            left = Traits().amended(each.argument).without(latest.argument)
+            kept += [replace(each, argument=str(left))] if left else []
+        else:
+            kept.append(each)
+    # "auto" need only be kept where it takes back what was said of a curve or a pattern.
+    others = any(each.action == DESCRIBE and each.series != latest.series for each in kept)
+    return (*kept, latest) if others or Traits().amended(latest.argument) else tuple(kept)
 
 
 def set_portfolio(inputs: Inputs, portfolio: Imported[Portfolio]) -> Inputs:
@@ -144,11 +159,7 @@ def _targets(names: Iterable[str], mapping: Mapping[str, str]) -> dict[str, str]
     """In any case, except that mapping the preferred share TpC leaves the company TPC alone."""
     keys = {old.casefold(): old for old in mapping}
     found = ((name, name if name in mapping else keys.get(name.casefold())) for name in dict.fromkeys(names))
-    return {
-        name: mapping[old]
-        for name, old in found
-        if old is not None and (old == name or not differ_as_tickers(name, old))
-    }
+    return {name: mapping[old] for name, old in found if old is not None and not differ_as_tickers(name, old)}
 
 
 def refresh(inputs: Inputs, progress: Progress = silent) -> Inputs:

@@ -9,7 +9,14 @@ from typing import Any
 from PySide6.QtCore import QModelIndex
 from PySide6.QtWidgets import QAbstractItemView, QMenu, QWidget
 
-from engine.analyses.data.contents import market_headline, series_figures, what_it_holds
+from engine.analyses.data.contents import (
+    GUESS_NOTE,
+    TRAIT_COLUMNS,
+    marked,
+    market_headline,
+    series_figures,
+    what_it_holds,
+)
 from engine.analyses.data.faults import faults_table
 from engine.analyses.data.history import history_charts
 from engine.core.errors import InputError
@@ -18,22 +25,26 @@ from engine.core.wording import counted, listed
 from engine.documents.document import Column, Table
 from engine.files.book.matching import unmatched_names
 from engine.market.market import Market
+from engine.market.meaning import meaning_of
 from engine.market.quality import Fault, find_faults
-from engine.market.remedies import ACTIONS, Remedy
+from engine.market.remedies import ACTIONS, DESCRIBE, Remedy
+from engine.project.importing import with_latest_word
 from engine.project.project import Inputs
 from gui.data.importing import map_unmatched
 from gui.data.page import DataPage
-from gui.data.remedy_dialog import RemedyDialog, add_remedy
+from gui.data.remedy_dialog import RemedyDialog, add_remedy, set_remedies
+from gui.data.traits_bar import TraitsBar
 from gui.session import Session
 from gui.tasks import Task
 from gui.widgets.basics import button, column, discard, label, row, tooltip
 from gui.widgets.chart import ChartCard
 from gui.widgets.table import TableCard
 
-LIST_CHARACTERS = 54
+LIST_CHARACTERS = 66
 LOWEST_PLOT = 110
 SERIES_COLUMNS = (
     Column("Series", "text"),
+    *TRAIT_COLUMNS.values(),
     Column("Days", "integer"),
     Column("Last date", "date"),
     Column("Last value"),
@@ -44,6 +55,7 @@ SERIES_COLUMNS = (
 class Survey:
     market: Market
     series: list[dict[str, Any]]
+    traits: list[tuple[str, ...]]
     faults: tuple[Fault, ...]
     unmatched: dict[str, int]
 
@@ -51,13 +63,14 @@ class Survey:
 def _survey(inputs: Inputs, job: Job) -> Survey:
     market = inputs.desk(cache=job.cache).market
     faults = job.cache.get("findings", market, lambda: find_faults(market))
-    return Survey(market, series_figures(market), faults, unmatched_names(inputs.portfolio, market))
+    traits = [tuple(marked(meaning_of(market, name), trait) for trait in TRAIT_COLUMNS) for name in market.names]
+    return Survey(market, series_figures(market), traits, faults, unmatched_names(inputs.portfolio, market))
 
 
 class SeriesPage(DataPage):
     def __init__(self, session: Session) -> None:
         super().__init__(session)
-        self.survey = Survey(Market(), [], (), {})
+        self.survey = Survey(Market(), [], [], (), {})
         self.chosen = ""
         self._task = Task(session.runner, self)
         self.series, self.faults = self._list(self._choose_series), self._list(self._choose_finding)
@@ -65,12 +78,14 @@ class SeriesPage(DataPage):
         self.caption, self.remedies = label(wrap=True), row(gap=6)
         self.mend_button = button("Mend", role="menu", help="Corrections to the chosen series. Each can be undone.")
         self.mend_button.setMenu(self._menu())
+        self.traits = TraitsBar()
+        self.traits.said.connect(self._describe)
         lists = QWidget()
         lists.setFixedWidth(self.fontMetrics().horizontalAdvance("0") * LIST_CHARACTERS)
         column(self.series, self.faults, on=lists, gap=10)
         top = row(self.caption, self.remedies, self.mend_button, gap=6)
         top.setStretch(0, 1)
-        right = column(top, *self.charts, gap=10)
+        right = column(top, self.traits, *self.charts, gap=10)
         for chart in self.charts:
             right.setStretchFactor(chart, 1)
             chart.plot.mark_clicked.connect(partial(self._choose_mark, chart))
@@ -92,6 +107,8 @@ class SeriesPage(DataPage):
         menu = QMenu(self)
         menu.setToolTipsVisible(True)
         for name, action in ACTIONS.items():
+            if name in (DESCRIBE, "changes"):  # They have drop-downs.
+                continue
             entry = menu.addAction(f"{action.title}…")
             entry.setToolTip(tooltip(action.help))
             entry.triggered.connect(lambda _=False, name=name: self._ask(Remedy(name, self.chosen)))
@@ -116,13 +133,14 @@ class SeriesPage(DataPage):
         rows = [
             (
                 each["name"],
+                *traits,
                 each["observations"],
                 each["last_date"] and date.fromisoformat(each["last_date"]),
                 each["last_value"],
             )
-            for each in survey.series
+            for each, traits in zip(survey.series, survey.traits, strict=True)
         ]
-        self.series.show_block(Table("Series", SERIES_COLUMNS, rows))
+        self.series.show_block(Table("Series", SERIES_COLUMNS, rows, note=GUESS_NOTE))
         note = "" if survey.faults else "No gaps, spikes, splits or stale runs were found."
         self.faults.show_block(replace(faults_table(survey.faults, brief=True), note=note))
         found = market.find(self.chosen)
@@ -154,6 +172,7 @@ class SeriesPage(DataPage):
     def _draw(self, name: str, caption: str, fault: Fault | None) -> None:
         self.chosen = name
         self.caption.setText(caption)
+        self.traits.show_series(self.survey.market, name)
         model, view = self.series.model, self.series.view
         shown = next(r for r in range(model.rowCount()) if model.cells(r)[0] == name)
         if not view.hasFocus():
@@ -182,6 +201,20 @@ class SeriesPage(DataPage):
             add_remedy(self.session, remedy)
         except InputError as error:
             self.notice.show_error(error)
+
+    def _describe(self, text: str) -> None:
+        model, view = self.series.model, self.series.view
+        selected = [str(model.cells(index.row())[0]) for index in view.selectionModel().selectedRows()]
+        names = selected if self.chosen in selected else [self.chosen]
+        remedies = self.session.project.inputs.remedies
+        for name in names:
+            remedies = with_latest_word(remedies, Remedy(DESCRIBE, name, argument=text))
+        try:
+            if remedies != self.session.project.inputs.remedies:
+                set_remedies(self.session, f"Set {text.partition('=')[0]}: {listed(names)}", remedies)
+        except InputError as error:
+            self.notice.show_error(error)
+            self.traits.show_series(self.survey.market, self.chosen)
 
     def _ask(self, remedy: Remedy) -> None:
         RemedyDialog(self.session, self, remedy).open()

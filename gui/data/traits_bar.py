@@ -22,7 +22,7 @@ TRAITS: dict[str, tuple[str, str, Mapping[str, str]]] = {
     "changes": ("Changes", "How its daily moves are measured.", dict.fromkeys(CHANGE_KINDS, "")),
     "per": ("Quoted per", "A rate for 100 yen is divided by 100.", LOTS),
 }
-ORIGINS = {"file": "{} (file)", "guess": "{} (guess)", "user": "Automatic"}
+WIDTHS = {"class": 13, "unit": 11, "currency": 9, "calendar": 12, "changes": 12, "per": 9}  # In proportion.
 
 
 class TraitsBar(QWidget):
@@ -43,20 +43,21 @@ class TraitsBar(QWidget):
                 box.setItemData(box.count() - 1, tooltip(meaning), Qt.ItemDataRole.ToolTipRole)
             box.activated.connect(partial(self._choose, trait))
             fields.append(column(label(title, "note"), box, gap=2))
-        row(*fields, on=self, gap=6)
+        line = row(*fields, on=self, gap=6)
+        for place, trait in enumerate(TRAITS):
+            line.setStretch(place, WIDTHS[trait])
 
     def show_series(self, market: Market, name: str) -> None:
         info, meaning = market.series[market.column(name)], meaning_of(market, name)
         traits = meaning.traits | {"per": str(info.said.per or info.filed.per or 1)}
-        origins = {**meaning.origins, "per": "user" if info.said.per else "file" if info.filed.per else ""}
         if info.content in ("log", "simple"):
             traits["unit"] = next((unit for unit, scale in DECIMAL_OF.items() if scale == info.scale), None)
         for trait, box in self.boxes.items():
-            origin = origins.get(trait, "")
-            box.setItemText(0, ORIGINS.get(origin, "{}").format(traits[trait] or "Not stated"))
-            if origin == "user" and box.findData(traits[trait]) < 0:
-                box.addItem(str(traits[trait]), traits[trait])
-            box.setCurrentIndex(box.findData(traits[trait]) if origin == "user" else 0)
+            value, guessed = traits[trait], meaning.guessed(trait)
+            box.setItemText(0, f"{value}?" if guessed else "Automatic" if value else "—")
+            if value and box.findData(value) < 0:
+                box.addItem(value, value)
+            box.setCurrentIndex(box.findData(value) if value and not guessed else 0)
         self.boxes["currency"].setEnabled(pair_of(info) is None)
         self.boxes["per"].setEnabled(info.content == "levels")
 

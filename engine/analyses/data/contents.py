@@ -16,7 +16,7 @@ from engine.market.risk_table import RiskTable
 from engine.portfolio.table import Portfolio
 
 MOST_FINDINGS_SHOWN = 15
-GUESS_NOTE = "A question mark is on a guess."
+GUESS_NOTE = "A question mark means a guess."
 TRAIT_COLUMNS = {
     "class": Column("Class", "text", "What a shock to a whole class goes by."),
     "unit": Column("Unit", "text", "What a basis point and a yield are measured in."),
