@@ -1,7 +1,7 @@
-"""A book laid along a path: what expires on the way is settled on that day's levels, and barriers are watched.
+"""A book laid along a path: what expires, knocks or fixes on the way does so at that day's levels.
 
-A scenario gains rows below its factors: a factor's change up to an earlier day, or whether a barrier was touched. The
-positions concerned read those rows as they would any factor's, so every way of revaluing serves as it is.
+A scenario gains rows below its factors: a factor's change up to an earlier day, its mean change, or whether a barrier
+was touched. The positions concerned read those rows as they would any factor's, so every way of revaluing serves.
 """
 
 import itertools
@@ -29,6 +29,12 @@ BARRIERS_WATCHED = Correction(
     "A barrier knocks if it is touched on the way, in runs and backtests. It used to knock only if the horizon ended "
     "past it.",
 )
+FLOATING_LEG_REFIXED = Correction(
+    "floating-leg-refixed",
+    2,
+    "Over several days, a swap's floating leg earns the path's shortest tenor of each day. It used to earn today's "
+    "throughout, so a swap that matured inside the horizon had no risk.",
+)
 
 # Two calendar days hold no weekend and so are two trading days, though 2 ÷ 1.4 is nearer to one.
 ROUNDED_UP_FROM = 1 / 3
@@ -43,7 +49,9 @@ def settling_days(sleeve: Sleeve, horizon: int, years: float) -> Integers:
     """The day of the path on whose close each position is settled: the last, if it outlives the horizon."""
     if not years:
         return np.full(len(sleeve.members), horizon)
-    return np.clip(np.ceil(sleeve.expiries * horizon / years - ROUNDED_UP_FROM), 1, horizon).astype(np.intp)
+    days = np.clip(np.ceil(sleeve.expiries * horizon / years - ROUNDED_UP_FROM), 1, horizon)
+    # What expires today is settled before any path starts, or else, as in the first edition, at the end.
+    return np.where(sleeve.expiries > 0, days, horizon).astype(np.intp)
 
 
 def within_reach(sleeve: Sleeve, years: float, deviations: float) -> Flags:
@@ -93,8 +101,14 @@ class Route:
         self._stops: dict[int, dict[int, int]] = {}  # The row for each day and factor.
         self._crosses: dict[tuple[int, int], Integers] = {}  # The rows of the two factors, for each day and cross.
         self._watches: list[_Watch] = []
-        sleeves = [part for sleeve in book.sleeves for part in self._parts(sleeve, years)]
-        self.book = self._laid(sleeves) if self._stops or self._watches else book
+        self._means: dict[tuple[int, float], int] = {}  # The row for each factor and number of days.
+        self.book = book
+        if horizon > 1 or any(self._to_watch(sleeve).any() for sleeve in book.sleeves):
+            # Interest comes first, so that where one figure is kept for each position it is the position's own.
+            sleeves = [part for sleeve in book.sleeves for part in self._interest(sleeve, years)]
+            sleeves += [part for sleeve in book.sleeves for part in self._parts(sleeve, years)]
+            if len(self._origins) > len(book.quotes.levels):
+                self.book = self._laid(sleeves)
 
     @property
     def direct(self) -> bool:
@@ -107,6 +121,8 @@ class Route:
         deviations = np.r_[axis.deviations, np.ones(len(self._origins) - len(axis.deviations))]
         for day, rows in self._stops.items():
             deviations[list(rows.values())] = axis.deviations[list(rows)] * np.sqrt(day / self.horizon)
+        for (factor, days), row in self._means.items():
+            deviations[row] = axis.deviations[factor] * np.sqrt(days / 3 / self.horizon)
         return replace(axis, deviations=deviations) if isinstance(axis, ChangeAxis) else WiderAxis(axis, deviations)
 
     def rows(self, totals: Iterable[Floats], chances: Chances | None = None) -> Floats:
@@ -114,9 +130,12 @@ class Route:
         lookouts = [_Lookout(watch.sleeve, self._step) for watch in self._watches]
         for day, total in enumerate(itertools.islice(totals, self.horizon), 1):
             if day == 1:
-                rows = np.empty((len(self._origins), total.shape[1]))
+                rows = np.zeros((len(self._origins), total.shape[1]))
             if stops := self._stops.get(day):
                 rows[list(stops.values())] = total[list(stops)]
+            for (factor, days), row in self._means.items():
+                # A close fixes the rate of the day that follows it.
+                rows[row] += min(max(days - day, 0), 1) / days * total[factor]
             for watch, lookout in zip(self._watches, lookouts, strict=True):
                 if day <= watch.days:
                     lookout.see(total)
@@ -127,6 +146,21 @@ class Route:
             drawn = np.array([chances(factor) for factor in factors.tolist()])[places] if chances else 0.0
             rows[watch.rows] = lookout.untouched <= drawn
         return rows
+
+    def _interest(self, sleeve: Sleeve, years: float) -> Iterator[Sleeve]:
+        """A second sleeve of the same positions, worth nothing today."""
+        if not years or self.horizon == 1 or (pricer := sleeve.pricer.refixed()) is None:
+            return
+        if not FLOATING_LEG_REFIXED.applies():
+            return
+        days = np.clip(pricer.expiries()[:, 0] * self.horizon / years, 1, self.horizon)
+        keys = list(zip(sleeve.inputs[0].tolist(), days.tolist(), strict=True))
+        for key in keys:
+            if key not in self._means:
+                self._means[key] = len(self._origins)
+                self._origins.append(key[0])
+        rows = np.array([[self._means[key] for key in keys]])
+        yield replace(sleeve, pricer=pricer, inputs=rows).priced_at(np.zeros(len(keys)))
 
     def _parts(self, sleeve: Sleeve, years: float) -> Iterator[Sleeve]:
         days, watched = settling_days(sleeve, self.horizon, years), self._to_watch(sleeve)

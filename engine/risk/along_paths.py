@@ -36,6 +36,8 @@ EXPIRY_IGNORED = Code(
     graded=True,
 )
 BARRIER_UNWATCHED = Code("barrier-unwatched", "caution", "A barrier can be touched unseen.", graded=True)
+# What these say of one horizon, they also say of any longer one.
+GROWING_WITH_THE_HORIZON = (EXPIRES_IN_HORIZON.name, EXPIRY_IGNORED.name)
 
 
 def along(route: Route, scenarios: Scenarios, seed: int) -> Scenarios:
@@ -71,11 +73,11 @@ def expiry_findings(book: Book, horizon: int, years: float) -> Iterator[Finding]
         )
 
 
-def pathless_findings(book: Book, horizon: int, years: float, by_paths: str | None) -> Iterator[Finding]:
+def pathless_findings(book: Book, horizon: int, ageing: bool, by_paths: str | None) -> Iterator[Finding]:
     """For a result that scales one day to the horizon. `by_paths` is the setting that would follow paths, if any."""
-    cure = "Scale by paths (--scaling paths)." if by_paths else "Use a model with paths, such as filtered."
+    cure = "Scale by paths (--scaling paths)." if by_paths else "For each day in turn, run a model such as filtered."
     remedies = [Cure("Simulate each day", "paths", by_paths)] if by_paths else []
-    days = _days(book, horizon, years)
+    days = _days(book, horizon, horizon * day_in_years(book) if ageing else 0.0)
     if ids := _ids(book, days < horizon):
         finding = EXPIRY_IGNORED(
             f"{listed(ids)}: counted for all {horizon} days, though expiring sooner, since one day is scaled by the "
@@ -138,7 +140,7 @@ def past_day_findings(
             f"{listed(ids)}: past days have only closes, so a barrier that is touched and left within the day is not "
             "seen. A Monte Carlo model, such as mixture-copula, allows for that.",
             ids,
-        ).weighed(effect)
+        ).weighed(effect, sample.var(confidence))
 
 
 def _even(chance: float, factor: int) -> Floats:

@@ -17,7 +17,6 @@ from engine.models.importance import tilted
 from engine.models.model import Model
 from engine.models.scenarios import ScenarioModel
 from engine.portfolio.book import Book, ageing_years
-from engine.portfolio.route import day_in_years
 from engine.portfolio.sensitivities import Sensitivities
 from engine.portfolio.valuation import Valuation
 from engine.risk.along_paths import pathless_findings
@@ -126,7 +125,11 @@ def run_model(book: Book, model: Model, request: RiskRequest, job: Job, like: Bo
         run = over(1, job.part(0, share)).scaled(math.sqrt(simulation.horizon))
         if uses_paths(model, simulation):
             run = replace(over(simulation.horizon, job.part(share, 1)), square_root=run.estimates)
-    scaling = scaling_findings(book, model, simulation, request.valuation.ageing)
+    # What is at stake is a share of this model's VaR, which need not be the run's headline.
+    scaling = (
+        finding if finding.effect is None else finding.weighed(finding.effect, run.estimates[0].var)
+        for finding in scaling_findings(book, model, simulation, request.valuation.ageing)
+    )
     return replace(run, findings=(*findings, *fitted.findings, *run.findings, *scaling))
 
 
@@ -150,9 +153,8 @@ def scaling_findings(book: Book, model: Model, forecast: Forecast, ageing: bool)
             yield SQUARE_ROOT_WITH_OPTIONS(
                 "The book has options, for which the square root of time can give less than half the true loss."
             )
-        years = forecast.horizon * day_in_years(book) * ageing
         by_paths = None if model.method in ANALYTIC_METHODS else f"{forecast.scope}.scaling"
-        yield from pathless_findings(book, forecast.horizon, years, by_paths)
+        yield from pathless_findings(book, forecast.horizon, ageing, by_paths)
 
 
 def _analytic_run(greeks: Sensitivities, model: Model, fitted: AnalyticModel, simulation: Simulation) -> ModelRun:

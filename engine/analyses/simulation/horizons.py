@@ -19,6 +19,7 @@ from engine.core.wording import counted, money, percent
 from engine.documents.document import Axis, Block, Chart, Column, Curve, Document, Section, Table, Text
 from engine.market.ewma import TRADING_DAYS
 from engine.portfolio.valuation import Valuation
+from engine.risk.along_paths import GROWING_WITH_THE_HORIZON
 from engine.risk.desk import Desk
 from engine.risk.presets import ModelSet
 from engine.risk.request import RiskRequest, Simulation
@@ -75,7 +76,12 @@ def _document(desk: Desk, options: Options, job: Job) -> Document:
         setting_facts("Horizons", terms),
         *map(model_facts, request.models.models),
     ]
-    findings = dict.fromkeys(finding for result in results for finding in result.findings)
+    findings = dict.fromkeys(
+        finding
+        for result in results
+        for finding in result.findings
+        if result is results[-1] or finding.code not in GROWING_WITH_THE_HORIZON
+    )
     return Document("VaR by horizon", [Section("Summary", summary)], tuple(findings), basis)
 
 

@@ -69,6 +69,10 @@ class Pricer(ABC):
         """The positions as they are once their barriers have been touched."""
         return self
 
+    def refixed(self) -> "Pricer | None":
+        """What `prices` leaves out by holding a floating rate still, as a function of the first input's mean."""
+        return None
+
     def subset(self: Any, chosen: Any) -> Any:
         terms = {field.name: getattr(self, field.name) for field in dataclasses.fields(self)}
         return dataclasses.replace(self, **{n: t[chosen] for n, t in terms.items() if isinstance(t, np.ndarray)})

@@ -12,6 +12,11 @@ STEEPEST = 1.0  # The most that the log of the discount factor moves from node t
 ROUNDING = 1e-9  # Years.
 
 
+def continuous(par_yield: Floats) -> Floats:
+    """From percent, paid twice a year."""
+    return np.log1p(par_yield / 100 * HALF_YEAR) / HALF_YEAR
+
+
 def interpolation(tenors: tuple[float, ...], years: Floats) -> Floats:
     """The weight of each tenor in the par yield at each of `years`: straight between tenors, and flat beyond."""
     return np.stack([np.interp(years, tenors, unit) for unit in np.eye(len(tenors))], axis=-1)

@@ -16,7 +16,8 @@ from engine.core.findings import Code
 from engine.core.wording import listed, percent
 from engine.market.curves import Curves, tenor_of
 from engine.portfolio.instruments.base import Built, Carry, Input, Pricer, Unpriceable, column
-from engine.portfolio.instruments.discounting import HALF_YEAR, ROUNDING, ParCurve, interpolation
+from engine.portfolio.instruments.discounting import HALF_YEAR, ROUNDING, ParCurve, continuous, interpolation
+from engine.portfolio.instruments.floating import FloatingInterest
 from engine.portfolio.instruments.schedule import coupon_years
 from engine.portfolio.instruments.snapshot import PRICING_CONVENTION, TERM_MISSING, Snapshot
 from engine.portfolio.position import Position, years_to
@@ -78,10 +79,13 @@ class FixedIncome(Pricer):
             total += np.einsum("pf,pfs->ps", amounts[own], np.exp(logs))
         return total
 
+    def refixed(self) -> Pricer | None:
+        return FloatingInterest(self.term, self.floating_rate, self.percents[0]) if self.swap else None
+
     def carried(self, carry: Carry) -> Self:
         moves = (np.hstack(carry.then) - np.hstack(carry.now)) * self.percents
         shift = (interpolation(self.tenors, self.term[:, 0]) * moves).sum(axis=1, keepdims=True) / 100
-        return replace(self, coupon=self.coupon + shift, floating_rate=_continuous(carry.then[0] * self.percents[0]))
+        return replace(self, coupon=self.coupon + shift, floating_rate=continuous(carry.then[0] * self.percents[0]))
 
     @property
     def timeless(self) -> bool:
@@ -89,10 +93,6 @@ class FixedIncome(Pricer):
 
     def shifted(self, levels: Sequence[Floats], volatility: float, rate: float) -> Floats:
         return self.prices([level + 100 * rate / own for level, own in zip(levels, self.percents, strict=True)], 0.0)
-
-
-def _continuous(par_yield: Floats) -> Floats:
-    return np.log1p(par_yield / 100 * HALF_YEAR) / HALF_YEAR
 
 
 def tenor_inputs(position: Position, curves: Curves) -> tuple[Input, ...]:
@@ -144,7 +144,7 @@ def build_fixed_income(positions: Sequence[Position], factors: Integers, snapsho
                 f"a coupon of {percent(position.coupon or 0)} is far above its curve; check its units",
             )
     frequency = column(p.frequency or 2 for p in positions)
-    floating_rate = _continuous(levels[0] * percents[0])
+    floating_rate = continuous(levels[0] * percents[0])
     zeros = FixedIncome(term, frequency, 0 * term, floating_rate, positions[0].type == "swap", tenors, percents)
     coupon = column(np.nan if p.coupon is None else p.coupon for p in positions)
     if np.isnan(coupon).any():

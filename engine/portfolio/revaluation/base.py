@@ -49,7 +49,7 @@ class Converted:
         for valuer, rates in zip(self.valuers, self._rates(draws), strict=True):
             sleeve = valuer.sleeve
             translation = np.outer(sleeve.units * sleeve.prices, (rates - sleeve.rate) @ weights)
-            sums[sleeve.members] = valuer.weighted(draws, weights * rates[:, None], pause) + translation
+            sums[sleeve.members] += valuer.weighted(draws, weights * rates[:, None], pause) + translation
         return sums
 
     def _rates(self, draws: Floats) -> list[Floats]:

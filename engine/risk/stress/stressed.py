@@ -15,6 +15,7 @@ from engine.market.market import Market
 from engine.market.quality import fault_findings
 from engine.portfolio.book import Book, ageing_years
 from engine.portfolio.valuation import Valuation
+from engine.risk.along_paths import pathless_findings
 from engine.risk.measures import Sample, check_count
 from engine.risk.run import SQUARE_ROOT_WITH_OPTIONS
 from engine.risk.stress.past import Past, past_pnl
@@ -90,4 +91,7 @@ def rolling_windows(market: Market, book: Book, valuation: Valuation, terms: Str
                 "The book has options, whose loss over several days the square root of time can understate."
             )
         )
+    if terms.horizon > 1:
+        for finding in pathless_findings(book, terms.horizon, valuation.ageing, None):
+            findings.append(finding if finding.effect is None else finding.weighed(finding.effect, var.max()))
     return replace(found, findings=tuple(findings))

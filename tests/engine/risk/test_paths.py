@@ -26,7 +26,12 @@ SIGMA = 0.01
 YEARLY = SIGMA * math.sqrt(365 / 1.4)  # The volatility at which a trading day has the variance of the paths.
 NOISE = np.random.default_rng(5).standard_normal((2, 1000))
 NOISE = SIGMA * (NOISE - NOISE.mean(axis=1, keepdims=True)) / NOISE.std(axis=1, keepdims=True)
-LEVELS = {"A": ending_at(100, NOISE[0]), "EURUSD": ending_at(1.25, NOISE[1])}
+LEVELS = {
+    "A": ending_at(100, NOISE[0]),
+    "EURUSD": ending_at(1.25, NOISE[1]),
+    "USDJPY": ending_at(80, NOISE[1, ::-1]),
+    "UST 6M": 4 + 5 * np.log(ending_at(1, NOISE[0, ::-1])),  # Five basis points a day.
+}
 STEADY = {"model": "normal", "volatility": "constant", "window": 1000, "scenarios": 20_000}
 SHARES = {"id": "shares", "factor": "A", "quantity": 1000}
 HEDGE = {"id": "hedge", "type": "future", "factor": "A", "quantity": -1000, "expiry": "7d"}
@@ -89,6 +94,16 @@ def test_without_ageing_nothing_expires_on_the_way():
     assert pnl(SHARES, HEDGE, horizon=10, ageing="no") == approx(0, abs=1e-8)
 
 
+@pytest.mark.parametrize("horizon", [1, 10])
+@pytest.mark.parametrize("model", ["normal", "historical", "riskmetrics"])
+def test_what_expired_today_hedges_nothing(model, horizon):
+    flags = STEADY | {"model": model, "horizon": horizon, "scenarios": 1000}
+    result = risk(desk(SHARES, {**PUT, "strike": 105, "expiry": "0d"}, {**HEDGE, "expiry": "0d"}), **flags)
+    assert result.runs[0].estimates[0].var == approx(estimate(desk(SHARES), **flags).var)
+    assert result.book.values == approx([1e5, 5000, 0])
+    assert [f.subjects for f in result.findings if f.code == "expires-today"] == [("put", "hedge")]
+
+
 @pytest.mark.parametrize(("horizon", "barrier"), [(1, 99.3), (2, 99), (10, 98), (10, 103)])
 def test_barriers_are_touched_as_often_as_the_reflection_principle_says(horizon, barrier):
     option = {**KNOCK_OUT, "barrier": barrier, "barrier_type": "down-out" if barrier < 100 else "up-out"}
@@ -120,6 +135,33 @@ def test_positions_and_factors_add_up_to_the_var(revaluation, horizon):
     assert abs(factor_parts(main, Job()).var[-1]) < 0.05 * main.estimate.var  # Cross effects are of second order.
 
 
+def test_a_cross_is_settled_and_watched_as_the_product_of_its_currencies():
+    cross = {"factor": "EURJPY", "currency": "JPY"}
+    put, knock_out = {**PUT, **cross}, {**KNOCK_OUT, **cross, "volatility": YEARLY * math.sqrt(2)}
+    market = market_of(LEVELS | {"EURJPY": LEVELS["EURUSD"] * LEVELS["USDJPY"]})
+
+    def run(position, horizon):
+        return risk(Desk(market, Portfolio.of([position])), base="USD", horizon=horizon, **STEADY)
+
+    assert run(put, 10).runs[0].outcome.pnl == approx(run(put, 5).runs[0].outcome.pnl, abs=1e-8)
+    result = run(knock_out, 10)
+    worthless = result.runs[0].outcome.pnl <= -result.book.values[0] * (1 - 1e-12)
+    deviation = np.std(NOISE[1] + NOISE[1, ::-1]) * math.sqrt(10)
+    assert worthless.mean() == approx(2 * stats.norm.cdf(math.log(0.98) / deviation), abs=0.012)
+
+
+@pytest.mark.parametrize("revaluation", ["grid", "full"])
+def test_a_swap_that_matures_on_the_way_has_the_risk_of_its_fixings(revaluation):
+    # The move of day k is earned on each of the 20 − k days that follow; d(continuous) = d(par) ÷ (1 + 4% ÷ 2).
+    swap = {"type": "swap", "factor": "UST", "quantity": 1e8, "expiry": "28d", "coupon": "4%"}
+    main = main_run(desk(swap), request(horizon=30, revaluation=revaluation), Job())
+    deviation = 1e8 * 5e-4 / 1.02 * 1.4 / 365 * math.sqrt(sum(days**2 for days in range(20)))
+    assert main.run.outcome.deviation == approx(deviation, rel=0.02)
+    assert (main.estimate.var_parts.sum(), factor_parts(main, Job()).var[:-1].sum()) == approx([main.estimate.var] * 2)
+    with as_in_edition(1):
+        assert np.ptp(pnl(swap, horizon=30, scenarios=500)) == approx(0, abs=1e-6)
+
+
 def test_a_what_if_settles_the_trade_on_its_day():
     trade = Proposal(trade=("type=future, factor=A, quantity=-1000, expiry=7d",))
     after = what_if(desk(SHARES), request(horizon=10), trade, Job()).traded.after
@@ -133,7 +175,7 @@ def test_a_book_with_nothing_on_the_way_is_left_as_it_is():
 
 @pytest.mark.parametrize(
     ("position", "correction"),
-    [(HEDGE, "settled-on-its-day")],
+    [(HEDGE, "settled-on-its-day"), ({**HEDGE, "expiry": "0d"}, "expired-today")],
 )
 def test_the_first_edition_hedged_to_the_end(position, correction):
     with as_in_edition(1) as withheld:
