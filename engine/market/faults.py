@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from datetime import date
+from datetime import date, timedelta
 
 import numpy as np
 
@@ -39,16 +39,16 @@ class Kind:
 
 # Gravest first.
 KINDS = {
-    "bad-price": Kind("Bad last price", BAD_PRICE, "Check it: the book is valued at that price."),
+    "bad-price": Kind("Bad last price", BAD_PRICE, "The book is valued at it: mend it, or accept it if it is news."),
     "inverted": Kind("Inverted", INVERTED, "The jump counts as a real move until one side is turned over."),
     "unit-change": Kind("Change of unit", UNIT_CHANGE, "The jump counts as a real move until one side is rescaled."),
+    "mixed-returns": Kind("Change of unit", UNIT_CHANGE, "Put the whole column in one unit, and import it again."),
     "split": Kind("Possible split", SPLIT, "It counts as a real move until the history is adjusted."),
     "stale-today": Kind("Stale last price", STALE_PRICE, "Value and risk are out of date: import fresh prices."),
-    "interpolated": Kind(
-        "Interpolated", INTERPOLATED, "Daily risk is understated: import daily closes if there are any."
-    ),
-    "rounded": Kind("Coarsely rounded", ROUNDED, "The rounding counts as risk: import more decimals if there are any."),
+    "interpolated": Kind("Interpolated", INTERPOLATED, "Import daily closes if there are any."),
+    "rounded": Kind("Coarsely rounded", ROUNDED, "Import more decimals if there are any."),
     "spike": Kind("Spike", SPIKE, "If that is an error, remove it: it counts as two real moves."),
+    "wild-return": Kind("Wild return", SPIKE, "If that is an error, remove it."),
     "weekends": Kind("Filled weekends", FILLED_WEEKENDS, "That understates daily risk until they are left out."),
     "ends-early": Kind("Ends early", SERIES_UNEVEN),
     "long-gap": Kind("Long gap", DATA_GAP),
@@ -60,7 +60,9 @@ BREAKS = ("inverted", "unit-change", "split")
 Z_99 = 2.33
 RECENT_DAYS = 1000  # A change of unit that is older, and behind most of the history, has settled in.
 FRESH_SPLIT_DAYS = 5
+FRESH_SCALING_DAYS = 7  # Fewer days since the moves were scaled are not worth a remedy of their own.
 PROXY_CORRELATION = 0.5
+COARSEST_TO_SCALE = 3.0  # A rounding step, in standard deviations. Beyond it too little of the moves is left.
 
 # The share of a variance that comes from the days at least as old as the first number and younger than the second.
 Memory = Callable[[int, int], float]
@@ -96,7 +98,7 @@ class Fault:
     move: float = 0.0  # and, for a bad or a stale last price, in standard deviations.
     coarseness: float = 0.0  # A rounding step, likewise.
     explained: bool = False  # It has the mark of an error, beyond its size.
-    may_be_real: bool = False  # Sound data does this too, so it is never serious.
+    may_be_real: bool = False  # Sound data does this too, or the user has dealt with it, so it is never serious.
     doubt: float | None = None  # About the series' own risk, where no model says how much each day counts.
 
     def doubt_under(self, memory: Memory, dates: Days, cap: float = math.inf) -> float:
@@ -133,9 +135,18 @@ def as_finding(faults: Sequence[Fault]) -> Finding:
     if len(names) > 1:
         others = f" {listed(names[1:])} {'has' if len(names) == 2 else 'have'} the same fault."
     shown = [first] if first.kind == "weekends" else faults
-    remedies = dict.fromkeys(r for fault in shown for r in fault.remedies if r.action != "proxy" or r.argument)
-    cures = [Cure(ACTIONS[remedy.action].title, str(remedy)) for remedy in remedies]
+    remedies = dict.fromkeys(r for fault in shown for r in fault.remedies)
+    cures = [Cure(_title(remedy), str(remedy)) for remedy in remedies]
     return kind.code(f"{first.series}{when}: {first.text}{others} {kind.harm}", names, remedies=cures)
+
+
+def _title(remedy: Remedy) -> str:
+    """With its date, since one finding may offer the same action on several."""
+    if remedy.action == "remove":
+        return f"Remove {'from ' * bool(remedy.argument)}{remedy.day}"
+    if remedy.action == "follow":
+        return f"Follow {remedy.argument.rpartition(',')[0]} from {remedy.day}"
+    return ACTIONS[remedy.action].title.replace("a date", str(remedy.day))
 
 
 def _when(fault: Fault) -> str:
@@ -146,7 +157,7 @@ def described(suspect: Suspect, table: Levels, dates: Days) -> Fault:
     name, day, last_day = table.names[suspect.column], dates[suspect.row].item(), dates[suspect.last_row].item()
     bare = Fault(suspect.kind, name, day, last_day, "", (), may_be_real=suspect.like == "real")
     if suspect.kind in ("interpolated", "rounded"):
-        return _uneven(bare, suspect)
+        return _uneven(bare, suspect, table.market.series[table.market.column(name)].scaled_moves)
     rows, levels = table.own(suspect.column)
     start, end = np.searchsorted(rows, [suspect.row, suspect.last_row + 1]).tolist()
     after = dates[rows[end]].item() if end < len(rows) else None
@@ -228,9 +239,12 @@ def _bad_price(fault: Fault, suspect: Suspect) -> Fault:
 def _stale(fault: Fault, suspect: Suspect, table: Levels, after: date | None) -> Fault:
     level, days = table.values[suspect.row, suspect.column], int(suspect.size)
     peer = table.peer(suspect.column, suspect.row - 1, suspect.last_row)
-    proxy = table.names[peer.column] if peer and peer.correlation > PROXY_CORRELATION else ""
+    follow: tuple[Remedy, ...] = ()
+    if peer and peer.correlation > PROXY_CORRELATION:
+        follow = (Remedy("follow", fault.series, fault.day, f"{table.names[peer.column]},{fault.last_day}"),)
     still = Distortion(fault.day, fault.last_day, 0.0)
-    fault = replace(fault, remedies=(_removal(fault), Remedy("proxy", fault.series, argument=proxy)))
+    # Removing days from the middle would leave a gap that cuts the history short.
+    fault = replace(fault, remedies=follow if after else (*follow, _removal(fault)))
     if after is None:
         text = f"The last price is stale: it has stayed at {level:.6g} for {counted(days, 'day')}."
         return replace(fault, text=text, distortions=(still,), move=math.sqrt(days))
@@ -238,7 +252,7 @@ def _stale(fault: Fault, suspect: Suspect, table: Levels, after: date | None) ->
     return replace(fault, text=text, distortions=(still, Distortion(after, after, suspect.factor**2)))
 
 
-def _uneven(fault: Fault, suspect: Suspect) -> Fault:
+def _uneven(fault: Fault, suspect: Suspect, scaled: Sequence[tuple[date, date]]) -> Fault:
     if fault.kind == "rounded":
         text = f"Is rounded to steps of {suspect.size:g}, which is {suspect.coarseness:.1f} of its daily volatility."
     else:
@@ -249,6 +263,16 @@ def _uneven(fault: Fault, suspect: Suspect) -> Fault:
             else "it were smoothed or interpolated"
         )
         text = f"{how}, as if {why}. True daily moves may be {suspect.factor:g} times as large."
-    remedy = Remedy("moves", fault.series, fault.day, f"{suspect.factor:g},{fault.last_day}")
     distortion = Distortion(fault.day, fault.last_day, suspect.factor**-2)
-    return replace(fault, text=text, remedies=(remedy,), distortions=(distortion,), coarseness=suspect.coarseness)
+    fault = replace(fault, text=text, distortions=(distortion,), coarseness=suspect.coarseness)
+    # Days that were scaled once look as they did before, and must not be scaled again.
+    done = [last for first, last in scaled if first <= fault.last_day and last >= fault.day]
+    first = max(done) + timedelta(1) if done else fault.day
+    if done and (fault.last_day - first).days < FRESH_SCALING_DAYS:
+        what = "coarsely rounded" if fault.kind == "rounded" else "interpolated or smoothed"
+        text = f"Is {what}. Its moves were scaled to make up for that, which is only an estimate."
+        return replace(fault, text=text, may_be_real=True)
+    if suspect.coarseness > COARSEST_TO_SCALE:
+        return fault
+    remedy = Remedy("moves", fault.series, first, f"{suspect.factor:g},{fault.last_day}")
+    return replace(fault, day=first, remedies=(remedy,), distortions=(replace(distortion, day=first),))

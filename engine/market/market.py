@@ -40,6 +40,7 @@ class SeriesInfo:
     source: str = ""
     filed: Traits = field(default_factory=Traits)  # What its file says that it is,
     said: Traits = field(default_factory=Traits)  # and what the user says. Ask `meaning_of`, which weighs them.
+    scaled_moves: tuple[tuple[date, date], ...] = ()  # The first and last days of each remedy that did so.
     # For an adjusted close, what turns it into the day's own close. It is empty if the file does not give that.
     to_close: Steps | None = None
 

@@ -25,8 +25,10 @@ from engine.market.gaps import LONGEST_BREAK, LONGEST_FILL
 from engine.market.market import Market
 from engine.market.quality_checks import Levels, runs_of
 from engine.market.quality_jumps import NEIGHBOURS, jumps
+from engine.market.quality_returns import faults_in_returns
 from engine.market.quality_stillness import YEAR, interpolations, roundings, stale_runs
 from engine.market.remedies import Remedy
+from engine.market.zeros import left_out_zeros
 
 FEWEST_WEEKEND_DAYS = 8
 
@@ -38,6 +40,10 @@ def faults_until(market: Market, names: Iterable[str], first_day: Day, last_day:
     first, recent = np.searchsorted(market.dates, [np.datetime64(first_day), np.datetime64(since)]).tolist()
     rows = slice(max(first - YEAR, 0), np.searchsorted(market.dates, np.datetime64(last_day), "right"))
     columns = [column for column in map(market.find, names) if column is not None]
+    if zeros := list(left_out_zeros(market, columns)):  # A result takes them as missing, and says so itself.
+        market = replace(market, values=market.values.copy())
+        for place, days in zeros:
+            market.values[days, columns[place]] = np.nan
     faults = _suspect_levels(market, rows, columns, max(recent - rows.start, 0))
     return [fault for fault in faults if fault.level_doubt or _ends(fault) > np.datetime64(first_day)]
 
@@ -86,7 +92,7 @@ def find_faults(market: Market) -> tuple[Fault, ...]:
             fault.doubt_under(memory, own) for memory in (equal_weights(min(RECENT_DAYS, len(own))), fading([DECAY]))
         )
         faults.append(replace(fault, doubt=max(fault.level_doubt, *doubts)))
-    trading = present.any(axis=1)
+    trading = np.asarray(present.any(axis=1))
     dates = market.dates[trading]
     for column, info in enumerate(market.series):
         if present[:, column].any():
@@ -98,7 +104,12 @@ def find_faults(market: Market) -> tuple[Fault, ...]:
 
 
 def _suspect_levels(market: Market, rows: slice, wanted: Iterable[int], recent: int) -> Iterator[Fault]:
-    columns = [column for column in wanted if market.series[column].content == "levels"]
+    columns = []
+    for column in wanted:
+        if (info := market.series[column]).content == "levels":
+            columns.append(column)
+        else:
+            yield from faults_in_returns(info, market.dates[rows], market.values[rows, column])
     dates, levels = market.dates[rows], market.values[rows].take(columns, axis=1)
     # Other series' trading days are no part of these.
     if not (quoted := ~np.isnan(levels).all(axis=1)).all():

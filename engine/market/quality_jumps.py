@@ -85,7 +85,7 @@ class _Series:
         levels = self.levels
         for start, end in zip(*runs_of(levels <= 0), strict=True):
             near = levels[max(start - NEIGHBOURS, 0) : end + NEIGHBOURS]
-            sigma = _deviation(np.diff(near[near > 0]))
+            sigma = robust_deviation(np.diff(near[near > 0]))
             beside = levels[start - 1] if start else levels[min(end, len(levels) - 1)]
             if beside > BREAK_SIGMAS * sigma > 0:
                 low = levels[start]
@@ -103,7 +103,7 @@ class _Series:
         """Infinite where too few days moved to say. A series that seldom moves is judged on a longer time."""
         for days in NEIGHBOURS, 10 * NEIGHBOURS:
             around = np.r_[self.sizes[max(step - days, 0) : step], self.sizes[step + 2 : step + 2 + days]]
-            if sigma := _deviation(around):
+            if sigma := robust_deviation(around):
                 return sigma
         return math.inf
 
@@ -195,9 +195,8 @@ class _Series:
         power = round(change / math.log(10))
         if abs(power) > (self.sort == "price") and abs(change - power * math.log(10)) < max(2 * noise, 0.2):
             return "unit", 10.0**power
-        misses = np.abs(np.log(SPLIT_RATIOS) - size)
-        if self.sort == "price" and size > SMALLEST_BREAK and misses.min() < min(noise, 0.15):
-            return "split", float(SPLIT_RATIOS[misses.argmin()] ** np.sign(change))
+        if self.sort == "price" and (ratio := split_ratio(size, sigma)):
+            return "split", float(ratio ** np.sign(change))
         return "", 1.0
 
     def _unit_of_rate(self, step: int) -> float | None:
@@ -205,7 +204,7 @@ class _Series:
         before, after = self.levels[step : step + 2]
         if not (before * after > 0 and not 0.2 < after / before < 5):
             return None
-        earlier, later = (_deviation(side) for side in self._sides(step))
+        earlier, later = (robust_deviation(side) for side in self._sides(step))
         seen = later / earlier if earlier and later else after / before
         for factor in dict.fromkeys(10.0 ** round(math.log10(ratio)) for ratio in (after / before, seen)):
             sigma = earlier or later / factor or abs(before) / 100
@@ -222,13 +221,13 @@ class _Series:
     def _today(self, step: int) -> Suspect | None:
         """No later day can tell an error from news, so only what is explained, or truly enormous, is asked about."""
         size, earlier = self.sizes[step], self.sizes[max(step - 10 * NEIGHBOURS, 0) : step]
-        if not (typical := _deviation(earlier)):
+        if not (typical := robust_deviation(earlier)):
             return None
         tamed = np.minimum(earlier, WILD_SIGMAS * typical)
         sigma = max(typical, *(math.sqrt(np.mean(tamed[-days:] ** 2)) for days in (5, NEIGHBOURS, len(tamed))))
         if not self.relative:
             # A rate can lie still for years near zero.
-            sigma = max(sigma, _deviation(self.sizes[:step]) / 2)
+            sigma = max(sigma, robust_deviation(self.sizes[:step]) / 2)
         like, factor = self._explanation(step)
         if like == "split" and size < SMALLEST_ODD_BREAK and self._shared(step):
             like, factor = "", 1.0
@@ -245,7 +244,13 @@ class _Series:
         return Suspect("bad-price", self.column, row, row, float(size / sigma), factor, like)
 
 
-def _deviation(changes: Floats) -> float:
+def split_ratio(size: float, sigma: float) -> float | None:
+    """The usual ratio of a split that would leave an ordinary day of a jump of this size, in logarithms."""
+    misses, noise = np.abs(np.log(SPLIT_RATIOS) - size), min(0.005 + ORDINARY_SIGMAS * sigma, size / 3, 0.15)
+    return float(SPLIT_RATIOS[misses.argmin()]) if size > SMALLEST_BREAK and misses.min() < noise else None
+
+
+def robust_deviation(changes: Floats) -> float:
     """From the median of the days that moved, so that neither errors nor a fixed level sway it. Zero if few did."""
     sizes = np.sort(np.abs(changes[changes != 0]))
     count = len(sizes)

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from engine.core.arrays import Flags, Floats
+from engine.market.meaning import meaning_of
 from engine.market.quality_checks import Levels, Suspect, runs_of
 
 YEAR = 250
@@ -15,6 +16,7 @@ STALE_TODAY_BY_CHANCE = 0.0002
 
 STRAIGHT = 0.05  # A step is straight if it differs from the one before by less than this share.
 LINE_DAYS, STRAIGHT_DAYS = 15, 10  # So many straight steps among so many days are a line.
+STRAIGHT_SHARE = 0.25  # Of a year. Chance gives a fiftieth, and a line through every other day a half.
 SMOOTH_AGREEMENT = 0.28  # The share of days that go the way of the day before, less the share that turn.
 SMOOTH_CORRELATION = 0.45
 SURELY_SMOOTH = 0.6
@@ -62,27 +64,50 @@ def interpolations(table: Levels, first_row: int) -> Iterator[Suspect]:
     smooth = np.array([agreement[year].mean(axis=0) > SMOOTH_AGREEMENT for year in years]).reshape(-1, len(lined))
     for column in np.flatnonzero(lined | smooth.any(axis=0)).tolist():
         own = _tamed(steps[:, column].astype(float))
-        lines = _lines(straight[:, column]) if lined[column] else np.zeros(len(own), bool)
+        if smooth[:, column].any():
+            straight[:, column] |= _straight_but_for_rounding(own)
+        lines = _lines(straight[:, column])
         doubted = lines.copy()
         for year in (year for year, flag in zip(years, smooth[:, column], strict=True) if flag):
             days = slice(year.start, year.stop + 1)
             rest = own[days][~lines[days]]
             doubted[days] |= len(rest) > YEAR / 4 and _correlation(rest) > SMOOTH_CORRELATION
-        for start, end in zip(*runs_of(doubted), strict=True):
+            doubted[days] |= straight[year, column].mean() > STRAIGHT_SHARE and lines[days].mean() < STRAIGHT_SHARE
+        # Spreads come from dealers' marks, which do lag.
+        lags = meaning_of(table.market, table.names[column]).asset_class == "credit"
+        for start, end in zip(*runs_of(_bridged(doubted)), strict=True):
             moves, share = own[start:end], straight[start : end - 1, column].mean()
             if _accrues(own[max(end - 2 * YEAR, 0) : start + 2 * YEAR]) or _ticks_along(moves, own):
                 continue
             # Joining every nth value by lines divides the daily variance by n.
             factor = min(max(math.sqrt(1 / max(1 - share, 1 / len(moves))), _hidden(moves)), 10.0)
-            like = "lines" if share > 0.5 else "" if _correlation(moves) > SURELY_SMOOTH else "real"
+            sure = _correlation(moves) > SURELY_SMOOTH and not lags
+            like = "lines" if share > (0.5 if lags else STRAIGHT_SHARE) else "" if sure else "real"
             first, last = first_row + int(start) + 1, first_row + int(end)
             yield Suspect("interpolated", column, first, last, len(moves), float(f"{factor:.2g}"), like)
+
+
+def _straight_but_for_rounding(steps: Floats) -> Flags:
+    """Only where the last decimal is so fine that steps seldom match by chance."""
+    sizes = np.abs(steps[steps != 0])
+    tick = float(f"{sizes.min():.2g}")
+    fine = np.median(sizes) > 4 * tick and _on_grid(steps, tick)
+    return np.asarray(fine & (np.abs(np.diff(steps)) < 1.5 * tick) & (steps[1:] != 0))
 
 
 def _lines(straight: Flags) -> Flags:
     """The steps in any stretch that is mostly straight."""
     dense = np.convolve(straight, np.ones(LINE_DAYS), "valid") >= STRAIGHT_DAYS
     return np.convolve(dense, np.ones(LINE_DAYS + 1)) > 0
+
+
+def _bridged(doubted: Flags) -> Flags:
+    """Rounding hides parts of a line, and one fault should have one cure."""
+    bridged = doubted.copy()
+    starts, ends = runs_of(doubted)
+    for end, start in zip(ends[:-1], starts[1:], strict=True):
+        bridged[end:start] = start - end < 2 * LONG_DAYS
+    return bridged
 
 
 def _tamed(steps: Floats) -> Floats:
@@ -119,7 +144,7 @@ def _on_grid(moves: Floats, tick: float) -> bool:
 
 
 def roundings(table: Levels, first_row: int) -> Iterator[Suspect]:
-    """Judged on the last year, or on its last quarter, which is what says how volatile the series is today."""
+    """Judged on the last year, or on its last quarter, which says how volatile the series is today."""
     spans = [days for days in (YEAR, YEAR // 4) if len(table.still) - first_row >= YEAR // 4]
     often = [table.still[-days:].mean(axis=0) > ROUNDED_STILL_SHARE for days in spans]
     for column in np.flatnonzero(np.any(often, axis=0)).tolist():

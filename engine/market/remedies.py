@@ -222,7 +222,9 @@ def _moves(market: Market, column: int, remedy: Remedy) -> Market:
     owed = np.r_[np.cumsum(extra[::-1])[::-1], 0]
     levels[rows] = levels[rows] - owed if additive else levels[rows] * np.exp(-owed)
     what = f"its daily changes from {remedy.day} to {last} were multiplied by {factor:g}"
-    return _with_values(market, column, levels, what)
+    info = market.series[column]
+    scaled = replace(info, scaled_moves=(*info.scaled_moves, (remedy.day or last, last)))
+    return _with_values(_with_info(market, column, scaled), column, levels, what)
 
 
 def _shift(market: Market, column: int, remedy: Remedy) -> Market:
@@ -309,6 +311,19 @@ def _proxy(market: Market, column: int, remedy: Remedy) -> Market:
     return _with_values(market, column, np.where(filled, estimate, own), what)
 
 
+def _follow(market: Market, column: int, remedy: Remedy) -> Market:
+    """Replaces a run of days, and no others, by a proxy's changes."""
+    other, comma, until = remedy.argument.rpartition(",")
+    if not comma:
+        raise ValueError("give the proxy and the last date, such as INDEX,2025-03-31")
+    own, last = _levels(market, column), parse_date(until.strip())
+    days = (market.dates >= np.datetime64(remedy.day)) & (market.dates <= np.datetime64(last)) & ~np.isnan(own)
+    emptied = _with_values(market, column, np.where(days, np.nan, own), "")
+    filled = _proxy(emptied, column, replace(remedy, argument=other.strip())).values[:, column]
+    what = f"its values from {remedy.day} to {last} were replaced by following the changes of {other.strip()}"
+    return _with_values(market, column, np.where(days, filled, own), what)
+
+
 def _rename(market: Market, column: int, remedy: Remedy) -> Market:
     old, new = market.names[column], remedy.argument
     if market.find(new) not in (None, column):
@@ -356,6 +371,9 @@ ACTIONS = {
     "start": Action("Start from a date", "Leaves out the history before a date.", _start, True),
     "split": Action("Adjust for a split", "Divides the levels before a date.", _split, True, "New shares for each old"),
     "proxy": Action("Fill from a proxy", "Missing days take another series' changes.", _proxy, argument="Proxy"),
+    "follow": Action(
+        "Follow a proxy", "A run of days takes another series' changes.", _follow, True, "Proxy, last date"
+    ),
     "weekdays": Action("Leave out weekends", "Removes Saturdays and Sundays from the series' file.", _weekdays),
     "scale": Action(
         "Change the units", "Multiplies every value: 0.01 turns pence to pounds.", _scale, argument="Factor"

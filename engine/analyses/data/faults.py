@@ -22,7 +22,7 @@ def _remedies(fault: Fault) -> list[str]:
 
 
 def faults_table(faults: Sequence[Fault], brief: bool = False) -> Table:
-    rows = [(each.series, KINDS[each.kind].title, each.day, each.text, _remedies(each)[0]) for each in faults]
+    rows = [(each.series, KINDS[each.kind].title, each.day, each.text, "".join(_remedies(each)[:1])) for each in faults]
     return Table("Findings", COLUMNS[:3], [row[:3] for row in rows]) if brief else Table("Findings", COLUMNS, rows)
 
 

@@ -17,7 +17,7 @@ WORTH_A_RERUN = 0.03  # An estimated effect. Below it the grade could not turn s
 # A sure error that moves the VaR by a twentieth moves the ES, or another confidence's VaR, by a tenth.
 SURE_ERROR_WEIGHT = 2.0
 BELOW_SERIOUS = 0.99 * SERIOUS_EFFECT
-MEASURED = ("bad-price", *BREAKS, "spike", "weekends", "stale")
+MEASURED = ("bad-price", *BREAKS, "spike", "wild-return", "weekends", "stale")
 
 
 @dataclass(frozen=True)
@@ -43,8 +43,6 @@ def suspect_levels(case: Case) -> Iterator[Finding]:
             effect = case.share(change) * (SURE_ERROR_WEIGHT if first.explained else 1.0)
         effect = min(max(effect, each.floor), BELOW_SERIOUS if first.may_be_real else math.inf)
         finding = as_finding(each.faults).weighed(float(effect), case.headline)
-        if first.kind == "stale" and not first.remedies[-1].argument:
-            finding = replace(finding, remedies=())  # With no proxy, removing the days leaves a gap that stops the run.
         if change is not None and case.share(change) >= each.floor:
             finding = replace(finding, amount=change)
         graded.append((each, finding))
@@ -142,11 +140,10 @@ def _tail_effect(case: Case, fault: Fault, estimate: float) -> float:
 
 
 def _first_cures(faults: Sequence[Fault]) -> list[Cure]:
-    kind = faults[0].kind
-    if kind not in MEASURED or (kind == "stale" and not faults[0].remedies[-1].argument):
+    """None unless each of the faults has a cure that restores the data, and does not just estimate it."""
+    if faults[0].kind not in MEASURED or not all(fault.remedies for fault in faults):
         return []
-    remedies = [fault.remedies[0] for fault in faults[: 1 if kind == "weekends" else None]]
-    return [Cure("", str(remedy)) for remedy in remedies + list(faults[0].remedies[1:] if kind == "stale" else ())]
+    return [Cure("", str(fault.remedies[0])) for fault in faults[: 1 if faults[0].kind == "weekends" else None]]
 
 
 def _pooled(case: Case, graded: Sequence[tuple[_Doubt, Finding]]) -> Iterator[Finding]:
