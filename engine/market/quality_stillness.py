@@ -23,7 +23,7 @@ SURELY_SMOOTH = 0.6
 ONE_WAY = 0.9  # The share of its moves that makes a series an accrual or a crawling peg.
 LONG_DAYS = 20  # Over which smoothing no longer hides a move.
 
-ROUNDED_STILL_SHARE = 0.15
+ROUNDED_STILL_SHARE, FROZEN_SHARE = 0.15, 0.9
 FINEST_RATE_STEP = 0.01  # A basis point, to which rates are published.
 
 
@@ -77,7 +77,7 @@ def interpolations(table: Levels, first_row: int) -> Iterator[Suspect]:
         lags = meaning_of(table.market, table.names[column]).asset_class == "credit"
         for start, end in zip(*runs_of(_bridged(doubted)), strict=True):
             moves, share = own[start:end], straight[start : end - 1, column].mean()
-            if _accrues(own[max(end - 2 * YEAR, 0) : start + 2 * YEAR]) or _ticks_along(moves, own):
+            if _accrues(own[max(start - YEAR, 0) : end + YEAR]) or _ticks_along(moves, own):
                 continue
             # Joining every nth value by lines divides the daily variance by n.
             factor = min(max(math.sqrt(1 / max(1 - share, 1 / len(moves))), _hidden(moves)), 10.0)
@@ -149,7 +149,9 @@ def roundings(table: Levels, first_row: int) -> Iterator[Suspect]:
     often = [table.still[-days:].mean(axis=0) > ROUNDED_STILL_SHARE for days in spans]
     for column in np.flatnonzero(np.any(often, axis=0)).tolist():
         rows, levels = table.own(column)
-        found = (_rounding(np.diff(levels[-days - 1 :])) for days in spans)
+        # The coarsest rounding leaves too few moves in a year to show its step.
+        frozen = table.still[-YEAR:, column].mean() > FROZEN_SHARE and table.sort(column) == "price"
+        found = (_rounding(np.diff(levels[-days - 1 :])) for days in spans + [len(levels)] * int(frozen))
         if rounding := next(filter(None, found), None):
             tick, factor, sigma = rounding
             off_grid = np.flatnonzero(np.abs(np.diff(levels) / tick - np.round(np.diff(levels) / tick)) > 0.01)
