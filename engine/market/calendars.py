@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine.core.arrays import Days, Flags, Integers
+from engine.core.arrays import Days, Flags, Floats, Integers
 from engine.core.corrections import Correction
 from engine.core.findings import Code, Finding
 from engine.core.wording import counted, listed
@@ -39,9 +39,22 @@ def days_a_week(dates: Days, present: Flags) -> Integers:
     return weeks
 
 
-def book_days(dates: Days, present: Flags, names: Sequence[str], calendar: str) -> tuple[Flags, int, list[Finding]]:
+def on_stated_days(dates: Days, levels: Floats, calendars: Sequence[str | None]) -> tuple[Floats, Flags]:
+    """Without the weekends of series that the user says trade on weekdays, and which are said to trade every day."""
+    weekdays, every_day = (np.array([own == word for own in calendars]) for word in ("weekdays", "every-day"))
+    if weekdays.any():
+        # A week from Sunday to Thursday has five days as it is.
+        weekdays &= days_a_week(dates, ~np.isnan(levels)) > WORKING_WEEK
+        levels = np.where(weekdays & ~np.is_busday(dates)[:, None], np.nan, levels)
+    return levels, every_day
+
+
+def book_days(
+    dates: Days, present: Flags, names: Sequence[str], calendar: str, every_day: Flags
+) -> tuple[Flags, int, list[Finding]]:
     """The dates that count, the days in the book's week, and what was left out."""
     weeks, quoted = days_a_week(dates, present), np.asarray(present.any(axis=1))
+    weeks[every_day] = WHOLE_WEEK
     if weeks.max() == WORKING_WEEK or not BOOK_CALENDAR.applies():
         weeks[:] = WORKING_WEEK
     shortest = weeks == weeks.min()

@@ -12,7 +12,8 @@ from engine.core.cache import digest
 from engine.core.errors import InputError
 from engine.core.findings import Code, Finding, about
 from engine.core.wording import counted, listed
-from engine.market.calendars import WHOLE_WEEK, WORKING_WEEK, book_days
+from engine.market.adjusted import as_traded
+from engine.market.calendars import WHOLE_WEEK, WORKING_WEEK, book_days, on_stated_days
 from engine.market.changes import change_between
 from engine.market.closes import synchronised
 from engine.market.currencies import Leg
@@ -197,7 +198,9 @@ def prepare_history(
     market = with_routes(market, routes)
     columns = [market.column(name) for name in names]
     names = tuple(market.names[column] for column in columns)
-    dates, levels, week, date_findings = _until_valuation(*levels_of(market, columns), names, as_of, calendar)
+    dates, levels = levels_of(market, columns)
+    levels, stated = on_stated_days(dates, levels, [market.series[column].said.calendar for column in columns])
+    dates, levels, week, date_findings = _until_valuation(dates, levels, names, as_of, calendar, stated)
     present = ~np.isnan(levels)
     start = usable_start(dates, present, names)
     if start.row >= len(dates):
@@ -208,6 +211,7 @@ def prepare_history(
         )
     kinds, kind_findings = kinds_of(market, columns, levels, changes, required_kinds or {})
     dates, levels = dates[start.row :], carried_forward(levels, present)[start.row :]
+    levels, close_findings = as_traded(market, columns, levels, dates[-1].item())
     findings = (
         *about(market.findings, [*names, *(leg for legs in routes.values() for leg, _ in legs)]),
         *date_findings,
@@ -218,6 +222,7 @@ def prepare_history(
         ),
         *_fill_findings(names, dates, present[start.row :]),
         *kind_findings,
+        *close_findings,
     )
     moves = change_between(levels[:-1], levels[1:], kinds)
     findings += tuple(_spacing_findings(names, dates, moves))
@@ -237,7 +242,7 @@ def prepare_history(
 
 
 def _until_valuation(
-    dates: Days, levels: Floats, names: Sequence[str], as_of: date | None, calendar: str
+    dates: Days, levels: Floats, names: Sequence[str], as_of: date | None, calendar: str, stated: Flags
 ) -> tuple[Days, Floats, int, list[Finding]]:
     present = ~np.isnan(levels)
     if as_of:
@@ -245,11 +250,11 @@ def _until_valuation(
     if empty := [name for name, has in zip(names, present.T, strict=True) if not has.any()]:
         until = f" on or before {as_of}. Choose a later date" if as_of else ". Import its history"
         raise InputError(f"{listed(empty)}: no value{until}.", option="valuation.as_of" if as_of else None)
-    keep, week, findings = book_days(dates, present, names, calendar)
+    keep, week, findings = book_days(dates, present, names, calendar, stated)
     last = _last_common_day(dates, present, names) if not as_of or not keep.any() else len(dates)
     latest = dates[keep][-1]
     if not as_of and calendar == "common":
-        latest = dates[book_days(dates, present, names, "any")[0]][-1]
+        latest = dates[book_days(dates, present, names, "any", stated)[0]][-1]
     if as_of and latest != np.datetime64(as_of):
         if (as_of - latest.item()).days > LONGEST_BREAK:
             raise InputError(

@@ -14,6 +14,7 @@ from engine.core.arrays import Floats
 from engine.core.corrections import Correction
 from engine.core.findings import Code, Cure, Finding
 from engine.core.wording import listed
+from engine.market.calendars import WHOLE_WEEK, days_a_week
 from engine.market.currencies import CURRENCIES, pair_of
 from engine.market.curves import curves, tenor_of
 from engine.market.market import Market, SeriesInfo
@@ -30,7 +31,6 @@ HIGHEST_PLAUSIBLE_YIELD = 30.0
 HIGHEST_DECIMAL_VOLATILITY = 3.0  # An implied volatility with a higher median is in percent.
 HIGHEST_DECIMAL_RATE = 0.25
 FALLEN_SHARE = 0.02  # Of its days, the most that a price spends at zero or below.
-WEEKEND_SHARE = 0.05  # Of a series' moves, on Saturdays and again on Sundays, if it trades every day.
 
 UNIT_ASSUMED = Code("unit-assumed", "note", "A series' unit was not stated, and was taken from its size or name.")
 UNIT_UNCLEAR = Code(
@@ -70,9 +70,12 @@ _SPREAD = re.compile(r"\b(spread|cds|oas)\b", re.IGNORECASE)
 _RATE_WORD = r"\b(yields?|libor|euribor|sofr|sonia|estr|eonia|ois|t-?bills?|swap|interest|fed ?funds)\b|^(dgs|dtb)\d"
 _RATE = re.compile(_RATE_WORD + r"|(^|[\s_-])\d+(\.\d+)? ?(m|mo|months?|y|yrs?|years?|年)$", re.IGNORECASE)
 _NOT_A_RATE = re.compile(r"vol|\batm\b|^[A-Z]{3}/?[A-Z]{3} \d", re.IGNORECASE)
+# In capitals and on their own, BP and PCT are tickers.
 _UNITS_IN_WORDS = {
-    "bp": re.compile(r"(?<=[\s(\[_,])(bps?(?=\s*($|[)\]|,]))|basis.?points?)", re.IGNORECASE),
-    "percent": re.compile(r"(?<![\d.])(?<!\d )%|(?<![a-z])(per ?cent|pct)(?![a-z])", re.IGNORECASE),
+    "bp": re.compile(
+        r"(?<=[\s(\[_,])((?-i:bp|[Bb]ps|BPS|(?<=[(\[])BP)(?=\s*($|[)\]|,]))|basis.?points?)", re.IGNORECASE
+    ),
+    "percent": re.compile(r"(?<![\d.])(?<!\d )%|(?<![a-z])(per ?cent|(?-i:[Pp]ct))(?![a-z])", re.IGNORECASE),
     "decimal": _words("decimals?"),
 }
 _MAJORS = frozenset(["USD", "EUR", "JPY", "GBP", "CHF", "CAD", "AUD", "NZD", "SEK", "DKK", "CNY", "HKD", "DEM"])
@@ -98,10 +101,6 @@ class Meaning:
     @property
     def to_decimal(self) -> float:
         return DECIMAL_OF.get(self.unit, 1.0)
-
-    @property
-    def days_a_week(self) -> int:
-        return 7 if self.calendar == "every-day" else 5
 
     @property
     def traits(self) -> dict[str, str | None]:
@@ -242,7 +241,8 @@ def _settle(market: Market, column: int, used_as: str | None) -> Meaning:
         del origins["currency"]
     calendar = told("calendar")
     if calendar is None:
-        calendar, origins["calendar"] = _calendar(market, info, present, values), "file"
+        week = days_a_week(market.dates, present[:, None])[0]
+        calendar, origins["calendar"] = "every-day" if week == WHOLE_WEEK else "weekdays", "file"
     changes = told("changes") or info.changes
     if changes is None:
         prices = values[~lone_zeros(info, values)]
@@ -321,10 +321,3 @@ def _unit_by_size(table: Floats, asset_class: str) -> tuple[str, str | None]:
     if usual > 100 or (step > 1 and usual > 10):
         return "bp", None if usual > 150 and step > 0.5 else "percent"
     return "percent", "bp" if usual > 50 or step > 0.5 else None
-
-
-def _calendar(market: Market, info: SeriesInfo, present: np.ndarray, values: Floats) -> str:
-    """Friday's close repeated over the weekend is no trading, and a week from Sunday to Thursday has five days."""
-    moved = np.diff(values, prepend=values[:1]) != 0 if info.content == "levels" else values != 0
-    weekdays = np.bincount((market.dates[present][moved].astype(np.int64) + 3) % 7, minlength=7)
-    return "every-day" if weekdays.min() > WEEKEND_SHARE * weekdays.sum() else "weekdays"

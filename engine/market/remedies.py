@@ -262,6 +262,8 @@ def _describe(market: Market, column: int, remedy: Remedy) -> Market:
     said, pair = info.said.amended(remedy.argument), pair_of(info)
     if said.currency and said.currency not in CURRENCIES:
         raise ValueError(f"{said.currency} is not a currency's code")
+    if said.calendar == "every-day" and np.isnan(market.values[~np.is_busday(market.dates), column]).all():
+        raise ValueError(f"{info.name} has no values at weekends; import them first")
     if pair and said.currency not in (None, pair[1]):
         raise ValueError(f"{info.name} is {pair[1]} per {pair[0]}; if it is not, set its currency pair")
     if (held := info.said.per or info.filed.per or 1) != (per := said.per or info.filed.per or 1):

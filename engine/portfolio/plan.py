@@ -22,6 +22,7 @@ from engine.portfolio.instruments.base import Family, Input, Unpriceable
 from engine.portfolio.instruments.idle import IDLE, ZERO_ADDS_NO_FACTOR, has_no_size
 from engine.portfolio.instruments.registry import FAMILIES
 from engine.portfolio.position import ROWS_BETWEEN_PAUSES, Faults, Position, read_positions
+from engine.portfolio.series_currency import in_series_currencies
 from engine.portfolio.table import Portfolio
 from engine.portfolio.valuation import Valuation
 
@@ -84,7 +85,7 @@ def plan_book(
     left_out = set(valuation.exclude)
     excluded = tuple(name for name in portfolio.ids if name in left_out)
     places = [place for place, name in enumerate(portfolio.ids) if name not in left_out and any(portfolio.rows[place])]
-    positions = read_positions(portfolio, places, faults, pause)
+    positions = in_series_currencies(read_positions(portfolio, places, faults, pause), market, faults)
     planner, holdings, curves = _plan_positions(positions, market, valuation, faults, pause)
     findings = [*portfolio.findings, *curves.findings, *planner.pair_findings(holdings)]
     if planner.base and not valuation.base:

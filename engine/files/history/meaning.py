@@ -74,11 +74,9 @@ def _filed(scan: Scan, series: Series, title: str, is_yield: bool) -> Traits:
     own = " | ".join(part for part in series.described.split(" | ") if part != series.name)
     credit = bool(_SPREAD.search(own))
     quoted = is_yield or credit or bool(_SPREAD.search(series.name))
-    unit = "percent" if printed_as_percent(scan, series) else unit_in_words(series.described)
+    unit = "percent" if printed_as_percent(scan, series) else unit_in_words(f" {series.headed}")
     if unit is None and quoted and len(title) < 200:
         unit = unit_in_words(f" {title}")
-    if unit is None and "bp" in own.split(" | "):
-        unit = "bp"
     if unit != "bp" and not quoted:
         unit = None
     return Traits("credit" if credit and unit else None, unit, per=series.per)

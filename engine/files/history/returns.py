@@ -49,7 +49,7 @@ class _Column:
         if printed_as_percent(scan, self.series):
             return "percent"
         # pandas' pct_change gives decimals.
-        texts = (re.sub(r"(?i)pct.?ch\w*", "", text) for text in (self.series.described, title))
+        texts = (re.sub(r"(?i)pct.?ch\w*", "", text) for text in (self.series.headed, title))
         return scan.reading.units or next((_UNIT_NAMES[unit] for unit in map(unit_in_words, texts) if unit), None)
 
 
@@ -60,7 +60,7 @@ def find_returns(scan: Scan, series: list[Series], dates: Days, values: Floats, 
     columns, infos = {}, {}
     for index, each in enumerate(series):
         present = ~np.isnan(values[:, index])
-        words = " | ".join([each.described, title, scan.stem]).replace("_", " ")
+        words = " | ".join([each.headed, title, scan.stem]).replace("_", " ")
         own = _Column(each, dates[present], values[present, index], words)
         daily = _from_cumulative(scan, own, title) if _is_cumulative(scan, own) else _from_gross(scan, own)
         if daily is None:
@@ -91,7 +91,7 @@ def _doubt(scan: Scan, name: str, text: str, *units: str) -> None:
 
 
 def _is_cumulative(scan: Scan, column: _Column) -> bool:
-    values, described = column.values, column.series.described.replace("_", " ")
+    values, described = column.values, column.series.headed.replace("_", " ")
     if scan.reading.content or len(values) < 2:
         return scan.reading.content == "cumulative"
     headed = _CUMULATIVE.search(described)
@@ -188,7 +188,7 @@ def _holding_changes(scan: Scan, columns: dict[int, _Column]) -> list[int]:
         index
         for index, own in columns.items()
         if _moves_like_changes(own.values)
-        or (_RETURN.search(own.series.described) and own.values.min() < 0 < own.values.max())
+        or (_RETURN.search(own.series.headed) and own.values.min() < 0 < own.values.max())
     }
     if 2 * len(sure) > len(columns):
         # The return on cash never changes sign, but it is smaller than the returns beside it.
@@ -199,7 +199,7 @@ def _holding_changes(scan: Scan, columns: dict[int, _Column]) -> list[int]:
 
 def _as_changes(scan: Scan, columns: dict[int, _Column], title: str, every: bool) -> dict[int, SeriesInfo]:
     reading = scan.reading
-    described = (own.series.described for own in list(columns.values())[:20])
+    described = (own.series.headed for own in list(columns.values())[:20])
     words = " ".join([title, scan.stem, *described]).replace("_", " ")
     spreads = {index: _spread(own.values) for index, own in columns.items()}
     in_points = re.search(r"\b(bps?|basis points?)\b", words, re.I)
@@ -216,8 +216,6 @@ def _as_changes(scan: Scan, columns: dict[int, _Column], title: str, every: bool
         for index, own in columns.items()
     }
     unstated = float(np.median([spreads[index] for index in columns if not stated[index]] or [np.inf]))
-    # BP is a ticker too, and among other returns it is no unit.
-    in_points = in_points and not any(own.series.name.upper() == "BP" for own in columns.values())
     guess = "basis-points" if in_points else "percent" if unstated > PERCENT_SPREAD else "decimal"
     units = {index: stated[index] or guess for index in columns}
     scan.found.update(content=content, units=reading.units or next(iter(units.values())))

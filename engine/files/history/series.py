@@ -40,6 +40,12 @@ class Series:
     pair: str | None = None
     to_close: Steps | None = None
 
+    @property
+    def headed(self) -> str:
+        """What is said of it, without a bare ticker, which may look like a unit or a word."""
+        bare = re.fullmatch(r"[A-Za-z]{1,4}", self.name) and not re.fullmatch("rets?|diff", self.name, re.IGNORECASE)
+        return " | ".join(part for part in self.described.split(" | ") if not (bare and part == self.name))
+
 
 def printed_as_percent(scan: Scan, series: Series) -> bool:
     rows = series.block.rows[series.at][~np.isnan(series.values)]

@@ -8,6 +8,7 @@ from gui.data.import_dialog import ImportDialog
 from gui.data.importing import import_files
 from gui.data.mapping_dialog import MappingDialog
 from gui.data.remedy_dialog import RemedyDialog
+from gui.data.series_page import SeriesPage
 from gui.data.tab import DataTab
 from tests.files import DAYS, A, lines
 
@@ -124,3 +125,22 @@ def test_a_table_is_pasted_from_excel(session, tab, press):
     press(tab.findChild(ImportDialog), "Import")
     assert session.desk().market.values[:, 0].tolist() == A
     assert not tab.current_page().refresh_button.isEnabled()
+
+
+def test_what_a_series_is_can_be_said_of_several_and_taken_back(session, tab, preview, press, settle):
+    press(preview(prices=PRICES), "Import")
+    page = settle(tab).findChild(SeriesPage)
+    unit = page.traits.boxes["unit"]
+    assert unit.currentText() == "price?"
+    page.series.view.selectAll()
+    unit.activated.emit(unit.findData("bp"))
+    settle(tab)
+    assert [str(each) for each in session.project.inputs.remedies] == ["series:A=unit=bp", "series:B=unit=bp"]
+    assert unit.currentText() == "bp" and page.series.model.cells(1)[2] == "bp"
+    session.undo_stack.undo()
+    settle(tab)
+    unit.activated.emit(unit.findData("percent"))
+    settle(tab)
+    unit.activated.emit(0)
+    settle(tab)
+    assert session.project.inputs.remedies == () and unit.currentText() == "price?"
