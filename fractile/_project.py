@@ -31,6 +31,16 @@ class Project:
         return pd.DataFrame(market.values, pd.DatetimeIndex(market.dates, name="date"), list(market.names), copy=True)
 
     @property
+    def series(self) -> pd.DataFrame:
+        """What each series is. `guessed` names the columns that neither the user nor its file has settled."""
+        import pandas as pd
+
+        from engine.market.meaning import meaning_of
+
+        market = self._project.inputs.desk().market
+        return pd.DataFrame([meaning_of(market, name).figures for name in market.names], list(market.names))
+
+    @property
     def portfolio(self) -> pd.DataFrame:
         """The columns in use. One that holds only numbers is numeric."""
         import pandas as pd

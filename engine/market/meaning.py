@@ -63,7 +63,7 @@ _CREDIT = _words(r"spreads?|cds|oas|cdx|itraxx|asw")
 _COMMODITY = _words(
     r"wti|brent|crude|oil|gasoil|gasoline|crack|nat(ural)? ?gas|henry hub|ttf|gold|silver|platinum|palladium|copper"
     r"|alumini?um|wheat|corn|soybeans?|sugar|coffee|cocoa|cotton|bitcoin|btc|eth|xa[ug]|xp[dt]|dcoil\w+"
-    r"|(cl|bz|ng|gc|si|hg|ho|rb|zc|zw|zs)=f"
+    r"|(cl|bz|ng|gc|si|hg|ho|rb|zc|zw|zs)(=f|[fghjkmnquvxz]\d\d?$| \d{4}-\d\d(-\d\d)?$)"
 )
 _COMPANY = _words(r"inc|corp|plc|ltd|etf|fund|miners|equity|index|price|futures?")
 _SPREAD = re.compile(r"\b(spread|cds|oas)\b", re.IGNORECASE)
@@ -107,6 +107,10 @@ class Meaning:
         """By the keys of `origins`, which are those that the user writes."""
         named = "class", "unit", "currency", "calendar", "changes"
         return dict(zip(named, (self.asset_class, self.unit, self.currency, self.calendar, self.changes), strict=True))
+
+    @property
+    def figures(self) -> dict[str, object]:
+        return {**self.traits, "guessed": [trait for trait in self.traits if self.guessed(trait)]}
 
     def guessed(self, trait: str) -> bool:
         return self.origins.get(trait) == "guess"
@@ -264,7 +268,11 @@ def _class_of(info: SeriesInfo, levels: Floats) -> tuple[str, Origin]:
         return "commodity", "guess"
     if _CREDIT.search(name) and not _COMPANY.search(re.sub("(?i)index", "", name)):
         return "credit", "guess"
-    if name in _MAJORS or ((tenor := tenor_of(name)) and pair_of(SeriesInfo(tenor[0]))):
+    if (
+        name in _MAJORS
+        or "exchange rate" in name.lower()
+        or ((tenor := tenor_of(name)) and pair_of(SeriesInfo(tenor[0])))
+    ):
         return "fx", "guess"
     in_units = (info.said.unit or info.filed.unit or unit_in_words(name)) in DECIMAL_OF
     filed_as_yield = info.changes == "absolute" and not info.said.changes

@@ -104,8 +104,7 @@ def _market(market: Market) -> tuple[list[Block], dict[str, Any]]:
     if len(faults) > MOST_FINDINGS_SHOWN:
         blocks.append(Text(f"`fractile study quality` lists all {len(faults):,} faults.", "note"))
     for entry in series:
-        meaning = meaning_of(market, entry["name"])
-        entry |= {**meaning.traits, "guessed": [trait for trait in meaning.traits if meaning.guessed(trait)]}
+        entry |= meaning_of(market, entry["name"]).figures
     return blocks, {"kind": "market", "series": series, "findings": fault_figures(faults)}
 
 

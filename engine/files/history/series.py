@@ -18,7 +18,7 @@ from engine.files.history.lots import lot_column, lot_in_words, lots_in_rows, wi
 from engine.files.history.naming import Label, choose_names, close_by_shape, column_labels, split_fields, tidy
 from engine.files.history.prices import may_hold_fractions, read_prices
 from engine.files.history.table import Block, DatedTable
-from engine.files.scan import PART_LEFT_OUT, READ_AS, READING_GUESSED, Scan
+from engine.files.scan import PART_LEFT_OUT, READING_GUESSED, Scan
 from engine.market.adjusted import steps_of
 from engine.market.market import Steps, differ_as_tickers
 
@@ -71,7 +71,7 @@ def _for_one_unit(scan: Scan, series: Series, lots: tuple[int, Floats] | None, t
     if lots and (sizes := lots_in_rows(scan, name, described, lots[0], lots[1][series.at])) is not None:
         return replace(series, values=series.values / sizes, per=int(sizes[series.block.days[series.at].argmax()]))
     if lot := lot_in_words(name, series.described, title):
-        scan.note(READ_AS, f"{name} is quoted for {lot[0]:,} units, and was divided by that.", name)
+        scan.note(READING_GUESSED, f"{name} is quoted for {lot[0]:,} units, and was divided by that.", name)
         return replace(series, values=series.values / lot[0], per=lot[0], pair=lot[1])
     return series
 

@@ -174,5 +174,7 @@ def test_python_says_what_a_series_is_and_the_project_keeps_the_latest_word(tmp_
     earlier, path = path, tmp_path / "later.fractile"
     assert pnl(project=earlier, series="S: unit=bp") == pnl(project=path) == approx(-100)
     assert [str(each) for each in load_project(path).inputs.remedies] == ["series:S=class=credit", "series:S=unit=bp"]
+    shown = fractile.open_project(path).series.loc["S"]
+    assert (shown["class"], shown["unit"], shown["guessed"]) == ("credit", "bp", ["changes"])
     with pytest.raises(fractile.InputError, match="choose the unit from"):
         pnl(project=path, series="S: unit=furlongs")
