@@ -13,6 +13,7 @@ from engine.documents.document import Document
 from engine.documents.export import write_report
 from engine.documents.html import as_html
 from engine.documents.terminal import as_text, summary_of
+from engine.market.numbered import are_numbered, days_shown
 from engine.project.delivery import as_json
 from engine.project.running import Performed
 
@@ -149,6 +150,8 @@ class Validation(_Analysed):
         record = self._result.judged[0].record
         es = float("nan") if record.es is None else record.es
         columns = {"pnl": record.pnl, "var": record.var, "es": es, "exception": record.hits}
+        if are_numbered(record.dates):
+            return pd.DataFrame(columns, pd.Index(days_shown(record.dates), name="day"))
         return pd.DataFrame(columns, pd.DatetimeIndex(record.dates, name="date"))
 
 

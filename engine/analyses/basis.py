@@ -8,6 +8,7 @@ from engine.core.version import VERSION
 from engine.core.wording import counted, listed
 from engine.documents.document import Block, Column, Fact, Facts, Table
 from engine.market.calendars import CALENDARS
+from engine.market.numbered import day_name
 from engine.models.model import Model
 from engine.portfolio.book import Book
 from engine.portfolio.valuation import Valuation
@@ -77,7 +78,8 @@ def input_blocks(desk: Desk) -> list[Block]:
     facts = []
     for name, market in (("Market data", desk.market), ("Daily P&L and VaR", desk.ledger)):
         if market is not None and len(market.dates):
-            span = f"{counted(len(market.series), 'series', 'series')}, {market.dates[0]} to {market.dates[-1]}"
+            first, last = day_name(market.dates[0]), day_name(market.dates[-1])
+            span = f"{counted(len(market.series), 'series', 'series')}, {first} to {last}"
             facts += [Fact(name, span), Fact(f"{name}, hash as used", market.digest)]
     if desk.portfolio.rows:
         facts += [Fact("Book", counted(len(desk.portfolio.rows), "position"))]

@@ -1,6 +1,7 @@
 """The supervisors' rules: the traffic light, capital multipliers, desk thresholds and P&L attribution."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -9,6 +10,7 @@ from scipy.special import bdtr
 
 from engine.backtest.record import Record
 from engine.core.arrays import Floats, Integers
+from engine.core.corrections import Correction
 
 YEAR = 250
 ZONES = ("green", "amber", "red")
@@ -20,6 +22,22 @@ MULTIPLIERS_1996 = (3.00, 3.40, 3.50, 3.65, 3.75, 3.85, 4.00)
 MULTIPLIERS_FRTB = (1.50, 1.70, 1.76, 1.83, 1.88, 1.92, 2.00)
 DESK_LIMITS = {0.99: 12, 0.975: 30}
 
+ONE_DESK_VERDICT = Correction(
+    "one-desk-verdict",
+    2,
+    "A desk that has too many exceptions at 99% or at 97.5% fails at both. Each level had a verdict of its own.",
+)
+ZONES_AT_99 = Correction(
+    "zones-at-99",
+    2,
+    "The supervisors' figures give a zone only at 99%, where Basel defines it. They gave one at any level.",
+)
+ATTRIBUTION_LATEST_YEAR = Correction(
+    "attribution-latest-year",
+    2,
+    "The P&L attribution test uses the latest 250 days. Where some had a blank, it reached further back.",
+)
+
 
 def zone_starts(days: int, share: float) -> tuple[int, int]:
     """The counts at which amber and red begin. However short the sample, no exception at all is green."""
@@ -29,6 +47,11 @@ def zone_starts(days: int, share: float) -> tuple[int, int]:
 
 def zone(days: int, count: int, share: float) -> str:
     return ZONES[sum(count >= start for start in zone_starts(days, share))]
+
+
+def has_zones(confidence: float) -> bool:
+    """Whether a count may be called green, amber or red. At another level the colours would pass for Basel's."""
+    return confidence == CAPITAL_CONFIDENCE
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,7 +91,7 @@ class Standing:
     """After the latest year of one-day forecasts. A figure is None where the rules give none for the confidence."""
 
     exceptions: int
-    zone: str
+    zone: str | None
     desk_limit: int | None
     desk_passes: bool | None
     multiplier_1996: float | None = None
@@ -76,18 +99,28 @@ class Standing:
     capital: float | None = None
 
 
-def standing(record: Record) -> Standing | None:
+def standing(record: Record, others: Sequence[Record] = ()) -> Standing | None:
+    """`others` may hold the same model's records at other levels, since a desk has one verdict."""
     if record.days < YEAR:
         return None
     year = RollingYear.of(record)
     count, limit = int(year.counts[-1]), DESK_LIMITS.get(record.confidence)
-    basics = count, year.zone(-1), limit, None if limit is None else count <= limit
+    passes = None if limit is None else count <= limit
+    if passes and any(over_desk_limit(r) for r in others if r.model == record.model) and ONE_DESK_VERDICT.applies():
+        passes = False
+    named = has_zones(record.confidence) or not ZONES_AT_99.applies()
+    basics = count, year.zone(-1) if named else None, limit, passes
     if record.confidence != CAPITAL_CONFIDENCE:
         return Standing(*basics)
     step = min(max(count - 4, 0), len(MULTIPLIERS_1996) - 1)
     recent = record.var[np.isfinite(record.var)][-AVERAGED_DAYS:]
     capital = math.sqrt(HOLDING_DAYS) * float(max(recent[-1], MULTIPLIERS_1996[step] * recent.mean()))
     return Standing(*basics, MULTIPLIERS_1996[step], MULTIPLIERS_FRTB[step], capital)
+
+
+def over_desk_limit(record: Record) -> bool:
+    limit = DESK_LIMITS.get(record.confidence)
+    return limit is not None and int(RollingYear.of(record).counts[-1]) > limit
 
 
 @dataclass(frozen=True)
@@ -99,8 +132,10 @@ class Attribution:
 
 
 def pnl_attribution(hypothetical: Floats, theoretical: Floats) -> Attribution | None:
-    """Over the latest year of days that have both. None if either never varies, and so has no ranks."""
+    """Over the days of the latest year that have both. None if either never varies, and so has no ranks."""
     both = np.isfinite(hypothetical + theoretical)
+    if both[:-YEAR].any() and not both[-YEAR:].all() and ATTRIBUTION_LATEST_YEAR.applies():
+        both[:-YEAR] = False
     pair = np.array([hypothetical[both], theoretical[both]])[:, -YEAR:]
     days = pair.shape[1]
     if days < 2 or not np.ptp(pair, axis=1).all():

@@ -5,30 +5,37 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from engine.backtest.basel import YEAR, Attribution, pnl_attribution
+from engine.backtest.absent_days import absent_days
+from engine.backtest.basel import YEAR, Attribution, pnl_attribution, zone
 from engine.backtest.checks.battery import Judged, judge_all
+from engine.backtest.hindsight import has_hindsight
+from engine.backtest.ledger_days import LEDGER_COLUMN_UNTESTED, LEDGER_PERIODS, LedgerDays, ledger_days
 from engine.backtest.record import Record
 from engine.backtest.request import LedgerTerms, ValidateRequest
-from engine.core.arrays import Days, Floats
+from engine.core.arrays import Floats
 from engine.core.errors import InputError
-from engine.core.findings import Code, Finding
+from engine.core.findings import SERIOUS_EFFECT, Code, Cure, Finding
 from engine.core.job import Job
 from engine.core.wording import counted, listed, percent
 from engine.market.market import Market
+from engine.market.numbered import are_numbered, day_name
 
 MODEL = "external"
 USUAL_CONFIDENCE = 0.99
 PNL_KINDS = {"pnl": "actual", "hypothetical": "hypothetical"}
 PLAUSIBLE_VAR = (0.1, 100.0)  # In multiples of the typical P&L.
-LONGEST_HOLIDAY = 7  # Calendar days from one row to the next.
+LONGEST_STEP = 1.6  # From one period's row to the next, in usual steps.
+FEWEST_TO_TELL = 3  # A missing day or two is more often a local holiday.
 
 LEDGER_DAYS_MISSING = Code(
-    "ledger-days-missing", "caution", "Trading days have no row in a ledger, and may hide exceptions."
+    "ledger-days-missing", "caution", "Trading days have no row in a ledger, and may hide exceptions.", graded=True
 )
 LEDGER_CONFIDENCE_ASSUMED = Code(
     "ledger-confidence-assumed", "caution", "A ledger does not say at what confidence its VaR is."
 )
-LEDGER_COLUMN_UNTESTED = Code("ledger-column-untested", "caution", "A column of a ledger could not be tested.")
+LEDGER_HINDSIGHT = Code(
+    "ledger-hindsight", "serious", "A ledger's VaR seems to have seen the P&L that it is tested on.", graded=True
+)
 LEDGER_SIGN = Code("ledger-sign", "note", "A ledger writes VaR as a negative number.", graded=True)
 LEDGER_BLANKS = Code("ledger-blanks", "caution", "A ledger has blank figures, each of which counts as an exception.")
 LEDGER_UNITS = Code("ledger-units", "serious", "A ledger's VaR and P&L do not look to be in the same units.")
@@ -41,62 +48,91 @@ class Validation:
     var_signs: tuple[str, ...]  # For each record: how the file writes a loss, "positive" or "negative".
     attribution: Attribution | None
     findings: tuple[Finding, ...]
+    horizon: int = 1
+    unasked: tuple[Record, ...] = ()  # The file's other levels, which still decide whether the desk passes.
 
 
 def run_validation(ledger: Market | None, request: ValidateRequest, job: Job) -> Validation:
     if ledger is None:
-        raise InputError("There is no daily P&L and VaR to test. Import a file with a date, P&L and VaR on each row.")
-    terms, findings = request.terms, list(ledger.findings)
-    dates, columns = _aligned(ledger, terms)
+        raise InputError("There is no daily P&L and VaR to test. Import a file with a P&L and a VaR on each row.")
+    terms, days = request.terms, ledger_days(ledger, request.terms)
+    columns, findings = days.columns, [*ledger.findings, *days.findings]
     if not columns.keys() & PNL_KINDS:
         raise InputError("The file has no actual or hypothetical P&L. Head its column 'P&L' or 'Hypothetical P&L'.")
-    findings += _absent_days(dates)
-    records, signs = [], []
-    for confidence, name in _var_columns(columns, terms, findings).items():
+    records, signs, tested = [], [], _var_columns(columns, terms, findings)
+    for confidence, name in tested.items():
         var, sign = _as_losses(columns[name], "VaR", confidence, findings)
-        es = _es(columns, name, confidence, var, findings)
-        kinds = [
-            Record(MODEL, confidence, dates, columns[column], var, es, pnl_kind=kind)
-            for column, kind in PNL_KINDS.items()
-            if column in columns
-        ]
-        worse, *other = sorted(kinds, key=lambda record: -record.exceptions)
-        records.append(replace(worse, other=other[0] if other else None))
+        record = _records(days, confidence, var, _es(columns, name, confidence, var, findings))
+        records.append(record)
         signs.append(sign)
-        findings += [text for record in kinds for text in _record_findings(record)]
+        findings += [text for kind in record.both_kinds for text in _record_findings(kind)]
+        findings += [*_overlap_findings(days, record, var), *_hindsight_findings(record, terms)]
+    findings += _missing_findings(days, records[0])
+    unasked = tuple(
+        _records(days, level, _as_losses(columns[name], "VaR", level, [])[0], None)
+        for level, name in _levels(columns, "var").items()
+        if level not in tested
+    )
     attribution = _attribution(columns, findings)
     judged = judge_all(records, request.judging, job)
-    return Validation(judged, tuple(signs), attribution, tuple(dict.fromkeys(findings)))
+    return Validation(judged, tuple(signs), attribution, tuple(dict.fromkeys(findings)), days.horizon, unasked)
 
 
-def _aligned(ledger: Market, terms: LedgerTerms) -> tuple[Days, dict[str, Floats]]:
-    """The chosen days, with each forecast on the row of the P&L that it covers."""
-    lag = int(terms.var_dated == "made")
-    dates = ledger.dates[lag:]
-    chosen = np.ones(len(dates), bool)
-    if terms.from_:
-        chosen &= dates >= np.datetime64(terms.from_)
-    if terms.to:
-        chosen &= dates <= np.datetime64(terms.to)
-    if not chosen.any():
-        span = f"Choose dates (--from, --to) between {dates[0]} and {dates[-1]}." if len(dates) else "Add more rows."
-        raise InputError(f"There is no day to test. {span}", option="validate.from" if terms.from_ else "validate.to")
-    columns = {}
-    for name, values in zip(ledger.names, ledger.values.T, strict=True):
-        if name.split()[0] in ("var", "es"):
-            columns[name] = values[: len(dates)][chosen]
-        else:
-            columns[name] = values[lag:][chosen] * (-1 if terms.losses_positive else 1)
-    return dates[chosen], {name: values for name, values in columns.items() if np.isfinite(values).any()}
+def _records(days: LedgerDays, confidence: float, var: Floats, es: Floats | None) -> Record:
+    """Against the kind of P&L with more exceptions, in periods that do not overlap and end with the last."""
+    rows = slice((len(var) - 1) % days.stride, None, days.stride)
+    forecasts = var[rows], None if es is None else es[rows]
+    kinds = [
+        Record(MODEL, confidence, days.dates[rows], days.columns[column][rows], *forecasts, pnl_kind=kind)
+        for column, kind in PNL_KINDS.items()
+        if column in days.columns
+    ]
+    worse, *other = sorted(kinds, key=lambda record: -record.exceptions)
+    return replace(worse, other=other[0] if other else None)
 
 
-def _absent_days(dates: Days) -> Iterator[Finding]:
-    """Leaving out a bad fortnight must not be a quiet way to turn the light green."""
-    gaps = np.flatnonzero(np.diff(dates).astype(int) > LONGEST_HOLIDAY)
-    if spans := [f"{dates[gap]} to {dates[gap + 1]}" for gap in gaps]:
-        yield LEDGER_DAYS_MISSING(
-            f"The file skips from {listed(spans, 4)}. Days with no row are not counted, so they may hide exceptions."
+def _overlap_findings(days: LedgerDays, record: Record, var: Floats) -> Iterator[Finding]:
+    if days.stride > 1:
+        every = _records(replace(days, stride=1), record.confidence, var, None)
+        yield LEDGER_PERIODS(
+            f"The rows' {days.horizon}-day periods overlap, so one row in {days.stride} is tested. Among all "
+            f"{every.days:,}, the VaR at {percent(record.confidence)} has {counted(every.exceptions, 'exception')}."
         )
+
+
+def _missing_findings(days: LedgerDays, record: Record) -> Iterator[Finding]:
+    dates = days.dates
+    if are_numbered(dates):
+        return
+    if days.horizon > 1 and days.stride == 1:
+        steps = np.diff(dates).astype(int)
+        gaps = np.flatnonzero(steps > LONGEST_STEP * np.median(steps)) if len(steps) else ()
+        if spans := [f"{dates[gap]} to {dates[gap + 1]}" for gap in gaps]:
+            yield LEDGER_DAYS_MISSING(f"The file skips from {listed(spans, 4)}, which may hide exceptions.")
+    elif len(absent := absent_days(dates)):
+        count = len(absent) // days.stride
+        at_worst = zone(record.days + count, record.exceptions + count, record.share)
+        tells = count >= FEWEST_TO_TELL and at_worst != zone(record.days, record.exceptions, record.share)
+        yield LEDGER_DAYS_MISSING(
+            f"The file has no row for {counted(len(absent), 'working day')} that no market's holidays explain: "
+            f"{listed(map(str, absent), 6)}. They are not counted, so they may hide exceptions"
+            f"{', enough to change the verdict' * tells}. A day with a row and no figures counts as one.",
+            severity="serious" if tells else "caution",
+        )
+
+
+def _hindsight_findings(record: Record, terms: LedgerTerms) -> Iterator[Finding]:
+    if not any(map(has_hindsight, record.both_kinds)):
+        return
+    later = [replace(kind, dates=kind.dates[1:], pnl=kind.pnl[1:], var=kind.var[:-1]) for kind in record.both_kinds]
+    count, curable = max(kind.exceptions for kind in later), terms.var_dated != "made"
+    yield LEDGER_HINDSIGHT(
+        f"The VaR at {percent(record.confidence)} rises on the very day of a large P&L, so it seems to have seen its "
+        f"own day. Against the next row's P&L it has {counted(count, 'exception')}, where {record.exceptions:,} are "
+        f"counted here.{' If it was made at that close, say so (--var-dated made).' * curable}",
+        remedies=[Cure("Test it on the next row", "made", "validate.var_dated")] * curable,
+        severity="serious" if abs(count - record.exceptions) > SERIOUS_EFFECT * record.exceptions else "caution",
+    )
 
 
 def _levels(columns: dict[str, Floats], measure: str) -> dict[float, str]:
@@ -179,7 +215,7 @@ def _record_findings(record: Record) -> Iterator[Finding]:
         if len(days := record.dates[np.isnan(values)]):
             yield (
                 LEDGER_BLANKS(
-                    f"The {title} is missing on {counted(len(days), 'day')} ({listed(map(str, days), 4)}). Each "
+                    f"The {title} is missing on {counted(len(days), 'day')} ({listed(map(day_name, days), 4)}). Each "
                     "counts as "
                     "an exception. Days at either end can be left out (--from, --to)."
                 )
@@ -206,7 +242,8 @@ def _attribution(columns: dict[str, Floats], findings: list[Finding]) -> Attribu
     elif found.days < YEAR:
         findings.append(
             ATTRIBUTION_SHORT(
-                f"P&L attribution has {counted(found.days, 'day')}, and its thresholds are set for {YEAR}."
+                f"P&L attribution has both figures on {found.days:,} of the latest {YEAR} days, and its thresholds "
+                "are set for them all."
             )
         )
     return found

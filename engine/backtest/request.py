@@ -93,6 +93,9 @@ class LedgerTerms(Period):
         parse=parse_confidence,
         blank="the file's",
     )
+    horizon: int | None = setting(
+        None, "The trading days that the file's VaR covers.", low=1, high=250, blank="the file's, else 1"
+    )
     var_dated: str = setting("covers", "Which day a row's VaR is about.", label="VaR dated", choices=VAR_DATINGS)
     losses_positive: bool = setting(False, "The file's P&L is positive for a loss.", expert=True)
 

@@ -67,7 +67,9 @@ def _gist(analysis: str, figures: Mapping[str, Any]) -> str:
     model = f"{first['model']} at {percent(first['confidence'])}"
     if analysis == "var":
         return f"{first['horizon']}-day VaR {money(first['var'], base)} on {figures['as_of']}, {model}"
-    return f"{counted(first['exceptions'], 'exception')} in {first['days']:,} days, {first['zone']}, {model}"
+    zone = f"{first['zone']}, " if first["confidence"] == 0.99 else ""  # Basel names no other level's.
+    period = "day" if first["horizon"] == 1 else f"{first['horizon']}-day period"
+    return f"{counted(first['exceptions'], 'exception')} in {counted(first['days'], period)}, {zone}{model}"
 
 
 def _findings(run: RecordedRun) -> dict[str, Any]:

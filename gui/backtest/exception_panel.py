@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QPlainTextEdit, QWidget
 
 from engine.analyses.backtest.exceptions import Breach, breaches, exception_story
 from engine.analyses.backtest.review import Review
+from engine.market.numbered import day_name
 from gui.session import Session
 from gui.widgets.basics import GAP, MARGIN, STRETCH, button, column, label, row, scrolling
 from gui.widgets.document_view import DocumentView
@@ -105,7 +106,7 @@ class ExceptionPanel(QWidget):
     def _keep(self, breach: Breach, text: str) -> None:
         project = self.session.project
         comments = {day: said for day, said in {**project.comments, breach.date.isoformat(): text}.items() if said}
-        self.session.edit(f"Comment on {breach.date}", replace(project, comments=comments))
+        self.session.edit(f"Comment on {day_name(breach.date)}", replace(project, comments=comments))
 
     def _follow_project(self) -> None:
         """Undo and redo reach the box; any other edit leaves what is being typed alone."""

@@ -15,6 +15,7 @@ from engine.analyses.backtest.review import Review
 from engine.analyses.backtest.summary import CHART_KEY
 from engine.analyses.method import Method
 from engine.core.job import Job
+from engine.market.numbered import day_name, day_shown
 from gui.backtest.exception_panel import ExceptionPanel
 from gui.outcome import Outcome, compute
 from gui.pages.result_page import ResultPage
@@ -88,7 +89,7 @@ class ExceptionsPage(ResultPage):
         review = self._review if self.outcome else None
         rise = review and latest_rise(review)
         if rise:
-            self.why_button.setText(f"Why did it turn {rise[1]} on {rise[0]}?")
+            self.why_button.setText(f"Why did it turn {rise[1]} on {day_name(rise[0])}?")
         self.why_button.setVisible(bool(rise))
         for widget in (self.browse_button, self._hint):
             widget.setVisible(bool(review and self._listed))
@@ -111,8 +112,8 @@ class ExceptionsPage(ResultPage):
         if rise := self._review and latest_rise(self._review):
             self._open_day(rise[0])
 
-    def _open_day(self, day: date) -> None:
-        if breach := next((breach for breach in self._listed if breach.date == day), None):
+    def _open_day(self, day: date | int) -> None:
+        if breach := next((breach for breach in self._listed if day in (breach.date, day_shown(breach.date))), None):
             self.open_exception(breach)
 
 

@@ -23,7 +23,7 @@ _CURES = {
     ),
     "ledger": (
         "No daily P&L and VaR yet",
-        "Import another system's figures: a file with a date, the P&L and the VaR on each row.",
+        "Import another system's figures: a file with the P&L and the VaR of each day on a row.",
         "Import P&L and VaR…",
     ),
 }

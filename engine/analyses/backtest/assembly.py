@@ -10,10 +10,10 @@ from engine.analyses.backtest.review import Review
 from engine.analyses.backtest.summary import headline, pnl_chart, results_table, whole_zone
 from engine.analyses.backtest.verdicts import verdict_blocks
 from engine.analyses.backtest.workings import workings
-from engine.backtest.basel import standing
 from engine.backtest.checks.battery import Judged
 from engine.backtest.scores import joint_scores, mean_score, quantile_losses
 from engine.documents.document import Block, Section
+from engine.market.numbered import day_shown, iso_date
 
 
 def sections(review: Review, remarks: Sequence[Block] = (), more: Sequence[Section] = ()) -> list[Section]:
@@ -31,13 +31,13 @@ def sections(review: Review, remarks: Sequence[Block] = (), more: Sequence[Secti
 
 def result_figures(review: Review, judged: Judged) -> dict[str, Any]:
     record = judged.record
-    latest = standing(record) if review.horizon == 1 else None
+    latest = review.standing(record)
     return {
         "model": record.model,
         "confidence": record.confidence,
         "horizon": review.horizon,
-        "first_date": str(record.dates[0]),
-        "last_date": str(record.dates[-1]),
+        "first_date": iso_date(record.dates[0]),
+        "last_date": iso_date(record.dates[-1]),
         "days": record.days,
         "exceptions": record.exceptions,
         "pnl": record.pnl_kind,
@@ -62,7 +62,8 @@ def result_figures(review: Review, judged: Judged) -> dict[str, Any]:
 def _exception_figures(review: Review, breach: Breach) -> dict[str, Any]:
     cause = review.causes.get(breach.date)
     return {
-        "date": breach.date.isoformat(),
+        "date": iso_date(breach.date),
+        **({} if iso_date(breach.date) else {"day": day_shown(breach.date)}),
         "pnl": breach.record.pnl_kind,
         **dict(zip(("loss", "var", "excess"), breach.amounts, strict=True)),
         "factor": cause and cause.factors[0].name,

@@ -7,12 +7,13 @@ from datetime import date
 import numpy as np
 
 from engine.analyses.backtest.light import why
-from engine.analyses.backtest.review import TONES, Review, named
-from engine.backtest.basel import YEAR, RollingYear, year_of_exceptions
+from engine.analyses.backtest.review import TONES, Review, day_column, named
+from engine.backtest.basel import YEAR, RollingYear, has_zones, year_of_exceptions
 from engine.backtest.causes import Share
 from engine.backtest.record import Record
 from engine.core.wording import counted, listed, money
 from engine.documents.document import Block, Cell, Column, Document, Section, Table, Text
+from engine.market.numbered import day_name, day_shown
 
 LIST_KEY = "exceptions"
 PRINTED = 200
@@ -43,7 +44,7 @@ def breaches(records: Sequence[Record]) -> list[Breach]:
 def exception_table(review: Review, chosen: Sequence[Breach]) -> Table:
     several, both = len(review.records) > 1, any(record.other for record in review.records)
     columns = [
-        Column("Date", "date", "The day on which the P&L ends."),
+        day_column(review.records[0], help="The day on which the P&L ends."),
         *[Column("Model", "text")] * several,
         *[Column("P&L", "text")] * both,
         review.money("Loss"),
@@ -58,7 +59,8 @@ def exception_table(review: Review, chosen: Sequence[Breach]) -> Table:
         record, cause = breach.record, review.causes.get(breach.date)
         blamed = [_with_move(cause.factors[0]), cause.positions[0].name] if cause else []
         whose = [named(record)] * several + [record.pnl_kind] * both
-        rows.append([breach.date, *whose, *breach.amounts, *blamed, review.comments.get(breach.date.isoformat(), "")])
+        comment = review.comments.get(breach.date.isoformat(), "")
+        rows.append([day_shown(breach.date), *whose, *breach.amounts, *blamed, comment])
     return Table("Exceptions", [*columns, Column("Comment", "text")], rows, key=LIST_KEY)
 
 
@@ -108,7 +110,7 @@ def exception_story(review: Review, breach: Breach) -> Document:
         positions = [(share.name, share.pnl) for share in cause.positions]
         blocks.append(Table("Factors that lost most", [Column("Factor", "text"), _MOVE, pnl], factors, key="factors"))
         blocks.append(Table("Positions that lost most", [Column("Position", "text"), pnl], positions, key="positions"))
-    return Document(f"Exception on {breach.date}", [Section("", blocks)])
+    return Document(f"Exception on {day_name(breach.date)}", [Section("", blocks)])
 
 
 def _what_happened(review: Review, breach: Breach) -> str:
@@ -127,8 +129,11 @@ def _effect_on_the_light(review: Review, breach: Breach) -> Iterator[Text]:
     record, day = next(r for r in review.records if breach.record in r.both_kinds), breach.day
     year = RollingYear.of(record)
     now, count = year.zone(day), counted(int(year.counts[day]), "exception")
+    if not has_zones(record.confidence):
+        yield Text(f"It made {count} in {YEAR} days.")
+        return
     effect = "turned the light" if day in year.turns else "left the light"
     yield Text(f"It made {count} in {YEAR} days, and {effect} {now}.", TONES[now])
     if now != "green":
-        dates = listed(map(str, record.dates[year_of_exceptions(record, day)[1][::-1]]), 12)
+        dates = listed(map(day_name, record.dates[year_of_exceptions(record, day)[1][::-1]]), 12)
         yield Text(f"{why(review, record, day)} They were on {dates}.", "note")

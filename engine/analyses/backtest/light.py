@@ -5,10 +5,10 @@ from datetime import date
 
 import numpy as np
 
-from engine.analyses.backtest.review import TONES, Review, named, who
+from engine.analyses.backtest.review import TONES, Review, day_axis, day_column, named, who
 from engine.analyses.backtest.summary import MOST_LINES, pnl_chart
-from engine.analyses.columns import DATE_AXIS, WHO
-from engine.backtest.basel import AVERAGED_DAYS, YEAR, Attribution, RollingYear, standing, year_of_exceptions
+from engine.analyses.columns import WHO
+from engine.backtest.basel import AVERAGED_DAYS, YEAR, Attribution, RollingYear, year_of_exceptions
 from engine.backtest.record import Record
 from engine.core.arrays import Integers
 from engine.core.wording import counted, listed
@@ -26,6 +26,7 @@ from engine.documents.document import (
     Table,
     Text,
 )
+from engine.market.numbered import day_name, day_shown, days_shown
 
 TURNS_KEY = "turns"
 SHOWN_TURNS = 10
@@ -34,13 +35,14 @@ NARROW = 0.10  # Of the VaR.
 
 
 def light_blocks(review: Review) -> list[Block]:
-    first = review.records[0]
-    if review.horizon > 1 or first.days < YEAR:
+    if review.horizon > 1 or review.records[0].days < YEAR:
         return [Text(f"The supervisors' figures need {YEAR} days of one-day forecasts.", "note")]
+    if (first := review.lit) is None:
+        return [Text("The traffic light needs a VaR at 99%.", "note"), _basel(review)]
     year = RollingYear.of(first)
     rises = year.rises
     charts = [
-        _rolling_chart(review, year),
+        _rolling_chart(review, first, year),
         *([pnl_chart(review.records, review.base, YEAR)] if first.days > YEAR else []),
     ]
     if not len(rises):
@@ -51,17 +53,15 @@ def light_blocks(review: Review) -> list[Block]:
         ]
     latest = int(rises[-1])
     story = (
-        f"For {named(first)}, the light last turned {year.zone(latest)} on {first.dates[latest]}, with "
+        f"For {named(first)}, the light last turned {year.zone(latest)} on {day_name(first.dates[latest])}, with "
         f"{counted(int(year.counts[latest]), 'exception')} in {YEAR} days. {why(review, first, latest)}"
     )
-    return [Text(story), SideBySide(charts), _turns(review, year, rises), _basel(review)]
+    return [Text(story), SideBySide(charts), _turns(review, first, year, rises), _basel(review)]
 
 
 def latest_rise(review: Review) -> tuple[date, str] | None:
     """When the first model's light last turned for the worse, and to which zone."""
-    first = review.records[0]
-    year = RollingYear.of(first)
-    if review.horizon > 1 or not len(year.rises):
+    if (first := review.lit) is None or not len((year := RollingYear.of(first)).rises):
         return None
     return first.dates[year.rises[-1]].item(), year.zone(int(year.rises[-1]))
 
@@ -91,27 +91,28 @@ def why(review: Review, record: Record, day: int) -> str:
     return " ".join(sentences)
 
 
-def _rolling_chart(review: Review, year: RollingYear) -> Chart:
-    first = review.records[0]
+def _rolling_chart(review: Review, first: Record, year: RollingYear) -> Chart:
     alike = [record for record in review.records if record.confidence == first.confidence][:MOST_LINES]
-    curves = [Curve(r.model, r.dates, RollingYear.of(r).counts.astype(float), "line", r.model) for r in alike]
+    curves = [
+        Curve(r.model, days_shown(r.dates), RollingYear.of(r).counts.astype(float), "line", r.model) for r in alike
+    ]
     markers = [
         Marker(f"{name.capitalize()} from {start}", start, False, TONES[name])
         for name, start in zip(("amber", "red"), year.starts, strict=True)
     ]
     top = 1.15 * max(year.starts[1], *(float(curve.y.max()) for curve in curves))
-    axes = DATE_AXIS, Axis("Exceptions", "integer", limits=(0, top))
-    return Chart(f"Exceptions in the {YEAR} days to each date", *axes, curves, markers, key="rolling-zone")
+    axes = day_axis(first), Axis("Exceptions", "integer", limits=(0, top))
+    return Chart(f"Exceptions in the {YEAR} days to each day", *axes, curves, markers, key="rolling-zone")
 
 
-def _turns(review: Review, year: RollingYear, rises: Integers) -> Table:
-    record, green = review.records[0], np.flatnonzero(year.levels == 0)
+def _turns(review: Review, record: Record, year: RollingYear, rises: Integers) -> Table:
+    green = np.flatnonzero(year.levels == 0)
     rows: list[list[Cell]] = []
     for day in rises[::-1][:SHOWN_TURNS].tolist():
         again = green[green > day]
-        recovery = record.dates[again[0]].item() if len(again) else None
-        rows.append([record.dates[day].item(), year.zone(day), recovery, why(review, record, day)])
-    columns = [Column("Date", "date"), Column("Turned", "text"), Column("Green again", "date"), Column("Why", "text")]
+        recovery = day_shown(record.dates[again[0]]) if len(again) else None
+        rows.append([day_shown(record.dates[day]), year.zone(day), recovery, why(review, record, day)])
+    columns = [day_column(record), Column("Turned", "text"), day_column(record, "Green again"), Column("Why", "text")]
     note = f"The latest {SHOWN_TURNS} of {len(rises)}." if len(rises) > SHOWN_TURNS else ""
     return Table("When the light turned, and why", columns, rows, note, TURNS_KEY)
 
@@ -131,11 +132,13 @@ def _basel(review: Review) -> Table:
     ]
     rows: list[list[Cell]] = []
     for record in review.records:
-        if s := standing(record):
+        if s := review.standing(record):
             desk = s.desk_limit and f"{'passes' if s.desk_passes else 'fails'} (limit {s.desk_limit})"
+            if s.desk_limit and not s.desk_passes and s.exceptions <= s.desk_limit:
+                desk = "fails at the other level"
             rows.append([*who(record), s.exceptions, s.zone, s.multiplier_1996, s.capital, s.multiplier_frtb, desk])
     note = "Capital is the VaR charge alone: no stressed VaR, specific risk or supervisor's add-on."
-    if not {0.99, 0.975} <= {record.confidence for record in review.records}:
+    if not {0.99, 0.975} <= {record.confidence for record in (*review.records, *review.unasked)}:
         note += " The desk test is complete only with both 99% and 97.5% as confidence levels."
     return Table(f"Supervisors' figures for the latest {YEAR} days", columns, rows, note, "basel")
 

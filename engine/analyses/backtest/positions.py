@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from engine.analyses.backtest.review import backtest_facts, span
-from engine.analyses.backtest.summary import ZONE_HELP, pnl_chart, whole_zone
+from engine.analyses.backtest.summary import ZONE_HELP, named_zone, pnl_chart
 from engine.analyses.method import Study
 from engine.backtest.papers import PositionTerms, excess_sum, position_study, shared_excess
 from engine.backtest.record import Record
@@ -54,7 +54,7 @@ def _document(desk: Desk, options: Options, job: Job) -> Document:
 
 
 def _row(name: str, record: Record, pair: tuple[Record, ...]) -> list[Cell]:
-    counts = record.exceptions, record.exceptions / record.days, whole_zone(record)
+    counts = record.exceptions, record.exceptions / record.days, named_zone(record)
     return [name, record.model, *counts, excess_sum(record), shared_excess(record, pair)]
 
 

@@ -5,13 +5,15 @@ from dataclasses import dataclass, field
 from datetime import date
 
 from engine.analyses.basis import model_facts, setting_facts
-from engine.analyses.columns import money_column
+from engine.analyses.columns import DATE_AXIS, money_column
+from engine.backtest.basel import Standing, has_zones, standing
 from engine.backtest.causes import Cause
 from engine.backtest.checks.battery import Judged
 from engine.backtest.record import Record
 from engine.backtest.request import BacktestRequest, Judging
 from engine.core.wording import counted, percent
-from engine.documents.document import Column, Fact, Facts, Tone
+from engine.documents.document import Axis, Column, Fact, Facts, Tone
+from engine.market.numbered import are_numbered, day_name
 
 TONES: dict[str, Tone] = {"green": "good", "amber": "caution", "red": "bad"}
 
@@ -23,10 +25,19 @@ class Review:
     base: str | None = None
     horizon: int = 1
     causes: Mapping[date, Cause] = field(default_factory=dict)
+    unasked: tuple[Record, ...] = ()  # At levels that are not shown, and count towards the desk's verdict.
 
     @property
     def records(self) -> list[Record]:
         return [judged.record for judged in self.judged]
+
+    @property
+    def lit(self) -> Record | None:
+        """The first record that has a traffic light, which takes one-day forecasts at 99%."""
+        return next((r for r in self.records if has_zones(r.confidence) and self.horizon == 1), None)
+
+    def standing(self, record: Record) -> Standing | None:
+        return standing(record, [*self.records, *self.unasked]) if self.horizon == 1 else None
 
     @property
     def period(self) -> str:
@@ -62,4 +73,15 @@ def backtest_facts(request: BacktestRequest) -> list[Facts]:
 
 
 def span(record: Record) -> str:
-    return f"{counted(record.days, 'outcome')} from {record.dates[0]} to {record.dates[-1]}"
+    return f"{counted(record.days, 'outcome')} from {day_name(record.dates[0])} to {day_name(record.dates[-1])}"
+
+
+def day_column(record: Record, title: str = "Date", help: str = "") -> Column:
+    """A ledger with no dates has the numbers of its days instead."""
+    if are_numbered(record.dates):
+        return Column({"Date": "Day", "date": "day"}.get(title, title), "integer", help)
+    return Column(title, "date", help)
+
+
+def day_axis(record: Record) -> Axis:
+    return Axis("Day", "integer") if are_numbered(record.dates) else DATE_AXIS

@@ -16,7 +16,7 @@ from engine.risk.desk import Desk
 
 
 def review_of(desk: Desk, request: ValidateRequest, result: Validation) -> Review:
-    return Review(result.judged, desk.comments)
+    return Review(result.judged, desk.comments, horizon=result.horizon, unasked=result.unasked)
 
 
 def _describe(desk: Desk, request: ValidateRequest, result: Validation) -> Document:

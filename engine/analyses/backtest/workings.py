@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from engine.analyses.backtest.review import Review, who
+from engine.analyses.backtest.review import Review, day_column, who
 from engine.analyses.columns import WHO
 from engine.backtest.checks.battery import Judged
 from engine.documents.document import Block, Cell, Column, Formula, Table
 from engine.documents.rows import ColumnRows
+from engine.market.numbered import days_shown
 
 _DAILY = (
-    Column("date", "date", "The day on which the P&L ends."),
     Column("model", "text"),
     Column("confidence", "number"),
     *(Column(title, "money") for title in ("pnl", "var", "es")),
@@ -19,11 +19,19 @@ _DAILY = (
 def workings(review: Review) -> list[Block]:
     """Bulk tables, which only a workbook and `--daily` show."""
     parts = [
-        (r.dates, [r.model] * r.days, [r.confidence] * r.days, r.pnl, r.var, r.var * np.nan if r.es is None else r.es)
+        (
+            days_shown(r.dates),
+            [r.model] * r.days,
+            [r.confidence] * r.days,
+            r.pnl,
+            r.var,
+            r.var * np.nan if r.es is None else r.es,
+        )
         for r in review.records
     ]
     days = ColumnRows(*map(np.concatenate, zip(*parts, strict=True)))
-    daily = Table("Daily figures", _DAILY, days, key="daily", bulk=True)
+    when = day_column(review.records[0], "date", "The day on which the P&L ends.")
+    daily = Table("Daily figures", (when, *_DAILY), days, key="daily", bulk=True)
     columns = [
         *WHO,
         Column("Days", "integer"),

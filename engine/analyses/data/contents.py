@@ -11,6 +11,7 @@ from engine.documents.document import Block, Column, Document, Section, Table, T
 from engine.market.currencies import pair_of
 from engine.market.market import Market, SeriesInfo
 from engine.market.meaning import Meaning, meaning_of
+from engine.market.numbered import day_name, iso_date
 from engine.market.quality import find_faults
 from engine.market.risk_table import RiskTable
 from engine.portfolio.table import Portfolio
@@ -59,7 +60,7 @@ def series_figures(market: Market) -> list[dict[str, Any]]:
         rows = np.flatnonzero(~np.isnan(values))
         entry: dict[str, Any] = {"name": info.name, "observations": len(rows)}
         for end, row in (("first", rows[:1]), ("last", rows[-1:])):
-            entry[f"{end}_date"] = str(market.dates[row[0]]) if len(row) else None
+            entry[f"{end}_date"] = iso_date(market.dates[row[0]]) if len(row) else None
             entry[f"{end}_value"] = float(values[row[0]]) if len(row) else None
         figures.append(entry | {"content": info.content, "scale": info.scale})
     return figures
@@ -110,8 +111,9 @@ def _market(market: Market) -> tuple[list[Block], dict[str, Any]]:
 
 def _ledger(ledger: Market) -> tuple[list[Block], dict[str, Any]]:
     series = series_figures(ledger)
-    headline = f"Daily P&L and VaR: {counted(len(ledger.dates), 'day')}, from {ledger.dates[0]} to {ledger.dates[-1]}."
-    blocks: list[Block] = [Text(headline, "headline"), series_table(ledger, series, holds=False)]
+    span = f"from {day_name(ledger.dates[0])} to {day_name(ledger.dates[-1])}"
+    blocks: list[Block] = [Text(f"Daily P&L and VaR: {counted(len(ledger.dates), 'day')}, {span}.", "headline")]
+    blocks.append(series_table(ledger, series, holds=False))
     return blocks, {"kind": "pnl", "days": len(ledger.dates), "series": series}
 
 

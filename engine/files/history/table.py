@@ -76,7 +76,7 @@ def find_table(scan: Scan, uses: tuple[str, ...]) -> DatedTable:
         for row in strays:
             scan.bad_cell(row, dates.column, "is not a date, but its row has numbers")
     scan.report_formulas(list(ignored))
-    _check_lengths(scan, np.unique(np.concatenate([rows for _, rows, _, _ in parts])))
+    check_lengths(scan, np.unique(np.concatenate([rows for _, rows, _, _ in parts])))
     blocks = []
     for (dates, rows, _, columns), days in zip(parts, settle_days(scan, [part[:2] for part in parts]), strict=True):
         kinds = {c: "numbers" if chosen.get(c) == "value" else _kind(grid, c, rows, headers) for c in columns}
@@ -163,7 +163,7 @@ def _header_rows(scan: Scan, first: int) -> dict[int, list[str]]:
     return headers
 
 
-def _check_lengths(scan: Scan, rows: Integers) -> None:
+def check_lengths(scan: Scan, rows: Integers) -> None:
     """A separator too many or too few moves every later number of its line into the wrong column."""
     grid = scan.grid
     if grid.lengths is None:

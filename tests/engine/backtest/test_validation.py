@@ -38,10 +38,10 @@ def test_a_var_made_the_day_before_and_losses_written_as_positive():
 
 
 def test_days_with_no_row_are_pointed_out():
-    dates = weekdays(16)[[0, 1, 2, 13, 14, 15]]
+    dates = weekdays(16, "2010-03-01")[[0, 1, 2, 13, 14, 15]]
     ledger = replace(ledger_of({"pnl": PNL, "var 0.99": 100}), dates=dates)
     (finding,) = run("validate", Desk(ledger=ledger))[1].findings
-    assert f"skips from {dates[2]} to {dates[3]}" in finding.message
+    assert finding.code == "ledger-days-missing" and "2010-03-04, 2010-03-05, 2010-03-08" in finding.message
 
 
 def test_missing_figures_are_exceptions_and_the_larger_count_decides():
