@@ -21,6 +21,7 @@ from engine.risk.desk import Desk
 
 YARDSTICK = "riskmetrics"
 STAKE = 1e6
+TRACE = 1e-30  # For a weight of zero, which would drop its series from a history that all of the books must share.
 
 
 @dataclass(frozen=True)
@@ -63,8 +64,8 @@ def chosen_factors(desk: Desk, names: Sequence[str], most: int | None = None) ->
 def roll_weights(desk: Desk, factors: Sequence[str], weights: Floats, request: BacktestRequest, job: Job) -> Rolled:
     """A book for each row of `weights`, in millions of each series' own units. Nothing is converted."""
     books = [
-        Portfolio.of({"id": name, "factor": name, "value": STAKE * w} for name, w in zip(factors, row, strict=True))
-        for row in weights.tolist()
+        Portfolio.of({"id": name, "factor": name, "value": value} for name, value in zip(factors, row, strict=True))
+        for row in np.where(weights == 0, TRACE, STAKE * weights).tolist()
     ]
     return roll(desk, books, replace(request, valuation=Valuation()), job)
 

@@ -76,6 +76,15 @@ def book_days(
     return kept, week, [folded]
 
 
+def past_days(dates: Days, present: Flags, calendar: str, every_day: Flags) -> Flags:
+    """The book's dates over all of its data, where a series that has yet to start takes none away."""
+    kept = book_days(dates, present, [""] * present.shape[1], "any", every_day)[0]
+    kept |= present.any(axis=1) & np.is_busday(dates) & (dates < dates[kept][0])
+    if calendar == "common":
+        kept &= (present | ~np.logical_or.accumulate(present)).all(axis=1)
+    return kept
+
+
 def _common_findings(dates: Days, present: Flags, kept: Flags, names: Sequence[str]) -> list[Finding]:
     if not kept.any():
         return []

@@ -42,7 +42,10 @@ class ExactValuer:
 
 
 def exact_revaluer(book: Book, axis: Axis, years: float, pause: Pause = no_pause) -> Converted:
-    valuers = [v for s in book.sleeves for v in through_crosses(s, axis, lambda *on: [ExactValuer(*on, years)])]
+    def exact(sleeve: Sleeve, own: Axis) -> list[ExactValuer]:
+        return [ExactValuer(sleeve, own, years)]
+
+    valuers = [valuer for sleeve in book.sleeves for valuer in through_crosses(sleeve, axis, exact)]
     return Converted(valuers, axis, len(book.places))
 
 

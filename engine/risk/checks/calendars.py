@@ -77,7 +77,7 @@ def closing_hours(case: Case) -> Iterator[Finding]:
     pnl = changes @ case.scales._greeks.delta
     if not pnl.any():
         return
-    effect = abs(float(np.sqrt(max(1 + 2 * (pnl[1:] @ pnl[:-1]) / (pnl @ pnl), 0))) - 1)
+    effect = abs(float(np.sqrt(max(1 + 2 * float(pnl[1:] @ pnl[:-1] / (pnl @ pnl)), 0))) - 1)
     if effect < LEAST_DISTORTION:
         return
     misdated = history.resting_on(_misdated(case))

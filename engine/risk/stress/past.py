@@ -11,6 +11,7 @@ from engine.core.corrections import Correction
 from engine.core.job import Job
 from engine.core.wording import counted
 from engine.market.axis import ChangeAxis
+from engine.market.calendars import on_stated_days, past_days
 from engine.market.changes import change_between
 from engine.market.gaps import LONGEST_BREAK, LONGEST_FILL
 from engine.market.history import History
@@ -48,8 +49,10 @@ class Past:
     @classmethod
     def of(cls, market: Market, book: Book) -> "Past":
         history = book.history
-        dates, levels = levels_of(market, [market.column(name) for name in history.names])
-        keep = (dates <= history.dates[-1]) & ~np.isnan(levels).all(axis=1)
+        columns = [market.column(name) for name in history.names]
+        dates, levels = levels_of(market, columns)
+        levels, stated = on_stated_days(dates, levels, [market.series[column].said.calendar for column in columns])
+        keep = past_days(dates, ~np.isnan(levels) & (dates <= history.dates[-1])[:, None], history.calendar, stated)
         dates, levels = dates[keep], levels[keep]
         rows = np.arange(len(dates))[:, None]
         latest = np.maximum.accumulate(np.where(np.isnan(levels), 0, rows), axis=0)
