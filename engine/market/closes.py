@@ -18,8 +18,8 @@ COMPONENTS = 6  # Principal components of today's moves that foretell tomorrow's
 DAYS_BETWEEN_FITS = 250
 DAYS_FITTED = 1000
 WILDEST = 3.0  # Standard deviations. A larger move counts as this in a correlation.
-LEAST_LAG = 0.2  # The correlation with another series' previous day, less that the other way round,
-LEAST_LAG_ERRORS = 5.0  # and the same in standard errors, since many pairs are tried.
+LEAST_LAG = 0.12  # The correlation with another series' previous day, less that the other way round.
+FALSE_ALARMS = 0.002  # A bound on the chance that any pair of a sound book seems to lag.
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,8 @@ def lags(changes: Floats, suspects: Integers) -> list[Lag]:
     own, days = scores[:, suspects], len(scores)
     behind, ahead = own[1:].T @ scores[:-1] / days, own[:-1].T @ scores[1:] / days
     excess = np.abs(behind) - np.abs(ahead)
-    rows, others = np.nonzero(np.abs(excess) > max(LEAST_LAG, LEAST_LAG_ERRORS / np.sqrt(days)))
+    by_chance = np.sqrt(2 * np.log(excess.size / FALSE_ALARMS) / days)
+    rows, others = np.nonzero(np.abs(excess) > max(LEAST_LAG, by_chance))
     found: dict[int, Lag] = {}
     for place in np.argsort(-np.abs(excess[rows, others]), kind="stable").tolist():
         row, other = int(rows[place]), int(others[place])

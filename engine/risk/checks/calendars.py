@@ -73,7 +73,7 @@ def closing_hours(case: Case) -> Iterator[Finding]:
     history = case.book.history
     if case.purpose == "stress" or history.closes != "quoted" or history.today < ENOUGH_CHANGES // 2:
         return
-    changes = _changes(case, 2 * ENOUGH_CHANGES)
+    changes = _changes(case, 4 * ENOUGH_CHANGES)
     pnl = changes @ case.scales._greeks.delta
     if not pnl.any():
         return

@@ -22,7 +22,7 @@ from engine.portfolio.book import Book
 from engine.portfolio.instruments.fixed_income import FixedIncome
 from engine.risk.prepare import history_findings
 from engine.risk.stress.links import Links, deviations_of, followed, root_of, widened
-from engine.risk.stress.pairs import PairShocks
+from engine.risk.stress.pairs import PairShocks, worked_out
 from engine.risk.stress.shocks import VOLATILITY, Shock
 from engine.risk.stress.units import basis_point, rate_of
 from engine.risk.stress.volatility import POINT, Volatilities
@@ -149,7 +149,7 @@ class _Shocking:
     def _target(self, target: str) -> tuple[str, list[str], Flags | None]:
         """Its proper name, the series that it moves, and the positions whose volatility it moves."""
         market, held = self.mover.market, self.mover.book.history.names
-        if found := market.proper_name(target):
+        if found := market.proper_name(target) or worked_out(self.mover.book.history, target):
             return found, [found], None
         if named := curve_named(market, target):
             curve, series = named

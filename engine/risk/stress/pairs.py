@@ -11,12 +11,19 @@ from engine.market.changes import change_between, moved
 from engine.market.currencies import pair_of
 from engine.market.currency_factors import ONE_FACTOR_A_CURRENCY, currencies_of
 from engine.market.history import History
+from engine.market.market import SeriesInfo
 from engine.portfolio.book import Book
 
 CROSS_SHOCKED = Code("cross-shocked", "note", "A shock to a cross rate moves one of its currencies against the base.")
 SHOCKS_CONTRADICT = Code(
     "shocks-contradict", "serious", "Shocks to exchange rates cannot all happen, and one is overruled.", graded=True
 )
+
+
+def worked_out(history: History, pair: str) -> str | None:
+    """The factor `USDJPY via EUR`, for `USDJPY`."""
+    wanted = pair_of(SeriesInfo(pair))
+    return next((name for name in history.routes if wanted and name.startswith("".join(wanted))), None)
 
 
 class _Edge(NamedTuple):

@@ -123,7 +123,7 @@ def test_shocks_that_cannot_all_happen_are_told():
 
 def test_a_currency_quoted_through_another_is_shocked_through_its_own_pair():
     own = desk(["EURUSD", "EURJPY"], YEN_CASH)
-    assert pnl(stressed(own, "EURJPY=+25%")) == pnl(stressed(own, "USDJPY via EUR=+25%")) == approx(-200_000)
+    assert pnl(stressed(own, "EURJPY=+25%")) == pnl(stressed(own, "USDJPY=+25%")) == approx(-200_000)
     assert pnl(stressed(own, "EURJPY=+25%", "EURUSD=+25%")) == approx(0, abs=1e-6)
     assert found(stressed(own, "EURUSD=+25%"), "shock-moves-nothing")
 
