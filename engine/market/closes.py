@@ -19,6 +19,7 @@ DAYS_BETWEEN_FITS = 250
 DAYS_FITTED = 1000
 WILDEST = 3.0  # Standard deviations. A larger move counts as this in a correlation.
 LEAST_LAG = 0.12  # The correlation with another series' previous day, less that the other way round.
+ALIKE, EXPECTED_LAG_ERRORS = 0.4, 2.5  # A correlation on the same day, and standard errors.
 FALSE_ALARMS = 0.002  # A bound on the chance that any pair of a sound book seems to lag.
 
 
@@ -30,22 +31,29 @@ class Lag:
     same_day: float
 
 
-def lags(changes: Floats, suspects: Integers) -> list[Lag]:
-    """Each series that follows one of the `suspects` a day later, or is one and follows any. The clearest first."""
+def lags(changes: Floats, suspects: Integers, expected: bool = False) -> list[Lag]:
+    """Each series that follows one of the `suspects` a day later, or is one and follows any. The clearest first.
+
+    Where a lag is `expected` on other grounds, less evidence will do between series that move together.
+    """
     scores = _standardised(np.clip(_standardised(changes), -WILDEST, WILDEST))
     own, days = scores[:, suspects], len(scores)
     behind, ahead = own[1:].T @ scores[:-1] / days, own[:-1].T @ scores[1:] / days
     excess = np.abs(behind) - np.abs(ahead)
     by_chance = np.sqrt(2 * np.log(excess.size / FALSE_ALARMS) / days)
-    rows, others = np.nonzero(np.abs(excess) > max(LEAST_LAG, by_chance))
+    same_day = own.T @ scores / days
+    least = np.where(
+        expected & (np.abs(same_day) > ALIKE), EXPECTED_LAG_ERRORS / np.sqrt(days), max(LEAST_LAG, by_chance)
+    )
+    rows, others = np.nonzero(np.abs(excess) > least)
     found: dict[int, Lag] = {}
     for place in np.argsort(-np.abs(excess[rows, others]), kind="stable").tolist():
         row, other = int(rows[place]), int(others[place])
         follows = excess[row, other] > 0
         follower, leader = (int(suspects[row]), other) if follows else (other, int(suspects[row]))
         if follower not in found:
-            next_day, same_day = (behind if follows else ahead)[row, other], own[:, row] @ scores[:, other] / days
-            found[follower] = Lag(follower, leader, float(next_day), float(same_day))
+            next_day = (behind if follows else ahead)[row, other]
+            found[follower] = Lag(follower, leader, float(next_day), float(same_day[row, other]))
     return list(found.values())
 
 

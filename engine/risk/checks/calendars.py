@@ -15,6 +15,7 @@ from engine.risk.checks.case import Case, Check
 
 LEAST_DISTORTION = 0.03  # Of the book's volatility. Less is not worth a second run.
 PLAIN_DISTORTION = 0.25  # So much needs no test of significance, which one bad day could not pass.
+PLAIN_ERRORS = 4.0  # Standard errors by which a P&L that depends on the day before shows it beyond doubt.
 SUSPECTS = 20  # The riskiest factors, which are compared with all the others.
 FEWEST_DAYS_OUT = 20
 DAY_OUT_CORRELATION, DAY_OUT_RATIO = 0.4, 8.0  # With the day before; and that over the one with the same day.
@@ -77,11 +78,13 @@ def closing_hours(case: Case) -> Iterator[Finding]:
     pnl = changes @ case.scales._greeks.delta
     if not pnl.any():
         return
-    effect = abs(float(np.sqrt(max(1 + 2 * float(pnl[1:] @ pnl[:-1] / (pnl @ pnl)), 0))) - 1)
+    products = pnl[1:] * pnl[:-1]
+    effect = abs(max(1 + 2 * float(products.sum() / (pnl @ pnl)), 0) ** 0.5 - 1)
     if effect < LEAST_DISTORTION:
         return
     misdated = history.resting_on(_misdated(case))
-    found = lags(changes, np.argsort(-_risks(case), kind="stable")[:SUSPECTS])
+    plain = bool(abs(products.sum()) > PLAIN_ERRORS * np.linalg.norm(products))
+    found = lags(changes, np.argsort(-_risks(case), kind="stable")[:SUSPECTS], plain)
     if not (found := [lag for lag in found if not (misdated[lag.follower] or misdated[lag.leader])]):
         return
     finding = _lag_finding(history, found)
