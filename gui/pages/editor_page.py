@@ -13,8 +13,10 @@ NARROWEST_EDITOR = 42  # Characters.
 
 
 class EditorPage(ResultPage):
-    def __init__(self, session: Session, method: Method, editors: Sequence[ItemEditor]) -> None:
-        super().__init__(session, method, without=[editor.setting.key for editor in editors])
+    def __init__(
+        self, session: Session, method: Method, editors: Sequence[ItemEditor], without: Sequence[str] = ()
+    ) -> None:
+        super().__init__(session, method, without=[*without, *(editor.setting.key for editor in editors)])
         self._editors = Reflow(editors, self.fontMetrics().horizontalAdvance("0") * NARROWEST_EDITOR)
         self.add_widget(self._editors)
         session.changed.connect(self._show_editors)

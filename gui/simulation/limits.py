@@ -31,6 +31,12 @@ LIMIT = setting_of(Limits, "limit")
 CONFIDENCES = ("95%", "97.5%", "99%", "99.9%")
 
 
+def book_names(session: Session) -> dict[str, str]:
+    """For a drop-down: every book, and every book above one."""
+    paths = sorted({book_path(cell) for cell in set(session.project.inputs.portfolio.cells("book"))} - {""})
+    return {path: path for path in book_tree(paths)}
+
+
 class LimitEditor(ItemEditor):
     """A new limit starts from the run's settings. One that is being changed keeps its own."""
 
@@ -58,8 +64,7 @@ class LimitEditor(ItemEditor):
 
     def offer(self) -> None:
         project, measure = self.session.project, self.measure.value()
-        paths = sorted({book_path(cell) for cell in set(project.inputs.portfolio.cells("book"))} - {""})
-        self.book.offer({"": "All positions"} | {path: path for path in book_tree(paths)})
+        self.book.offer({"": "All positions"} | book_names(self.session))
         whole = curve_titles(self.session) if measure == "pv01" else {}
         self.series.offer(whole | {name: name for name in self.session.series_names()})
         self.cells[self.series].setVisible(measure not in TAIL_MEASURES)

@@ -97,6 +97,14 @@ def test_a_limit_keeps_its_terms_when_the_settings_or_its_amount_change(open_pag
     assert editor.items[1] == "var=50k; confidence=90%; horizon=1; base=USD; model=historical"
 
 
+def test_the_advised_hedge_becomes_a_trade(open_page, settle):
+    page = open_page(SimulationTab, "what-if")
+    advice = settle(page).outcome.document.figures["hedge"]
+    page.hedge_button.click()
+    assert page.trades.items == [advice["trade"]]
+    assert settle(page).outcome.document.figures["after"]["var"] == approx(advice["var"])
+
+
 def test_a_trade_is_proposed(open_page, settle):
     page = open_page(SimulationTab, "what-if")
     page.trades.inputs["quantity"].set_value("-28m")

@@ -1,5 +1,6 @@
-"""The change in VaR from proposed trades, and the best hedge."""
+"""What proposed trades do to the VaR and the limits, and the best hedge."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -8,10 +9,19 @@ import numpy as np
 from engine.analyses.basis import setting_facts
 from engine.analyses.columns import ES_PART, VAR_PART, money_axis, money_column
 from engine.analyses.method import Study
-from engine.analyses.simulation.run_document import RUN_GROUPS, request_of, run_document, terms
+from engine.analyses.simulation.limits import (
+    LIMIT_COLUMNS,
+    limit_cells,
+    limit_figures,
+    named,
+    shared_base,
+    status,
+    terms_note,
+)
+from engine.analyses.simulation.run_document import RUN_GROUPS, run_document, terms
 from engine.core.job import Job
 from engine.core.settings import Options
-from engine.core.wording import money
+from engine.core.wording import listed, money
 from engine.documents.document import (
     Axis,
     Block,
@@ -24,39 +34,124 @@ from engine.documents.document import (
     SideBySide,
     Table,
     Text,
+    Tone,
 )
+from engine.risk.attribution.hedging import Hedge, Instrument
 from engine.risk.attribution.main_run import MainRun
-from engine.risk.attribution.trades import Proposal
-from engine.risk.attribution.what_if import Hedge, Traded, what_if
+from engine.risk.attribution.trades import Proposal, trade_text
+from engine.risk.attribution.what_if import Traded, WhatIf, what_if
 from engine.risk.desk import Desk
+from engine.risk.limits.terms import Limits
+from engine.risk.limits.usage import NEAR, Usage
+from engine.risk.request import RiskRequest
+
+KINDS = {
+    "future": "The hedge is a future, at no cost.",
+    "swap": "The hedge is a swap at today's rate, at no cost.",
+    "sensitivity": "The series cannot itself be bought, so the hedge is any instrument with this sensitivity to it.",
+}
 
 
 def _document(desk: Desk, options: Options, job: Job) -> Document:
     proposal = Proposal.read(options)
-    found = what_if(desk, request_of(options), proposal, job)
+    found = what_if(desk, RiskRequest.read(options), proposal, job)
     before, traded, hedge = found.before, found.traded, found.hedge
-    figures: dict[str, Any] = {"after": None, "hedge": None}
+    figures: dict[str, Any] = {"after": None, "hedge": hedge and _hedge_figures(hedge), "limits": _limit_figures(found)}
     hedging: list[Block] = [Text("There is no hedge to find: the book or the chosen series does not move.")]
     if hedge:
         hedging = [_hedge_sentence(hedge, before.book.base, traded is None), *_hedge_blocks(hedge, before.book.base)]
-        best = int(hedge.var.argmin())
-        figures["hedge"] = {
-            "factor": hedge.factor,
-            "quantity": hedge.sizes[best],
-            "var": hedge.var[best],
-            "es": hedge.es[best],
-        }
+    verdicts, table = _limit_verdicts(found), _limit_table(found)
     if traded is None:
-        document = run_document("What-if", before, [hedging[0], terms(before), *hedging[1:]], figures, found.findings)
+        blocks = [hedging[0], terms(before), *verdicts, *hedging[1:], *table]
+        document = run_document("What-if", before, blocks, figures)
     else:
-        figures["after"] = {"var": traded.after.estimates[0].var, "es": traded.after.estimates[0].es}
+        figures["after"] = {"var": traded.after.estimate.var, "es": traded.after.estimate.es}
+        headline, *rest = _trade_blocks(before, traded)
+        blocks = [headline, terms(before), *verdicts, *rest, *table]
         more = [Section("The best hedge, after the trade", hedging)]
-        document = run_document("What-if", before, _trade_blocks(before, traded), figures, found.findings, more)
+        # A doubt about both books is given once, as it bears on the one with the trade.
+        again = {(finding.code, finding.subjects) for finding in traded.findings}
+        own = tuple(finding for finding in before.findings if (finding.code, finding.subjects) not in again)
+        document = run_document("What-if", replace(before, findings=own), blocks, figures, traded.findings, more)
     return replace(document, basis=[setting_facts("Proposal", proposal), *document.basis])
 
 
+def _hedge_figures(hedge: Hedge) -> dict[str, Any]:
+    return {
+        "factor": hedge.instrument.factor,
+        "quantity": hedge.sizes[hedge.best],
+        "var": hedge.var[hedge.best],
+        "es": hedge.es[hedge.best],
+        "trade": hedge.trade and trade_text(hedge.trade),
+    }
+
+
+def _limit_figures(found: WhatIf) -> list[dict[str, Any]]:
+    """As a run with the trade has them, each with its use before and with the hedge."""
+
+    def use(usages: Sequence[Usage], index: int) -> dict[str, Any] | None:
+        return {key: getattr(usages[index], key) for key in ("used", "utilisation", "breached")} if usages else None
+
+    after = limit_figures(found.traded.limits if found.traded else found.limits)["limits"]
+    return [
+        {**own, "before": use(found.limits, i), "hedged": use(found.hedged_limits, i)} for i, own in enumerate(after)
+    ]
+
+
+def _limit_verdicts(found: WhatIf) -> list[Block]:
+    after = found.traded.limits if found.traded else found.limits
+    steps = [("The trade", found.limits, after)] if found.traded and after else []
+    steps += [("The hedge", after, found.hedged_limits)] if found.hedged_limits else []
+    verdicts: list[Block] = []
+    for who, old, new in steps:
+        effects = {
+            "breach": (False, True),
+            "leave in breach": (True, True),
+            "bring back within its limit": (True, False),
+        }
+        pairs = list(zip(old, new, strict=True))
+        said = [
+            f"{who} would {effect}: {listed(names)}."
+            for effect, states in effects.items()
+            if (names := [named(now) for was, now in pairs if (was.breached, now.breached) == states])
+        ]
+        fullest = max(new, key=lambda usage: usage.utilisation)
+        tone: Tone = "bad" if fullest.breached else "caution" if fullest.utilisation >= NEAR else "good"
+        if said or who == "The trade":
+            verdicts.append(
+                Text(" ".join(said) or f"{who} breaches no limit. The most used is {named(fullest)}.", tone)
+            )
+    return verdicts
+
+
+def _limit_table(found: WhatIf) -> list[Block]:
+    if not found.limits:
+        return []
+    after = found.traded.limits if found.traded else ()
+    stages = {
+        "Now": found.limits,
+        "With the trade": after,
+        "And the hedge" if after else "With the hedge": found.hedged_limits,
+    }
+    stages = {title: usages for title, usages in stages.items() if usages}
+    columns = [
+        *LIMIT_COLUMNS,
+        money_column("Limit", shared_base(found.limits)),
+        *(Column(title, "percent", "The share of the limit that is used.", 1) for title in stages),
+        Column("Status", "text", "With the trade, if there is one."),
+    ]
+    rows = [
+        (*limit_cells(usage), usage.limit.amount, *(own[i].utilisation for own in stages.values()), status(usage))
+        for i, usage in enumerate(after or found.limits)
+    ]
+    notes = [terms_note(found.limits)]
+    if any(usage.limit.book for usage in found.limits):
+        notes.append("A trade counts towards a book's limit only if it names that book, which the hedge does not.")
+    return [Table("Use of limits", columns, rows, " ".join(filter(None, notes)), "limits")]
+
+
 def _trade_blocks(before: MainRun, traded: Traded) -> list[Block]:
-    base, was, alone, now = before.book.base, before.estimate, traded.alone.estimates[0], traded.after.estimates[0]
+    base, was, alone, now = before.book.base, before.estimate, traded.alone, traded.after.estimate
     change = now.var - was.var
     effect = (
         f"{'raises' if change > 0 else 'lowers'} the VaR by {money(abs(change), base)}, to"
@@ -92,29 +187,40 @@ def _trade_blocks(before: MainRun, traded: Traded) -> list[Block]:
     ]
     return [
         Text(f"The trade {effect} {money(now.var, base)}.", "headline"),
-        terms(before),
         SideBySide([Table("Before and after", columns, rows, note), Table("Its part of the new total", parts, legs)]),
     ]
 
 
 def _hedge_sentence(hedge: Hedge, base: str | None, leads: bool) -> Text:
-    best, unhedged = int(hedge.var.argmin()), float(hedge.var[hedge.sizes == 0][0])
-    size = hedge.sizes[best]
-    sentence = f"No position in {hedge.factor} lowers the VaR of {money(unhedged, base)}."
-    if hedge.var[best] < unhedged:
-        left = hedge.var[best] if abs(hedge.var[best]) > 1e-9 * abs(unhedged) else 0.0  # Not rounding error.
-        sentence = (
-            f"{'Buying' if size > 0 else 'Selling'} {money(abs(size), None)} units of {hedge.factor} would cut the VaR "
-            f"from {money(unhedged, base)} to {money(left, base)}."
-        )
+    best, unhedged = hedge.best, float(hedge.var[hedge.sizes == 0][0])
+    sentence = f"No position in {hedge.instrument.factor} lowers the VaR of {money(unhedged, base)}."
+    if hedge.trade:
+        left = hedge.var[best] if abs(hedge.var[best]) > 1e-5 * abs(unhedged) else 0.0  # Not the rounding of its size.
+        action = _action(hedge.instrument, hedge.sizes[best], base)
+        sentence = f"{action} would cut the VaR from {money(unhedged, base)} to {money(left, base)}."
     return Text(sentence, "headline" if leads else "plain")
 
 
+def _action(instrument: Instrument, size: float, base: str | None) -> str:
+    cells, amount = instrument.cells, money(abs(size), instrument.cells.get("currency") or base)
+    if instrument.kind == "swap":
+        side = "Receiving" if size > 0 else "Paying"
+        return f"{side} fixed on {amount} of a {cells['expiry']} swap on {cells['factor']}"
+    if instrument.kind == "sensitivity":
+        return f"A position that gains {amount} when {instrument.factor} {'rises' if size > 0 else 'falls'} by 1"
+    amount = amount if instrument.sized_by == "value" else f"{money(abs(size), None)} units"
+    return f"{'Buying' if size > 0 else 'Selling'} {amount} of {instrument.factor}"
+
+
 def _hedge_blocks(hedge: Hedge, base: str | None) -> list[Block]:
-    places = {"No hedge": np.argmax(hedge.sizes == 0), "Lowest VaR": hedge.var.argmin(), "Lowest ES": hedge.es.argmin()}
+    instrument = hedge.instrument
+    size = (
+        "Notional" if instrument.kind == "swap" or instrument.sized_by == "value" else instrument.sized_by.capitalize()
+    )
+    places = {"No hedge": np.argmax(hedge.sizes == 0), "Lowest VaR": hedge.best, "Lowest ES": hedge.es.argmin()}
     columns = [
         Column("Aim", "text"),
-        Column("Quantity", "money", "Units of a future on the series. Negative is a sale."),
+        Column(size, "money", "Negative is a sale, or a swap that pays fixed."),
         money_column(
             "Exposure",
             base,
@@ -126,24 +232,24 @@ def _hedge_blocks(hedge: Hedge, base: str | None) -> list[Block]:
     rows = [
         (aim, hedge.sizes[i], hedge.sizes[i] * hedge.exposure, hedge.var[i], hedge.es[i]) for aim, i in places.items()
     ]
-    note = f"The hedge is a future, at no cost. Its correlation with the book is {hedge.correlation:.2f}.".replace(
-        " -", " −"
-    )
+    note = f"{KINDS[instrument.kind]} Its correlation with the book is {hedge.correlation:.2f}.".replace(" -", " −")
+    if hedge.trade:
+        note += f" As a trade: {trade_text(hedge.trade)}"
     chart = Chart(
         "Risk against the size of the hedge",
-        Axis(f"Units of {hedge.factor}", "money"),
+        Axis(f"{size} in {instrument.factor}", "money"),
         money_axis("Loss", base),
         [Curve("VaR", hedge.sizes, hedge.var, "line", "caution"), Curve("ES", hedge.sizes, hedge.es, "dashed", "bad")],
-        [Marker("Lowest VaR", float(hedge.sizes[hedge.var.argmin()]))],
+        [Marker("Lowest VaR", float(hedge.sizes[hedge.best]))],
     )
-    return [SideBySide([Table(f"Hedges in {hedge.factor}", columns, rows, note), chart])]
+    return [SideBySide([Table(f"Hedges in {instrument.factor}", columns, rows, note), chart])]
 
 
 WHAT_IF = Study(
     "what-if",
     "What-if and hedge",
-    "What would a trade do to the VaR, and what is the best hedge?",
-    (Proposal, *RUN_GROUPS),
+    "What would a trade do to the VaR and the limits, and what is the best hedge?",
+    (Proposal, *RUN_GROUPS, Limits),
     ("market", "portfolio"),
     _document,
 )

@@ -52,23 +52,20 @@ class Proposal(SettingGroup):
         repeat=True,
     )
     hedge: str | None = setting(
-        None, "The series in which to find the best hedge.", label="Hedge in", series=True, blank="automatic"
+        None, "The series or curve in which to find the best hedge.", label="Hedge in", series=True, blank="automatic"
     )
 
 
-def with_trades(desk: Desk, valuation: Valuation, trades: Sequence[Trade], job: Job) -> Book:
-    """The desk's book on its own date and in its own currency, with the trades as its last positions."""
+def with_trades(desk: Desk, valuation: Valuation, trades: Sequence[Trade], job: Job) -> tuple[Desk, Valuation, Book]:
+    """The desk with the trades as its last positions, priced on its own book's date and in its currency."""
     book, portfolio = open_book(desk, valuation, job), desk.portfolio
-    if not trades:
-        return book
     named = [{"id": f"Trade {number}", **trade} for number, trade in enumerate(trades, 1)]
     longer = with_rows(portfolio, len(portfolio.rows), named)
     if clashes := [trade["id"] for trade in named if trade["id"] in valuation.exclude]:
         raise InputError(f"{clashes[0]} is the id of an excluded position. Choose another.", option="what-if.trade")
+    desk, valuation = replace(desk, portfolio=longer), replace(valuation, base=book.base, as_of=book.history.as_of)
     try:
-        return open_book(
-            replace(desk, portfolio=longer), replace(valuation, base=book.base, as_of=book.history.as_of), job
-        )
+        return desk, valuation, open_book(desk, valuation, job)
     except InputError as error:
         # The book itself was priced, so the fault is a trade's, and no row of the user's file is to blame.
         ids = [(longer.ids[problem.row or 0], problem.message) for problem in error.problems]
