@@ -73,7 +73,7 @@ class ExceptionsPage(ResultPage):
         elif key == LIST_KEY:
             card.row_clicked.connect(lambda index: self.open_exception(self._listed[index]))
         elif key == TURNS_KEY:
-            card.row_clicked.connect(lambda index: self._open_day(card.model.table.rows[index][0]))
+            card.row_clicked.connect(lambda index: self._open_day(card.model.table.rows[index][0], lit=True))
 
     def _take(self, outcome: Outcome) -> None:
         review = self._review_of(outcome.desk, outcome.request, outcome.result)
@@ -106,14 +106,18 @@ class ExceptionsPage(ResultPage):
         self._offer()
 
     def _open_mark(self, card: Any, name: str, index: int) -> None:
-        self._open_day(next(curve for curve in card.chart.curves if curve.name == name).x[index].item())
+        lit = card.chart.key != CHART_KEY
+        self._open_day(next(curve for curve in card.chart.curves if curve.name == name).x[index].item(), lit)
 
     def _open_latest_rise(self) -> None:
         if rise := self._review and latest_rise(self._review):
-            self._open_day(rise[0])
+            self._open_day(rise[0], lit=True)
 
-    def _open_day(self, day: date | int) -> None:
-        if breach := next((breach for breach in self._listed if day in (breach.date, day_shown(breach.date))), None):
+    def _open_day(self, day: date | int, lit: bool = False) -> None:
+        """`lit` asks for the exception that counts towards the traffic light, which need not be the first level's."""
+        record = self._review.lit if self._review and lit else None
+        listed = (breach for breach in self._listed if record is None or breach.record in record.both_kinds)
+        if breach := next((breach for breach in listed if day in (breach.date, day_shown(breach.date))), None):
             self.open_exception(breach)
 
 

@@ -27,7 +27,7 @@ TERMS = {
     "swap": _FIXED_INCOME,
 }
 EXAMPLES = {
-    "quantity": "such as -5m",
+    "quantity": "e.g. -5m",
     "multiplier": "1",
     "currency": "its own",
     "strike": "ATMF",
@@ -35,7 +35,7 @@ EXAMPLES = {
     "volatility": "estimated",
     "rate": "0%",
     "dividend_yield": "0%",
-    "coupon": "such as 4%",
+    "coupon": "e.g. 4%",
 }
 
 

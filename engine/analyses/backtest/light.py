@@ -43,7 +43,7 @@ def light_blocks(review: Review) -> list[Block]:
     rises = year.rises
     charts = [
         _rolling_chart(review, first, year),
-        *([pnl_chart(review.records, review.base, YEAR)] if first.days > YEAR else []),
+        *([pnl_chart(review.records[review.records.index(first) :], review.base, YEAR)] if first.days > YEAR else []),
     ]
     if not len(rises):
         return [

@@ -25,6 +25,7 @@ from engine.core.wording import listed, money
 from engine.documents.document import (
     Axis,
     Block,
+    Cell,
     Chart,
     Column,
     Curve,
@@ -45,6 +46,8 @@ from engine.risk.limits.terms import Limits
 from engine.risk.limits.usage import NEAR, Usage
 from engine.risk.request import RiskRequest
 
+# By whether a limit is breached before and after.
+EFFECTS = {(False, True): "The trade would breach", (True, True): "Still breached", (True, False): "No longer breached"}
 KINDS = {
     "future": "The hedge is a future, at no cost.",
     "swap": "The hedge is a swap at today's rate, at no cost.",
@@ -60,15 +63,16 @@ def _document(desk: Desk, options: Options, job: Job) -> Document:
     hedging: list[Block] = [Text("There is no hedge to find: the book or the chosen series does not move.")]
     if hedge:
         hedging = [_hedge_sentence(hedge, before.book.base, traded is None), *_hedge_blocks(hedge, before.book.base)]
-    verdicts, table = _limit_verdicts(found), _limit_table(found)
+    table = _limit_table(found)
+    warning = _hedge_verdict(traded.limits if traded else found.limits, found.hedged_limits)
     if traded is None:
-        blocks = [hedging[0], terms(before), *verdicts, *hedging[1:], *table]
+        blocks = [hedging[0], terms(before), *warning, *hedging[1:], *table]
         document = run_document("What-if", before, blocks, figures)
     else:
         figures["after"] = {"var": traded.after.estimate.var, "es": traded.after.estimate.es}
         headline, *rest = _trade_blocks(before, traded)
-        blocks = [headline, terms(before), *verdicts, *rest, *table]
-        more = [Section("The best hedge, after the trade", hedging)]
+        blocks = [headline, terms(before), *_trade_verdict(found.limits, traded.limits), *rest, *table]
+        more = [Section("The best hedge, after the trade", [hedging[0], *warning, *hedging[1:]])]
         # A doubt about both books is given once, as it bears on the one with the trade.
         again = {(finding.code, finding.subjects) for finding in traded.findings}
         own = tuple(finding for finding in before.findings if (finding.code, finding.subjects) not in again)
@@ -98,52 +102,50 @@ def _limit_figures(found: WhatIf) -> list[dict[str, Any]]:
     ]
 
 
-def _limit_verdicts(found: WhatIf) -> list[Block]:
-    after = found.traded.limits if found.traded else found.limits
-    steps = [("The trade", found.limits, after)] if found.traded and after else []
-    steps += [("The hedge", after, found.hedged_limits)] if found.hedged_limits else []
-    verdicts: list[Block] = []
-    for who, old, new in steps:
-        effects = {
-            "breach": (False, True),
-            "leave in breach": (True, True),
-            "bring back within its limit": (True, False),
-        }
-        pairs = list(zip(old, new, strict=True))
-        said = [
-            f"{who} would {effect}: {listed(names)}."
-            for effect, states in effects.items()
-            if (names := [named(now) for was, now in pairs if (was.breached, now.breached) == states])
-        ]
-        fullest = max(new, key=lambda usage: usage.utilisation)
-        tone: Tone = "bad" if fullest.breached else "caution" if fullest.utilisation >= NEAR else "good"
-        if said or who == "The trade":
-            verdicts.append(
-                Text(" ".join(said) or f"{who} breaches no limit. The most used is {named(fullest)}.", tone)
-            )
-    return verdicts
+def _trade_verdict(before: Sequence[Usage], after: Sequence[Usage]) -> list[Block]:
+    if not after:
+        return []
+    said = [
+        f"{effect}: {listed(names)}."
+        for states, effect in EFFECTS.items()
+        if (
+            names := [
+                named(now) for was, now in zip(before, after, strict=True) if (was.breached, now.breached) == states
+            ]
+        )
+    ]
+    fullest = max(after, key=lambda usage: usage.utilisation)
+    tone: Tone = "bad" if fullest.breached else "caution" if fullest.utilisation >= NEAR else "good"
+    return [Text(" ".join(said) or f"The trade breaches no limit. The most used is {named(fullest)}.", tone)]
+
+
+def _hedge_verdict(before: Sequence[Usage], hedged: Sequence[Usage]) -> list[Block]:
+    names = [named(now) for was, now in zip(before, hedged, strict=False) if now.breached and not was.breached]
+    return [Text(f"The hedge would breach: {listed(names)}.", "bad")] if names else []
 
 
 def _limit_table(found: WhatIf) -> list[Block]:
     if not found.limits:
         return []
+    now, hedged = found.limits, found.hedged_limits
     after = found.traded.limits if found.traded else ()
-    stages = {
-        "Now": found.limits,
-        "With the trade": after,
-        "And the hedge" if after else "With the hedge": found.hedged_limits,
-    }
-    stages = {title: usages for title, usages in stages.items() if usages}
+
+    def share(title: str) -> Column:
+        return Column(title, "percent", "The share of the limit that is used.", 1)
+
     columns = [
         *LIMIT_COLUMNS,
-        money_column("Limit", shared_base(found.limits)),
-        *(Column(title, "percent", "The share of the limit that is used.", 1) for title in stages),
-        Column("Status", "text", "With the trade, if there is one."),
+        money_column("Limit", shared_base(now)),
+        share("Now"),
+        *[share("With the trade")] * bool(after),
+        Column("Status", "text"),
+        *[share("If hedged")] * bool(hedged),
     ]
-    rows = [
-        (*limit_cells(usage), usage.limit.amount, *(own[i].utilisation for own in stages.values()), status(usage))
-        for i, usage in enumerate(after or found.limits)
-    ]
+    rows: list[list[Cell]] = []
+    for index, usage in enumerate(after or now):
+        shares = [stage[index].utilisation for stage in (now, after) if stage]
+        if_hedged = [hedged[index].utilisation] if hedged else []
+        rows.append([*limit_cells(usage), usage.limit.amount, *shares, status(usage), *if_hedged])
     notes = [terms_note(found.limits)]
     if any(usage.limit.book for usage in found.limits):
         notes.append("A trade counts towards a book's limit only if it names that book, which the hedge does not.")
