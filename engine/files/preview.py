@@ -11,8 +11,10 @@ from engine.core.progress import Progress, portion, silent, step
 from engine.core.settings import Options
 from engine.core.wording import listed
 from engine.files.book.columns import SUBJECTS, find_header, header_uses
+from engine.files.book.other_kinds import refuse_other_kinds
 from engine.files.book.positions import parse_portfolio
 from engine.files.book.soundness import POSITIONS_UNREAD
+from engine.files.book.tables import find_tables, is_order_list
 from engine.files.book.words import SIZES, SYMBOL
 from engine.files.cells.numbers import looks_numeric
 from engine.files.cells.vocabulary import has_range, plain
@@ -35,6 +37,7 @@ PARSERS: dict[str, Callable[[Scan], Any]] = {
     "risk table": parse_risk_table,
 }
 SMALL_SHEET = 100  # Cells. A cover or a contents page, whatever dates it has.
+LARGEST_STATEMENT = 500_000  # Cells.
 WIDEST_BOOK = 12  # Columns, where the names of what is held are numbers.
 COST_HEADERS = frozenset({"purchaseprice", "costbasis", "costprice", "averagecost"})  # No history has one.
 READING_SHARE = 0.7  # Of the time that an import takes.
@@ -57,12 +60,14 @@ class Preview:
 
 def preview_file(file: OpenFile, kind: str | None, decisions: Options, progress: Progress = silent) -> Preview:
     """`kind` is one of PARSERS, or None to have it worked out."""
-    scan = None
+    scan, asked = None, kind
     try:
         reading = Reading.read(decisions)
         if reading.sheet == EVERY_SHEET and len(file.sheets) > 1 and kind in (None, "market"):
             return _every_sheet(file, decisions, progress)
         grid, kind, rivals = _choose_grid(file, kind, reading, portion(progress, 0, READING_SHARE))
+        if asked in (None, "portfolio"):
+            refuse_other_kinds(grid, file.name)
         grid = grid if kind == "portfolio" else with_merged_labels(grid)
         scan = Scan(file.name, grid, reading, portion(progress, READING_SHARE, 1))
         if rivals:
@@ -95,6 +100,8 @@ def kind_of(grid: Grid) -> str | None:
     positions = bool(uses & set(SIZES) and uses & {*SUBJECTS})
     if find_matrix(grid):
         return "risk table"
+    if header is not None and _is_statement(grid, header):
+        return "portfolio"
     if not has_dated_rows(grid):
         return "portfolio" if positions else None
     if looks_like_ledger(grid):
@@ -104,6 +111,19 @@ def kind_of(grid: Grid) -> str | None:
     if has_range(grid.row(header)) and not COST_HEADERS.intersection(map(plain, grid.row(header))):
         return "market"
     return "portfolio" if _holds_positions(grid, header, uses) else "market"
+
+
+def _is_statement(grid: Grid, header: int) -> bool:
+    """Its dated trades may outnumber its positions many times."""
+    if grid.text.size > LARGEST_STATEMENT:
+        return False
+    tables = find_tables(grid)
+    held = [
+        table for table in tables if table.role == "positions" and "quantity" in header_uses(grid.row(table.header))
+    ]
+    return bool(held and len({tuple(grid.row(table.header)) for table in tables}) > 1) or is_order_list(
+        grid.row(header)
+    )
 
 
 def _holds_positions(grid: Grid, header: int, uses: set[str]) -> bool:

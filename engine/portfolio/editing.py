@@ -41,6 +41,7 @@ def without_rows(portfolio: Portfolio, places: Collection[int]) -> Portfolio:
         portfolio,
         rows=tuple(row for place, row in enumerate(portfolio.rows) if place not in gone),
         row_numbers=tuple(number for place, number in enumerate(portfolio.row_numbers) if place not in gone),
+        stated=portfolio.stated.without({n for place, n in enumerate(portfolio.row_numbers) if place in gone}),
     )
 
 

@@ -1,11 +1,12 @@
 """The book as its owner typed it: a table of text, which may hold mistakes until it is priced."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 from engine.core.cache import digest
 from engine.core.findings import Finding
+from engine.portfolio.statement import Statement
 
 # Numbers are plain (`-1250.5`, `20%`), dates are ISO, and words are lower case.
 COLUMNS = {
@@ -54,6 +55,7 @@ class Portfolio:
     labels: tuple[str, ...] = ()
     source: str = ""
     findings: tuple[Finding, ...] = ()  # What the import assumed or left out.
+    stated: Statement = field(default_factory=Statement)
 
     @classmethod
     def of(cls, records: Iterable[Mapping[str, object]]) -> "Portfolio":
@@ -73,7 +75,8 @@ class Portfolio:
 
     @cached_property
     def digest(self) -> str:
-        return digest(self.row_numbers, self.labels, self.findings, *self.rows)
+        stated = () if self.stated == Statement() else (self.stated,)  # A book that has none keeps its old hash.
+        return digest(self.row_numbers, self.labels, self.findings, *self.rows, *stated)
 
     def cells(self, column: str) -> list[str]:
         index = self.columns.index(column)

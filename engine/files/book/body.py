@@ -1,50 +1,143 @@
 """Tells a portfolio's positions from its headings, totals, repeated headers and footers."""
 
 import re
+from collections.abc import Collection, Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from engine.core.arrays import Flags, Integers
 from engine.core.wording import listed
-from engine.files.book.columns import SUBJECTS
-from engine.files.book.words import SIZES, SYMBOL
+from engine.files.book.columns import SUBJECTS, is_own_layout
+from engine.files.book.tables import Table, heading_type
+from engine.files.book.words import RIGHT, SIZES, SYMBOL
+from engine.files.cells.dates import read_date
 from engine.files.cells.numbers import is_missing, looks_numeric, plain_number
 from engine.files.cells.vocabulary import plain
-from engine.files.scan import PART_LEFT_OUT, Scan
+from engine.files.scan import PART_LEFT_OUT, READ_AS, Scan
 from engine.market.currencies import CURRENCIES
 
-_TOTAL = re.compile(r"\W*(grand |sub-? ?|account |portfolio |net )?(totals?|sum|summe|gesamt)\b.*|.* totals?:?", re.I)
+_TOTAL = re.compile(
+    r"\W*(grand |sub-? ?|sous-|account |portfolio |net |overall |zwischen|gesamt|end)?"
+    r"(totals?|totaal|totale|totalt|sum|summe|summa|suma|gesamt(wert)?|razem)\b.*|.* totals?:?",
+    re.I,
+)
+_GRAND = re.compile(r"\W*(grand|account|portfolio|overall|gesamt|end)|.*\b(portfolio|account|net assets)\b", re.I)
+_ONLY_TOTALS = ("totals", "summe", "totale", "totalt", "summa", "suma")
+_LEVELS = ("levelofdetail", "datadiscriminator", "level", "rowtype", "recordtype")
+
+
+class Total(NamedTuple):
+    row: int
+    label: str
+    first: int  # Of the rows that it sums.
+
+
+class Body(NamedTuple):
+    positions: Integers
+    headings: list[str]  # The title that each position stands under.
+    totals: list[Total]
+    passed_over: list[int]
 
 
 def is_total_word(text: str) -> bool:
     return bool(_TOTAL.fullmatch(text))
 
 
-def find_positions(scan: Scan, columns: dict[str, int], rows: Integers, filled: Flags) -> Integers:
-    """A row that may be a position with something missing is kept, to be refused when the book is priced."""
-    grid, header = scan.grid, scan.grid.row(scan.header_rows[0])
+def find_body(scan: Scan, columns: dict[str, int], tables: Sequence[Table], rows: Integers, filled: Flags) -> Body:
+    """Of tables with the same headers. A row that may be a position with something missing is kept, to be refused."""
+    grid, header = scan.grid, scan.grid.row(tables[0].header)
+    rows = _without_lots(scan, columns, tables[0].tagged, rows)
     sized = [any(cells) for cells in _cells(scan, [columns[use] for use in SIZES if use in columns], rows)]
     names = _cells(scan, [columns[use] for use in SUBJECTS if use in columns], rows)
     counts = filled[rows].sum(axis=1).tolist()
     whole = [row for row, size, count in zip(rows.tolist(), sized, counts, strict=True) if size and count > 1]
-    last = whole[-1] if whole else scan.header_rows[0]
+    last = whole[-1] if whole else tables[0].header
     gap = next((row for row in range(last + 1, grid.height) if not filled[row].any()), grid.height)
-    kept: list[int] = []
-    dropped = []
+    titles = {int(table.rows[0]): table.title for table in tables if len(table.rows)}
+    kept: dict[int, str] = {}
+    totals: list[Total] = []
+    heading, dropped, passed_over = "", {}, []
     for row, size, count, said in zip(rows.tolist(), sized, counts, names, strict=True):
+        heading = titles.get(row, heading)
         first = grid.cell(row, int(filled[row].argmax()))
         prose = count == 1 and row > last and (row > gap or re.search(r"[ :]", first))
         if prose or (first in header and grid.row(row) == header) or not (size or any(said)):
-            continue
-        if not size and (count == 1 or row > gap):
-            dropped.append(f"{row + 1} ('{first[:30]}')")
-        elif _is_total(scan, columns, row, first, {*said} - {""}, kept):
+            heading = first if count == 1 else heading
+            passed_over.append(row)
+        elif not size and (count == 1 or row > gap):
+            heading = first
+            passed_over.append(row)
+            dropped[row] = first
+        elif (tables[0].tagged and grid.cell(row, 1) != "Data") or _is_total(
+            scan, columns, row, first, {*said} - {""}, kept
+        ):
+            label = next(filter(is_total_word, grid.row(row)), "Total")
+            totals.append(Total(row, label, _first_summed(row, label, kept, totals)))
             scan.remarks.append(f"Row {row + 1} is a total, and was left out.")
+            heading = heading if tables[0].tagged else ""
         else:
-            kept.append(row)
+            kept[row] = heading
     if dropped:
-        scan.note(PART_LEFT_OUT, f"left out, as they are not positions: row {listed(dropped)}.")
-    return np.array(kept, int)
+        code = READ_AS if all(map(heading_type, dropped.values())) else PART_LEFT_OUT
+        named = (f"{row + 1} ('{text[:30]}')" for row, text in dropped.items())
+        scan.note(code, f"left out, as they are not positions: row {listed(named)}.")
+    return Body(np.array(list(kept), int), list(kept.values()), totals, passed_over)
+
+
+def _first_summed(row: int, label: str, kept: Collection[int], totals: list[Total]) -> int:
+    """A total sums the rows since the last one. With none between them, or by its wording, it sums them all."""
+    since = [own for own in kept if not totals or own > totals[-1].row]
+    return min(since if since and not _GRAND.match(label) else kept, default=row)
+
+
+def _without_lots(scan: Scan, columns: dict[str, int], tagged: bool, rows: Integers) -> Integers:
+    """A broker may give each position as a summary, and then again lot by lot."""
+    lots = np.zeros(len(rows), bool)
+    for column in (c for c, header in scan.headers.items() if plain(header) in _LEVELS or (tagged and c == 2)):
+        levels = np.array([plain(cell) for cell in scan.grid.column(column, rows)], str)
+        if {"summary", "position"} & set(levels.tolist()):
+            lots |= np.isin(levels, ("lot", "taxlot"))
+    if not lots.any() and not is_own_layout(scan):
+        lots[list(_unmarked_lots(scan, columns, rows))] = True
+    if lots.any():
+        numbers = listed(str(row + 1) for row in rows[lots].tolist())
+        scan.note(READ_AS, f"the lots in row {numbers} were left out, as the positions above them hold them already.")
+    return rows[~lots]
+
+
+def _unmarked_lots(scan: Scan, columns: dict[str, int], rows: Integers) -> Iterator[int]:
+    """Rows with a date and no name of their own, whose quantities add up to that of an undated row just above."""
+    subject = next((columns[use] for use in (SYMBOL, "factor") if use in columns), None)
+    if subject is None or "quantity" not in columns:
+        return
+    names, quantities = (scan.grid.column(column, rows) for column in (subject, columns["quantity"]))
+    sizes = [float(plain_number(cell, "point") or plain_number(cell, "comma") or "nan") for cell in quantities]
+
+    def dates(place: int) -> int:
+        return sum(read_date(cell) is not None for cell in scan.grid.row(rows[place]))
+
+    terms = _cells(scan, [columns[use] for use in ("book", "type", "strike", "expiry", RIGHT) if use in columns], rows)
+
+    def is_lot(place: int, parent: int) -> bool:
+        if terms and any(own not in ("", above) for own, above in zip(terms[place], terms[parent], strict=True)):
+            return False
+        return _names_a_lot(names[place]) or (names[place] in ("", names[parent]) and dates(place) > dates(parent))
+
+    parent = 0
+    while parent < len(rows):
+        end = parent + 1
+        while end < len(rows) and is_lot(end, parent):
+            end += 1
+        # One more row of the same name and size may as well be a second purchase.
+        several = end > parent + 2 or (end == parent + 2 and names[parent + 1] != names[parent])
+        if names[parent] and several and np.isclose(sum(sizes[parent + 1 : end]), sizes[parent], rtol=1e-6):
+            yield from range(parent + 1, end)
+        parent = end
+
+
+def _names_a_lot(name: str) -> bool:
+    return bool(re.match(r"(tax )?lot \W?\d", name, re.I)) or (name[:1].isdigit() and read_date(name) is not None)
 
 
 def _cells(scan: Scan, columns: list[int], rows: Integers) -> list[tuple[str, ...]]:
@@ -59,7 +152,9 @@ def _cells(scan: Scan, columns: list[int], rows: Integers) -> list[tuple[str, ..
     return list(zip(*read, strict=True))
 
 
-def _is_total(scan: Scan, columns: dict[str, int], row: int, first: str, said: set[str], above: list[int]) -> bool:
+def _is_total(
+    scan: Scan, columns: dict[str, int], row: int, first: str, said: set[str], above: Collection[int]
+) -> bool:
     """Total is also a company, so a row of that name, or of none, must hold the sum of those above."""
     if not said:
         return bool(_TOTAL.fullmatch(first)) or _adds_up(scan, columns, row, above)
@@ -67,11 +162,12 @@ def _is_total(scan: Scan, columns: dict[str, int], row: int, first: str, said: s
     if not all(is_total_word(name) or (titled and name in CURRENCIES) for name in said):
         return False
     subject = next((scan.grid.cell(row, columns[use]) for use in ("factor", SYMBOL) if use in columns), "")
-    surely = not subject or not plain(subject).startswith(("total", "sum")) or plain(subject) in ("totals", "summe")
-    return surely or _adds_up(scan, columns, row, above)
+    surely = not subject or not plain(subject).startswith(("total", "sum")) or plain(subject) in _ONLY_TOTALS
+    uncounted = "quantity" in columns and not scan.grid.cell(row, columns["quantity"]) and " " in subject
+    return surely or uncounted or _adds_up(scan, columns, row, above)
 
 
-def _adds_up(scan: Scan, columns: dict[str, int], row: int, above: list[int]) -> bool:
+def _adds_up(scan: Scan, columns: dict[str, int], row: int, above: Collection[int]) -> bool:
     rows = np.array([*above, row])
     for column in (columns[use] for use in SIZES if use in columns):
         cells = scan.grid.column(column, rows)

@@ -8,15 +8,30 @@ import numpy as np
 
 from engine.core.arrays import Integers
 from engine.core.findings import Code
-from engine.files.book.words import CASH_FLAG, CELL_WORDS, NOTIONAL, SHORT, SYMBOL, header_power
+from engine.files.book.words import (
+    BOUGHT,
+    BOUGHT_CURRENCY,
+    CASH_FLAG,
+    CELL_WORDS,
+    DEALT_CURRENCY,
+    LOCAL_VALUE,
+    NOTIONAL,
+    SETTLES,
+    SHORT,
+    SOLD,
+    SOLD_CURRENCY,
+    SYMBOL,
+    WEIGHT,
+    header_power,
+)
 from engine.files.cells.dates import EXPIRY_PIVOT, read_counted_date, read_date
 from engine.files.cells.numbers import is_missing, plain_number, unwrapped
 from engine.files.cells.vocabulary import plain
 from engine.files.scan import READ_AS, READING_GUESSED, Scan
 from engine.portfolio.percentages import SHARES, as_percentages, bare_numbers, doubtful, has_decimals, proof_of_percent
 
-AMOUNTS = ("quantity", "value", NOTIONAL, SHORT)
-NUMBERS = (*AMOUNTS, *SHARES, "multiplier", "strike", "price", "barrier", "frequency", "delta", "gamma", "vega")
+AMOUNTS = ("quantity", "value", NOTIONAL, SHORT, LOCAL_VALUE, BOUGHT, SOLD)
+NUMBERS = (*AMOUNTS, *SHARES, "multiplier", "strike", "price", "barrier", "frequency", "delta", "gamma", "vega", WEIGHT)
 NAMES = ("id", "book", "factor", "factor2", SYMBOL, CASH_FLAG)
 POWERS = {"k": 3, "m": 6, "mm": 6, "mn": 6, "mio": 6, "bn": 9}
 
@@ -24,6 +39,8 @@ COUPONS_MIXED = Code("coupons-mixed", "serious", "A column of coupons in percent
 
 _ABBREVIATED = re.compile(r"(.*\d) ?(k|m|mm|mn|mio|bn)(\)?)", re.I)
 _BASIS_POINTS = re.compile(r"(.*\d) ?bps?", re.I)
+_FLAGGED_PRICE = re.compile(r"[Cc] ?(?=[\d.])")  # A broker's mark on a close that stands in for a last trade.
+_THIRTY_SECONDS = re.compile(r"(\d{2,3})(?:-([0-3]\d)([0-7+]?)|'([0-3]\d)(\+?))")
 _TERM = re.compile(r"(\d+(?:[.,]\d+)?) ?(d|days?|w|wks?|weeks?|m|mos?|months?|y|yrs?|years?)", re.I)
 
 
@@ -34,9 +51,11 @@ def read_column(scan: Scan, use: str, column: int, rows: Integers) -> list[str]:
     # An error that Excel shows is no blank: it is passed on, to be refused.
     blanks = {cell: "" for cell in set(cells) if is_missing(cell) and not cell.startswith("#")}
     cells = [blanks.get(cell, cell) for cell in cells]
-    if use == "expiry":
+    if use == "price":
+        cells = list(map(_plain_price, cells))
+    if use in ("expiry", SETTLES):
         return _expiries(scan, cells)
-    if use == "currency":
+    if use in ("currency", BOUGHT_CURRENCY, SOLD_CURRENCY, DEALT_CURRENCY):
         return [cell.upper() if len(cell) == 3 and cell != "GBp" else cell for cell in cells]
     if use in CELL_WORDS:
         cells = [CELL_WORDS[use].get(plain(cell), cell) for cell in cells]
@@ -64,6 +83,13 @@ def settle_percentages(scan: Scan, columns: dict[str, int], rows: Integers, read
         read[use] = as_percentages(read[use])
 
 
+def _plain_price(cell: str) -> str:
+    if match := _THIRTY_SECONDS.fullmatch(cell):
+        part = {"": 0, "+": 0.5, "2": 0.25, "5": 0.5, "7": 0.75}.get(last := match[3] or match[5] or "")
+        return f"{int(match[1]) + (int(match[2] or match[4]) + (int(last) / 8 if part is None else part)) / 32:.6f}"
+    return cell[flag.end() :] if (flag := _FLAGGED_PRICE.match(cell)) else cell
+
+
 def _numbers(scan: Scan, use: str, column: int, rows: Integers, cells: list[str]) -> list[str]:
     stored = (~np.isnan(scan.grid.stored(column, rows))).tolist()
     written = [cell for cell, typed in zip(cells, stored, strict=True) if cell and not typed]
@@ -71,7 +97,9 @@ def _numbers(scan: Scan, use: str, column: int, rows: Integers, cells: list[str]
     header = scan.headers[column]
     power = header_power(header) if use in AMOUNTS else 0
     unit = ""
-    if use in SHARES and (said := re.search(r"%|per ?cent|prozent|pct|\bbps?\b", header.replace("_", " "), re.I)):
+    if use in (*SHARES, WEIGHT) and (
+        said := re.search(r"%|per ?cent|prozent|pct|\bbps?\b", header.replace("_", " "), re.I)
+    ):
         power, unit = -2 if said[0].lower().startswith("bp") else 0, "%"
     if power > 0:
         scan.note(READ_AS, f"'{header}' was multiplied by {10**power:,}, as its header says.")
@@ -101,7 +129,7 @@ def _without_unit(use: str, cell: str) -> tuple[str, int | None]:
 def _number(use: str, cell: str, mark: str, power: int, unit: str) -> str | None:
     cell, own_power = _without_unit(use, cell)
     digits = plain_number(cell, mark)
-    if digits is None or ("%" in cell and use not in SHARES):
+    if digits is None or ("%" in cell and use not in (*SHARES, WEIGHT)):
         return None
     if "%" in cell:
         power, unit = 0, "%"

@@ -1,5 +1,7 @@
 """Finds a portfolio's header row, and what each of its columns is for."""
 
+import re
+
 import numpy as np
 
 from engine.core.arrays import Flags, Integers
@@ -7,27 +9,45 @@ from engine.core.errors import InputError
 from engine.core.wording import listed
 from engine.files.book.cells import NUMBERS
 from engine.files.book.words import (
+    ACCOUNT_TYPE,
     ASSET_CLASS,
+    BOUGHT,
+    BOUGHT_CURRENCY,
+    DEALT_CURRENCY,
+    GREEKS,
     HEADERS,
+    LOCAL_VALUE,
     NOTIONAL,
     RIGHT,
-    SHORT,
+    SETTLES,
     SIDE,
     SIDES,
     SIZES,
+    SOLD,
+    SOLD_CURRENCY,
+    SUBTYPE,
     SYMBOL,
+    TYPES,
+    WEIGHT,
     header_word,
 )
 from engine.files.cells.numbers import is_missing, looks_numeric
-from engine.files.cells.vocabulary import plain
+from engine.files.cells.vocabulary import plain, words
 from engine.files.grid import Grid, column_letters
 from engine.files.scan import Scan
-from engine.market.currencies import CURRENCIES
+from engine.market.currencies import CURRENCIES, pair_of
+from engine.market.market import SeriesInfo
 from engine.portfolio.table import COLUMNS
 
 TOP_ROWS, WIDEST_HEADER = 60, 300
-ACCOUNT_TYPES = {"cash", "margin", "financing"}
-SUBJECTS = ("factor", SYMBOL, "id", "type", "currency")
+SAMPLE_ROWS = 200
+ACCOUNT_TYPES = {"cash", "margin", "financing", "short", "long", "marge", "ira"}
+SUBJECTS = ("factor", SYMBOL, "id", "type", "currency", BOUGHT_CURRENCY)
+
+_OF_OTHERS = (LOCAL_VALUE, SETTLES, DEALT_CURRENCY, BOUGHT, BOUGHT_CURRENCY, SOLD, SOLD_CURRENCY)
+_NAME_OR_NUMBER = words("position holding holdings pos size long short valeur valor nombre títulos bewertung")
+
+Samples = dict[int, list[str]]
 
 
 def header_uses(cells: list[str]) -> set[str]:
@@ -50,64 +70,121 @@ def find_header(grid: Grid) -> int | None:
     return best if best is not None and uses[best] else None
 
 
+def is_own_layout(scan: Scan) -> bool:
+    """A table with a column headed factor was written for Fractile, so its cells mean what the manual says."""
+    return "factor" in map(plain, scan.headers.values())
+
+
 def find_columns(scan: Scan, chosen: dict[int, str], rows: Integers) -> dict[str, int]:
     """The column for each use. Where two headers could serve, the more exact one does."""
     columns = {use: column for column, use in chosen.items() if use in HEADERS}
+    sampled = rows[:: len(rows) // SAMPLE_ROWS + 1]
     samples = {
-        c: [t for t in scan.grid.column(c, rows[:200]) if not is_missing(t)] for c in scan.headers if c not in chosen
+        c: [t for t in scan.grid.column(c, sampled) if not is_missing(t)] for c in scan.headers if c not in chosen
     }
-    for column, cells in samples.items():
-        said = {plain(cell) for cell in cells}
-        # Even "Type" may head buys and sells.
-        tickers = header_uses([scan.headers[column]]) & {"factor", SYMBOL}  # PAY and S are companies too.
-        if said and said <= set(SIDES) and max(map(len, said)) > 1 and not tickers:
-            columns.setdefault(SIDE, column)
-    symbols = [
-        cell for column, cells in samples.items() if SYMBOL in header_uses([scan.headers[column]]) for cell in cells
-    ]
-    priced = any(symbol.upper() not in CURRENCIES for symbol in symbols)
-    offers = sorted(
-        (names.index(word), column, use)
-        for column in samples
-        for use, names in HEADERS.items()
-        if (word := header_word(scan.headers[column])) in names and _suits(use, word, samples[column], priced)
-    )
-    for rank, column, use in offers:
-        if (
-            use in columns
-            and (rank, columns[use], use) in offers
-            and columns[use] != column
-            and use in (*NUMBERS, SIDE)
-        ):
-            raise _two_columns(scan, use, columns[use], column)
-        if use not in columns and column not in columns.values():
-            columns[use] = column
-    for column in (column for column in samples if header_word(scan.headers[column]) == "nominal"):
-        if NOTIONAL in columns and column not in columns.values():  # Beside a notional value, it counts the units.
-            columns.setdefault("quantity", column)
-    for column, cells in samples.items():
-        if cells and column not in columns.values() and {plain(cell) for cell in cells} <= {"call", "put"}:
+    _by_cells(scan, samples, columns)
+    _by_headers(scan, samples, columns)
+    spare = {column: cells for column, cells in samples.items() if column not in columns.values()}
+    for column, cells in spare.items():
+        if header_word(scan.headers[column]) == "nominal" and NOTIONAL in columns:
+            columns.setdefault("quantity", column)  # Beside a notional value, it counts the units.
+        elif cells and {plain(cell) for cell in cells} <= {"call", "put"}:
             columns.setdefault(RIGHT, column)
     for column in (column for column in samples if plain(scan.headers[column]) == "marketcurrency"):
         if "currency" not in chosen.values() and not set(COLUMNS) <= set(columns):
             columns["currency"] = column
     if not {"factor", SYMBOL} & set(columns) and "id" in columns and header_word(scan.headers[columns["id"]]) != "id":
         columns[SYMBOL] = columns["id"]
+    if LOCAL_VALUE in columns and "value" not in columns:
+        columns["value"] = columns.pop(LOCAL_VALUE)
+    if set(columns) & set(SIZES) - {WEIGHT}:
+        columns.pop(WEIGHT, None)
+    if is_own_layout(scan):
+        columns = {use: column for use, column in columns.items() if use not in _OF_OTHERS}
+    else:
+        _for_a_statement(scan, samples, columns)
     _check_enough(scan, columns)
     scan.uses.update({column: "factor" if use == SYMBOL else use for use, column in columns.items()})
     return columns
 
 
-def _suits(use: str, word: str, cells: list[str], priced: bool) -> bool:
-    """`Position` heads names in one file and quantities in another, and a broker's `Type` is that of the account."""
-    numeric = 2 * sum(map(looks_numeric, cells)) > len(cells)
-    if word in ("position", "holding", "holdings", "pos", "size", "long", "short"):
-        return numeric == (use in ("quantity", SHORT))
-    if use == "type":
-        return not (cells and {plain(cell) for cell in cells} <= ACCOUNT_TYPES and priced)
+def _by_cells(scan: Scan, samples: Samples, columns: dict[str, int]) -> None:
+    """Columns whose cells say more than their headers do."""
+    priced = any(
+        cell.upper() not in CURRENCIES
+        for column, cells in samples.items()
+        if SYMBOL in header_uses([scan.headers[column]])
+        for cell in cells
+    )
+    for column, cells in samples.items():
+        said, uses = {plain(cell) for cell in cells}, header_uses([scan.headers[column]])
+        # Even "Type" may head buys and sells, but PAY and S are companies too.
+        if said and said <= set(SIDES) and max(map(len, said)) > 1 and not uses & {"factor", SYMBOL}:
+            columns.setdefault(SIDE, column)
+        elif said and said <= ACCOUNT_TYPES and priced and "type" in uses:
+            columns.setdefault(ACCOUNT_TYPE, column)
+        elif cells and set(cells) <= CURRENCIES:
+            # One header may stand over both a currency and an amount.
+            if uses & {"value", LOCAL_VALUE} and scan.headers.get(column + 1) == "" and samples.get(column + 1):
+                columns.setdefault(LOCAL_VALUE if LOCAL_VALUE in uses else "value", column + 1)
+                columns.setdefault("currency", column)
+            elif not scan.headers[column] and header_uses([scan.headers.get(column - 1, "")]) & {"price", LOCAL_VALUE}:
+                columns.setdefault("currency", column)
+
+
+def _by_headers(scan: Scan, samples: Samples, columns: dict[str, int]) -> None:
+    exported = set(COLUMNS) <= set(scan.headers.values())  # Its labels may be near its own columns' names.
+    offers = sorted(
+        (names.index(word) - (exported and scan.headers[column] == use), column, use)
+        for column in samples
+        for use, names in HEADERS.items()
+        if (word := header_word(scan.headers[column])) in names and _suits(use, word, samples[column])
+    )
+    for rank, column, use in offers:
+        tied = use in columns and columns[use] != column and (rank, columns[use], use) in offers
+        if tied and use in (*NUMBERS, SIDE) and use != WEIGHT:
+            raise _two_columns(scan, use, columns[use], column)
+        if use not in columns and column not in columns.values():
+            columns[use] = column
+
+
+def _suits(use: str, word: str, cells: list[str]) -> bool:
+    """`Position` heads names in one file and quantities in another, and `Product` names or types."""
+    if word in _NAME_OR_NUMBER:
+        return (2 * sum(map(looks_numeric, cells)) > len(cells)) == (use in NUMBERS)
+    if use == "type" and word in ("product", "tipo", "art"):
+        return not cells or any(plain(cell) in TYPES for cell in cells)
+    if word == "valuta":
+        return (set(cells) <= CURRENCIES) == (use == "currency")
     if use == SIDE and word != SIDE:
         return any(plain(cell) in SIDES for cell in cells)
     return True
+
+
+def _for_a_statement(scan: Scan, samples: Samples, columns: dict[str, int]) -> None:
+    """What a broker's, a fund's or a dealer's columns mean, where that is not what Fractile's would."""
+    for column in (column for column in samples if column not in columns.values()):
+        if "type" in header_uses([scan.headers[column]]) and any(plain(cell) in TYPES for cell in samples[column]):
+            columns.setdefault(SUBTYPE, column)
+    kinds = {
+        TYPES.get(plain(cell))
+        for use in ("type", SUBTYPE, ASSET_CLASS)
+        for cell in samples.get(columns.get(use, -1), ())
+    }
+    if SYMBOL in columns and "quantity" in columns and "sensitivity" not in kinds:
+        for greek in (greek for greek in GREEKS if columns.get(greek) in samples):  # The broker's own, for show.
+            del columns[greek]
+    named = samples.get(columns.get("factor", columns.get(SYMBOL, -1)), [])
+    pairs = any(pair_of(SeriesInfo(name)) for name in named)
+    if not (BOUGHT in columns or pairs or "forward" in kinds):
+        columns.pop(SETTLES, None)
+    elif pairs and not {"strike", "dividend_yield"} & set(columns) and kinds <= {"forward", "spot", None}:
+        rates = samples.get(columns.get("rate", -1), [])
+        dealt = rates and not any(re.search(r"%|^-|^0[.,][01]", rate) for rate in rates)
+        if dealt and plain(scan.headers[columns["rate"]]) == "rate" and {"expiry", SETTLES} & set(columns):
+            columns["strike"] = columns.pop("rate")
+    if BOUGHT in columns:
+        columns.pop("rate", None)  # The two amounts give it.
 
 
 def _two_columns(scan: Scan, use: str, first: int, second: int) -> InputError:
@@ -130,7 +207,8 @@ def _check_enough(scan: Scan, columns: dict[str, int]) -> None:
 
 
 def find_labels(scan: Scan, columns: dict[str, int], chosen: dict[int, str], filled: Flags) -> dict[str, int]:
-    kept = {columns.get(ASSET_CLASS), columns.get(SYMBOL) if "factor" in columns else None}
+    kept = {columns.get(use) for use in (ASSET_CLASS, SUBTYPE, ACCOUNT_TYPE, SETTLES)}
+    kept.add(columns.get(SYMBOL) if "factor" in columns else None)
     labels: dict[str, int] = {}
     for column, header in scan.headers.items():
         if header and chosen.get(column) != "ignore" and (column in kept or column not in columns.values()):

@@ -15,7 +15,10 @@ SIDE, RIGHT, NOTIONAL, SYMBOL, ASSET_CLASS, CASH_FLAG = (
     "asset class",
     "cash flag",
 )
-SHORT = "short"
+SHORT, WEIGHT, LOCAL_VALUE, SUBTYPE, ACCOUNT_TYPE = "short", "weight", "local value", "subtype", "account type"
+# Of a currency deal.
+SETTLES, DEALT_CURRENCY = "value date", "dealt currency"
+BOUGHT, BOUGHT_CURRENCY, SOLD, SOLD_CURRENCY = "buy amount", "buy currency", "sell amount", "sell currency"
 
 # After the column's own name, best first.
 _SYNONYMS = {
@@ -55,36 +58,89 @@ _SYNONYMS = {
     ASSET_CLASS: "assetcategory anlageklasse",
     CASH_FLAG: "moneymarketflag",
     SHORT: "shortquantity shortqty",
+    LOCAL_VALUE: "localmarketvalue marketvaluelocal valuelocal lokalewaarde wertinlokalwährung lokalerwert "
+    "valeurlocale valorlocal valorelocale montantdevise",
+    SETTLES: "settlementdate settledate deliverydate valuta valutadatum datedevaleur fechavalor",
+    DEALT_CURRENCY: "dealtccy notionalcurrency notionalccy dealcurrency dealccy",
+    BOUGHT: "boughtamount amountbought buyamt buynotional purchaseamount purchasedamount receiveamount kaufbetrag",
+    BOUGHT_CURRENCY: "buyccy boughtcurrency boughtccy currencybought ccybought currencypurchased purchasecurrency "
+    "receivecurrency receiveccy kaufwährung",
+    SOLD: "soldamount amountsold sellamt sellnotional saleamount payamount verkaufsbetrag",
+    SOLD_CURRENCY: "sellccy soldcurrency soldccy currencysold ccysold salecurrency paycurrency payccy verkaufswährung",
 }
-HEADERS = {use: words(f"{plain(use)} {_SYNONYMS.get(use, '')}") for use in dict.fromkeys([*COLUMNS, *_SYNONYMS])}
+# Rarer words: English, German, French, Spanish and Portuguese, Italian, Dutch, the Nordic languages and Polish.
+_FURTHER = {
+    "id": "holdingdescription instrumentdescription investment product wertpapierbezeichnung wertpapiername produkt "
+    "titel libellé désignation nom produit titre valeur nombre descripción producto nome descrição produto valor "
+    "descrizione denominazione titolo prodotto naam omschrijving fonds namn navn värdepapper verdipapir nazwa",
+    "type": "investmenttype wertpapierart gattung tipo tipologia soort",
+    "factor": "subyacente sottostante onderliggendewaarde",
+    "quantity": "currentquantity quantityheld unitsheld sharesowned parvalueshares principalamount currentface "
+    "bestand stk stücknominale stücknominal stücknennwert anzahlnominal nennwert qté nombre nombredetitres títulos "
+    "participaciones acciones quantidade quantità qtà aantal stuks antal antall ilość liczba",
+    "value": "markvalue endingvalue endingmarketvalue closingvalue netliq valuation holdingvalue basemarketvalue "
+    "marketvaluebase basevalue aktuellerwert depotwert gesamtwert bewertung valorisation valeurdemarché "
+    "valeurboursière valeuractuelle évaluation valordemercado valormercado valoractual valoratual valoración "
+    "controvalore valoredimercato valore marktwaarde waarde huidigewaarde marknadsvärde värde markedsværdi værdi "
+    "markedsverdi verdi wartość wartośćrynkowa valor",
+    "multiplier": "multiplikator kontraktgröße multiplicateur multiplicador moltiplicatore",
+    "currency": "whg monnaie divisa moneda moeda valuta munt waluta",
+    "strike": "fwdrate outrightrate agreedrate ausübungspreis prixdexercice preciodeejercicio uitoefenprijs",
+    "expiry": "endfälligkeit verfallstag vencimiento vencimento scadenza vervaldatum looptijd förfallodag",
+    "price": "closeprice closingprice currentprice cleanprice shareprice aktuellerkurs schlusskurs letzterkurs cours "
+    "derniercours prix clôture precio cotización últimoprecio preço cotação prezzo quotazione koers slotkoers "
+    "senastekurs sistekurs cena",
+    "coupon": "cupón cupão cedola kupong",
+    SIDE: "sens achatvente compraventa segno koopverkoop",
+    SYMBOL: "instrumentid securityid symbolcusip symbolticker contract optioncode symbool symboolisin symbole "
+    "símbolo simbolo símboloisin tickerisin kürzel codeisin códigoisin mnémo sedol wkn",
+    NOTIONAL: "dealtamount importe importo bedrag nocional nozionale",
+    ASSET_CLASS: "classedactifs classedactif clasedeactivo classediattivo beleggingscategorie",
+}
+HEADERS = {
+    use: words(f"{plain(use)} {_SYNONYMS.get(use, '')} {_FURTHER.get(use, '')}")
+    for use in dict.fromkeys([*COLUMNS, *_SYNONYMS, WEIGHT])
+}
+FOLDED = (*HEADERS, SUBTYPE, ACCOUNT_TYPE)
 _KNOWN = {word for group in HEADERS.values() for word in group}
-SIZES = ("quantity", "value", NOTIONAL, SHORT, "delta", "gamma", "vega")
+GREEKS = ("delta", "gamma", "vega")
+SIZES = ("quantity", "value", NOTIONAL, SHORT, LOCAL_VALUE, BOUGHT, WEIGHT, *GREEKS)
 
 
 def _meanings(**groups: str) -> dict[str, str]:
     return {word: name.replace("_", "-") for name, group in groups.items() for word in (plain(name), *words(group))}
 
 
-RIGHTS = _meanings(call="c calls calloption ce", put="p puts putoption pe")
+RIGHTS = _meanings(call="c calls calloption ce kaufoption", put="p puts putoption pe verkaufsoption")
 TYPES = RIGHTS | _meanings(
     spot="equity equities stock stocks stk share shares commonstock etf etfs fund index fx fxspot "
-    "commodity adr reit aktie aktien mutualfund mutualfunds etfsclosedendfunds",
+    "commodity adr reit aktie aktien mutualfund mutualfunds etfsclosedendfunds commonstocks common ordinaryshares "
+    "preferred preferredstock preferredstocks etp etn funds closedendfund fonds action actions acción acciones ações "
+    "azione azioni aandeel aandelen aktier aksjer akcje rentavariable",
     cash="deposit moneymarket cashcollateralandmargins cashandequivalents cashequivalents cashandmoneymarket kasse "
-    "geldmarkt barmittel",
-    future="futures fut indexfuture equityfuture commodityfuture",
-    forward="forwards fwd fxforward fxfwd outright",
-    bond="bonds fixedincome governmentbond govtbond corporatebond anleihe",
+    "geldmarkt barmittel moneymarketfund moneymarketfunds cashbalance cashandcashequivalents liquidität liquidités "
+    "espèces efectivo liquidez liquidità contanten liquiditeiten",
+    future="futures fut indexfuture equityfuture commodityfuture futurescontracts futuro futuros",
+    forward="forwards fwd fxforward fxfwd outright fxforwards currencyforward currencyforwards fxoutright ndf "
+    "devisentermingeschäft changeàterme",
+    bond="bonds fixedincome governmentbond govtbond corporatebond anleihe governmentbonds corporatebonds "
+    "municipalbond municipalbonds treasury treasuries ustreasury ustreasuries treasurynote treasurybond anleihen "
+    "renten obligation obligations bono bonos rentafija obrigações obbligazione obbligazioni obligatie obligaties",
+    bill="bills tbill tbills treasurybill treasurybills commercialpaper",
     swap="swaps irs interestrateswap",
     sensitivity="sensitivities greeks",
-    option="options opt equityoption fxoption indexoption equityandindexoptions vanilla",
+    option="options opt equityoption fxoption indexoption equityandindexoptions vanilla equityoptions "
+    "indexoptions stockoption stockoptions listedoption optionen opción opciones opzione opzioni optie opties",
+    futures_option="futureoption futuresoptions fop optiononfuture optionsonfutures fsfop",
 )
 SIDES = _meanings(
-    buy="b bought bot long l purchase buytoopen kauf achat receive rec receiver receivefixed",
-    sell="s sold sld short sale selltoopen verkauf vente pay payer payfixed",
+    buy="b bought bot long l purchase buytoopen kauf achat compra acquisto koop receive rec receiver receivefixed",
+    sell="s sold sld short sale selltoopen verkauf vente venta venda vendita verkoop pay payer payfixed",
 )
 CELL_WORDS = {
     "type": TYPES,
     ASSET_CLASS: TYPES,
+    SUBTYPE: TYPES,
     RIGHT: RIGHTS,
     SIDE: SIDES,
     "style": _meanings(european="e eu eur euro", american="a am amer"),
@@ -108,9 +164,15 @@ _SCALES = (
     (3, r"\b(k|000s?|thousands?)\b"),
 )
 _UNIT_SUFFIX = (
-    r"[ _](in[ _])?([A-Z]{3}m?|[$€£]?(m|mm|mn|bn|k)|'?000s?|(thousand|million|billion)s?|pct|percent|bps?|local)$"
+    r"[ _]([ie][nm]?[ _])?"
+    r"([$€£]|[A-Z]{3}m?|[$€£]?(m|mm|mn|bn|k)|'?000s?|(thousand|million|billion)s?|pct|percent|bps?|local)$"
 )
 _PERCENT = re.compile(r"((?<![a-z])in[ _]?)?(%|per ?cent(age)?|prozent|(?<![a-z])pct)( ?p\.? ?a\.?)?", re.I)
+_WEIGHT = re.compile(
+    r"(portfolio|fund|target|index|market|net)?(weight(ing)?s?|allocation|gewicht(ung)?|poids|ponderation|peso|weging)"
+    r"|(percent(age)?|pct)?of(total)?(netassets|nav|fund|funds|portfolio|assets|marketvalue|account)"
+)
+_LOCAL = re.compile(r"(?<![a-z])(local|lokal\w*|lcl)(?![a-z])", re.I)
 
 
 def header_word(header: str) -> str:
@@ -118,10 +180,13 @@ def header_word(header: str) -> str:
     word = plain(header)
     if word in _KNOWN and not re.match(r"%|.*% *of\b", header):
         return word
+    if _WEIGHT.fullmatch(plain(_PERCENT.sub("", without_brackets(header)))):
+        return WEIGHT
     if _PERCENT.search(header):
         word = plain(_PERCENT.sub("", without_brackets(header)))
         return word if any(word in HEADERS[use] for use in SHARES) else ""
-    return plain(re.sub(_UNIT_SUFFIX, "", without_brackets(header)))
+    word = plain(re.sub(_UNIT_SUFFIX, "", without_brackets(header)))
+    return plain(LOCAL_VALUE) if word in HEADERS["value"] and _LOCAL.search(header) else word
 
 
 def header_power(header: str) -> int:

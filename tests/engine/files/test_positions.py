@@ -139,7 +139,7 @@ def test_trades_below_the_holdings_are_left_out_with_a_finding():
     text = "Symbol,Shares,Account\nA,1500,X\n\nDay,Shares,Symbol,Fee\nMonday,5,B,1\n"
     book = read(text)
     assert records(book) == [LONG_A]
-    assert "--header-row 4" in notes(book)
+    assert "as trades: the table at row 4" in notes(book)
     assert records(read(text, header_row="4")) == [{"factor": "B", "quantity": "5"}]
 
 
@@ -173,7 +173,7 @@ def test_the_user_can_say_what_columns_are():
         ("factor,side,quantity\nA,buy,-1", "negative"),
         ("factor,quantity\nA,1,500", "more cells"),
         ("factor,quantity,Quantity\nA,1,2", "could both be"),
-        ("factor,weight\nA,0.5", "no column of quantities"),
+        ("factor,colour\nA,0.5", "no column of quantities"),
         ("factor;quantity\nA;1.500", "decimal mark"),
         ("factor,quantity,expiry\nA,1,03/04/2031", "day or the month"),
         ("factor,Value (USD),currency\nA,1,JPY", "in USD, but the position is in JPY"),

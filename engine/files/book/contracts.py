@@ -1,0 +1,167 @@
+"""Options and futures: their terms from a symbol or a description, and their multipliers."""
+
+import math
+import re
+
+from engine.core.findings import Code
+from engine.files.book.contract_sizes import FUTURES, IN_THIRTY_SECONDS, INDEX_OPTIONS, SHARE_OPTION, WEEKLY_ROOTS
+from engine.files.book.row import ROW_UNCLEAR, Row, near, written
+from engine.files.book.symbols import ListedOption, future_root, mentions_a_right, read_future, read_option
+from engine.files.book.words import NOTIONAL, RIGHT, SYMBOL
+from engine.market.currencies import pair_of
+from engine.market.market import SeriesInfo
+
+CONTRACT_ADJUSTED = Code(
+    "contract-adjusted", "serious", "An option's symbol shows that a split or a merger has changed what it delivers."
+)
+MULTIPLIER_UNKNOWN = Code(
+    "multiplier-unknown", "serious", "A file counts contracts, and nothing says how large one is.", doubt=99.0
+)
+
+OPTIONS = ("option", "call", "put")
+_ROUND_SIZES = (1, 1.25, 2, 2.5, 5, 6.25, 10)
+
+
+def fold_contract(row: Row) -> None:
+    cells = row.cells
+    if cells["type"] in ("", *OPTIONS) or (cells["type"] in ("spot", "future") and not row.own_layout):
+        for text in row.descriptions:
+            if option := read_option(text):
+                return _fold_option(row, text, option)
+    if row.own_layout:
+        return None
+    if cells["type"] in ("", "spot") and not cells[RIGHT] and _is_unread_option(row):
+        cells["type"] = "option"
+    if cells["type"] in ("", "future") and not cells[RIGHT]:
+        _fold_future(row)
+    return None
+
+
+def fold_multiplier(row: Row) -> None:
+    """The file's own column, else what its amounts imply, else the exchange's figure."""
+    cells = row.cells
+    if cells["type"] not in ("future", *OPTIONS):
+        return
+    future, listed = cells["type"] == "future", _listed_size(row)
+    if not cells["multiplier"]:
+        implied = _implied_size(row, NOTIONAL if future and cells[NOTIONAL] else "value", listed)
+        if implied:
+            if implied != 1:
+                cells["multiplier"] = written(implied)
+                row.assume(f"given a multiplier of {implied:,.10g}, which the file's quantity, price and value imply")
+        elif future and cells[NOTIONAL]:
+            cells["quantity"] = ""  # Contracts of an unknown size say less than their notional does.
+        elif listed:
+            cells["multiplier"] = written(listed)
+            row.assume(f"taken as listed contracts, with a multiplier of {listed:,.10g} on the exchange's own quote")
+        elif _counts_contracts(row):
+            row.assume("nothing gives the contract's size, so it is 1. Add a multiplier", MULTIPLIER_UNKNOWN)
+    if not future and not row.own_layout:
+        _fold_premium(row)
+
+
+def _fold_option(row: Row, text: str, option: ListedOption) -> None:
+    cells, root = row.cells, option.root
+    on_future = option.on_future or cells["underlying_type"] == "future"
+    if not on_future and re.fullmatch(r"[A-Z]+\d", root) and future_root(root) in FUTURES:
+        on_future = not near(row.scale(), SHARE_OPTION) or FUTURES[future_root(root)] == SHARE_OPTION
+    if re.fullmatch(r"[A-Z]+\d", root) and cells["factor"] != root and not on_future:
+        root = root[:-1]
+        # Brokers print 100 and the old strike whatever is delivered, so only other terms show that it is known.
+        if not (cells["strike"] and cells["multiplier"] and row.number("multiplier") != SHARE_OPTION):
+            row.assume(
+                "a digit on the symbol's root marks an adjusted contract, which may not deliver 100 shares at the "
+                "symbol's strike. From the exchange's notice, give the shares delivered under multiplier, and the "
+                "strike for one of them",
+                CONTRACT_ADJUSTED,
+            )
+    if cells["factor"] in ("", text):
+        ticker = cells[SYMBOL] if re.fullmatch(r"/?[A-Z][A-Z0-9./]{0,6}", cells[SYMBOL]) else ""
+        cells["factor"] = WEEKLY_ROOTS.get(root, root) or ticker
+    cells["id"] = cells["id"] or " ".join(text.split())
+    cells["type"] = "option" if cells["type"] in ("", "spot", "future") else cells["type"]
+    cells[RIGHT], cells[SYMBOL] = option.right, ""
+    cells["strike"] = cells["strike"] or f"{option.strike:.10g}"
+    cells["expiry"] = cells["expiry"] or option.expiry.isoformat()
+    cells["underlying_type"] = "future" if on_future else cells["underlying_type"]
+    row.listed_size = option.size or (None if on_future else INDEX_OPTIONS.get(cells["factor"], SHARE_OPTION))
+    row.in_contracts = True
+    if not cells["factor"]:
+        row.assume("an option whose description gives no ticker. Name its underlying under factor", ROW_UNCLEAR)
+    if not cells["style"]:
+        on_index = cells["factor"] in INDEX_OPTIONS
+        cells["style"] = "european" if on_index else "american"
+        if not on_index:
+            row.assume("taken as American, as most listed options are")
+
+
+def _is_unread_option(row: Row) -> bool:
+    """A fund may have "covered call" in its name, but its value is its quantity times its price."""
+    if not any(map(mentions_a_right, row.descriptions)) and row.heading != "option":
+        return False
+    scale = row.scale()
+    return scale > 2 if math.isfinite(scale) else not re.fullmatch(r"[A-Za-z.]{1,6}", row.cells[SYMBOL])
+
+
+def _fold_future(row: Row) -> None:
+    cells = row.cells
+    futures = [(text, future) for text in row.descriptions if (future := read_future(text))]
+    if any(future.root in IN_THIRTY_SECONDS for _, future in futures) and row.number("price") > 10_000:
+        points, rest = divmod(row.number("price"), 1000)  # 110'165 was taken for Swiss thousands.
+        cells["price"] = written(points + rest / 320)
+    sure = any(future.certain or future.root in FUTURES for _, future in futures) or row.heading == "future"
+    if cells["type"] != "future" and (not sure or near(row.scale(), 1)):
+        return
+    cells["type"] = "future"
+    for text, future in futures:
+        cells["factor"] = cells["factor"] or future.name
+        cells["id"] = cells["id"] or text
+        cells["expiry"] = cells["expiry"] or (future.expiry.isoformat() if future.expiry else "")
+        row.listed_size = row.listed_size or FUTURES.get(future.root)
+    row.in_contracts = row.in_contracts or bool(futures)
+
+
+def _counts_contracts(row: Row) -> bool:
+    cells = row.cells
+    by_symbol = not row.own_layout and cells[SYMBOL] == cells["factor"] and not pair_of(SeriesInfo(cells["factor"]))
+    return bool(cells["quantity"]) and (row.in_contracts or by_symbol)
+
+
+def _listed_size(row: Row) -> float | None:
+    if row.listed_size or not _counts_contracts(row):
+        return row.listed_size
+    if row.cells["type"] == "future" or row.cells["underlying_type"] == "future":
+        return FUTURES.get(future_root(row.cells["factor"]))
+    return INDEX_OPTIONS.get(row.cells["factor"])
+
+
+def _implied_size(row: Row, amount: str, listed: float | None) -> float | None:
+    """A value may also be converted, or be a future's profit so far, so only a likely size is believed."""
+    size = row.scale(amount)
+    if not math.isfinite(size):
+        return None
+    if listed and near(size, listed, 0.05):
+        return listed
+    power = 10 ** math.floor(math.log10(size))
+    likely = [power * digits for digits in _ROUND_SIZES if near(size, power * digits, 0.005)]
+    if size > 1 and not row.value_is_foreign and near(size, round(size), 1e-4):
+        likely.append(round(size))
+    if not likely or (row.cells["type"] == "future" and amount == "value" and size < (listed or 1) / 20):
+        return None
+    return float(f"{likely[0]:.10g}")
+
+
+def _fold_premium(row: Row) -> None:
+    cells = row.cells
+    cells["price"] = cells["price"].removeprefix("-")  # Some brokers sign a mark as they do its position.
+    units = abs(row.number("quantity") * row.number("multiplier"))
+    if not cells["price"] and not cells["volatility"] and units > 0 and not row.value_is_foreign:
+        if (value := abs(row.number("value"))) > 0:
+            cells["price"] = f"{value / units:.10g}"
+            row.assume("the premium was worked out from the stated value")
+    elif row.number("price") == 0:
+        cells["price"] = ""
+        row.assume("a mark of zero was taken as no quote")
+    elif row.listed_size and cells["price"] and cells["value"] and cells["volatility"][:1].isdigit():
+        cells["volatility"] = ""
+        row.assume("priced at the mark, and not at the file's implied volatility, so as to keep the stated value")
