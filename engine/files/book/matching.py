@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from difflib import get_close_matches
 
+from engine.files.book.symbols import read_future
 from engine.files.cells.numbers import looks_numeric
 from engine.files.cells.vocabulary import plain
 from engine.market.market import Market
@@ -29,13 +30,15 @@ def unmatched_names(portfolio: Portfolio, market: Market) -> dict[str, int]:
 
 
 def likely_series(names: list[str], market: Market) -> dict[str, str]:
-    """The same ticker under other decoration, or else a near spelling. Only ever a suggestion."""
+    """The same ticker under other decoration, a future's root, or else a near spelling. Only ever a suggestion."""
     bare = [plain(_DECORATION.sub("", name)) for name in market.names]
     counts = Counter(bare)
     series = {key: name for key, name in zip(bare, market.names, strict=True) if counts[key] == 1}
     likely = {}
     for name in names:
         key = plain(_DECORATION.sub("", name))
+        if key not in series and (future := read_future(name)):
+            key = plain(future.root)
         # Short tickers that differ by a letter are different companies.
         close = [key] if key in series else get_close_matches(key, series, 1, 0.9) if len(key) > 6 else []
         if close:

@@ -50,9 +50,9 @@ def read_records(scan: Scan, columns: dict[str, int], labels: dict[str, int], bo
         try:
             fold_row(row)
         except RowFault as fault:
-            place = number - 1, columns.get(fault.use, 0)
-            scan.marks[place] = str(fault)
-            problems.append(Problem(f"{scan.where}, cell {scan.grid.reference(*place)}: {fault}", number - 1))
+            cell = number - 1, columns.get(fault.use, 0)
+            scan.marks[cell] = str(fault)
+            problems.append(Problem(f"{scan.where}, cell {scan.grid.reference(*cell)}: {fault}", number - 1))
         for assumption in row.assumed:
             assumed[assumption].append(row.cells["id"] or (not row.held and row.cells["factor"]) or f"row {number}")
     if problems:
@@ -78,20 +78,16 @@ def _rows(scan: Scan, columns: dict[str, int], body: Body) -> list[Row]:
     for column, header in () if own_layout else scan.headers.items():
         if header_uses([header]) & {SYMBOL, "id"} and column not in (c for use, c in columns.items() if use != "id"):
             texts.append(scan.grid.column(column, places))
-    shared = {
-        "own_layout": own_layout,
-        "in_contracts": header_word(scan.headers.get(columns.get("quantity", -1), "")).endswith(("contracts", "lots")),
-        "counted": any(read.get("quantity", ())),
-        "among_values": any(cell.strip("-0.") for cell in read.get("value", ())),
-    }
+    in_contracts = header_word(scan.headers.get(columns.get("quantity", -1), "")).endswith(("contracts", "lots"))
+    counted, among_values = any(read.get("quantity", ())), any(cell.strip("-0.") for cell in read.get("value", ()))
     blank, rows = dict.fromkeys(FOLDED, ""), []
     kinds = {heading: "" if own_layout else heading_type(heading) for heading in set(body.headings)}
     for place, currency in enumerate(_value_currencies(scan, columns, places)):
         cells = blank | {use: own[place] for use, own in read.items()}
         described = tuple(dict.fromkeys(own[place] for own in texts if own[place]))
-        row = Row(cells, currency, described, kinds[body.headings[place]])
+        row = Row(cells, currency, described, kinds[body.headings[place]], own_layout, in_contracts)
         row.has_factor, row.lacks_symbol = bool(cells["factor"]), SYMBOL in read and not cells[SYMBOL] + cells["factor"]
-        vars(row).update(shared)
+        row.counted, row.among_values = counted, among_values
         rows.append(row)
     if SIDE not in columns:
         _sign_by_headings(rows, body.headings)

@@ -39,24 +39,16 @@ _POSITIONS = re.compile(
     r"(;.*| abiertas| ouvertes| aperte)?",
     re.I,
 )
-_TITLES: dict[Role, re.Pattern[str]] = {
-    role: re.compile(rf"\b({pattern})\b", re.I)
-    for role, pattern in (
-        ("orders", r"orders?|aufträge|ordres|órdenes|ordini"),
-        (
-            "trades",
-            r"(?<!open )trades?|transa[ck]\w+|activity|exec\w*|history|closed|cash ?flows?|transfers|deposits & \w+"
-            r"|umsätze|opérations|mouvements|movim\w+|operaciones",
-        ),
-        ("lots", r"lots?"),
-        (
-            "a summary",
-            r"performance|profits?|p[&/n]l|gains?|allocation|top (\d+|ten)|dividends?|fees?|accruals|information"
-            r"|net asset value|watch ?list|breakdown|exposures? by",
-        ),
-        ("cash", r"cash|forex balances|balances|money market|konten|liquidit\w+|espèces|efectivo|saldos?"),
-        ("positions", r"positions?|holdings?|portfolio|securities|depot\w*|bestand|portefeuille|cartera|portafoglio"),
-    )
+# The first that fits a title counts.
+_TITLES: dict[Role, str] = {
+    "orders": r"orders?|aufträge|ordres|órdenes|ordini",
+    "trades": r"(?<!open )trades?|transa[ck]\w+|activity|exec\w*|history|closed|cash ?flows?|transfers|deposits & \w+"
+    r"|umsätze|opérations|mouvements|movim\w+|operaciones",
+    "lots": r"lots?",
+    "a summary": r"performance|profits?|p[&/n]l|gains?|allocation|top (\d+|ten)|dividends?|fees?|accruals|information"
+    r"|net asset value|watch ?list|breakdown|exposures? by",
+    "cash": r"cash|forex balances|balances|money market|konten|liquidit\w+|espèces|efectivo|saldos?",
+    "positions": r"positions?|holdings?|portfolio|securities|depot\w*|bestand|portefeuille|cartera|portafoglio",
 }
 
 
@@ -161,7 +153,7 @@ def _with_roles(grid: Grid, tables: list[Table], coded: bool) -> Iterator[Table]
     earlier: dict[tuple[str, ...], Role] = {}
     for table in tables:
         headers = grid.row(table.header)[2 if table.tagged else 0 :]
-        titled = next((role for role, pattern in _TITLES.items() if pattern.search(table.title)), None)
+        titled = next((role for role, own in _TITLES.items() if re.search(rf"\b({own})\b", table.title, re.I)), None)
         if _POSITIONS.fullmatch(table.title) or (titled is None and heading_type(table.title)):
             titled = "positions"
         role: Role
