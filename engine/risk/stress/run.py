@@ -27,6 +27,7 @@ from engine.risk.stress.past import Past, worst_periods
 from engine.risk.stress.request import StressRequest
 from engine.risk.stress.shocks import ALL_CRISES, WORST, parse_replay, parse_scenario, parse_shock
 from engine.risk.stress.still import left_still
+from engine.risk.stress.touches import touched_on_the_way
 
 REPLAY_INCOMPLETE = Code(
     "replay-incomplete", "caution", "A replay lacks a close, so an earlier one or the expected move stands in."
@@ -90,6 +91,8 @@ def run_stress(desk: Desk, request: StressRequest, job: Job) -> StressResult:
         own = list(s.move.findings)
         if links is None and s.period is None:
             own += left_still(s.move, s.pnl, max(loss, 0), request.links, partial(_total, book), job.part(1, 1))
+        if s.period is not None:
+            own += touched_on_the_way(book, replays.past, s.period, s.move, s.pnl, loss)
         findings += [f.within(s.name) if len(scenarios) > 1 else f for f in own]
     case = Case("stress", desk, request.valuation, book, job.part(1, 1), today, headline=loss)
     return StressResult(book, scenarios, tuple(replays.uncovered), checked(case, *book.findings, *findings))
@@ -125,7 +128,7 @@ class _Replays:
         self.uncovered: list[str] = []
 
     @cached_property
-    def _past(self) -> Past:
+    def past(self) -> Past:
         return Past.of(self._mover.market, self._book)
 
     def named(self, text: str) -> Iterator[tuple[Period, Move]]:
@@ -148,7 +151,7 @@ class _Replays:
         def search() -> list[Period]:
             steps = ((days, self._job.step(index, len(lengths))) for index, days in enumerate(lengths))
             return [
-                p for days, job in steps for p in worst_periods(self._book, self._past, days, stress.worst_count, job)
+                p for days, job in steps for p in worst_periods(self._book, self.past, days, stress.worst_count, job)
             ]
 
         key = desk.market.digest, desk.portfolio.digest, self._request.valuation, lengths, stress.worst_count
@@ -169,7 +172,7 @@ class _Replays:
                 "earlier period.",
                 option="stress.replay",
             )
-        (before, first), (after, last) = self._past.close(period.first), self._past.close(period.last)
+        (before, first), (after, last) = self.past.close(period.first), self.past.close(period.last)
         given = ~np.isnan(before) & ~np.isnan(after) & (last > first).any()
         lacking = f"{listed(names[~given])} {'has' if (~given).sum() == 1 else 'have'} no closes"
         if not given.any() or (self._mover.links is None and not given.all()):
@@ -194,6 +197,6 @@ class _Replays:
                         severity="note",
                     )
                 )
-        rows = (np.array([max(self._past.row(day), 0)]) for day in (period.first, period.last))
-        changes = np.where(given, self._past.between(*rows)[0], 0.0)
+        rows = (np.array([max(self.past.row(day), 0)]) for day in (period.first, period.last))
+        changes = np.where(given, self.past.between(*rows)[0], 0.0)
         return self._mover.completed(Move(history, changes, given, self._book, tuple(findings)))

@@ -20,6 +20,8 @@ from engine.risk.attribution.what_if import what_if
 from engine.risk.desk import Desk
 from engine.risk.prepare import open_book
 from engine.risk.request import RiskRequest
+from engine.risk.stress.request import StressRequest
+from engine.risk.stress.run import run_stress
 from tests.desks import ending_at, estimate, market_of, options_for, risk
 
 SIGMA = 0.01
@@ -222,3 +224,14 @@ def test_a_backtest_knocks_at_any_close_on_the_way():
         assert [sum(share.pnl for share in own) for own in (cause.factors, cause.positions)] == approx(
             [losses[day]] * 2
         )
+
+
+@pytest.mark.parametrize(("barrier", "missed"), [(95, True), (85, False)])
+def test_a_replay_says_what_a_touch_inside_its_period_would_cost(barrier, missed):
+    market = market_of({"A": np.array([100, 90, 101, 100.0] * 80)})
+    options = {"stress.replay": f"{market.dates[0]}:{market.dates[2]}"}
+    result = run_stress(
+        Desk(market, Portfolio.of([{**KNOCK_OUT, "barrier": barrier}])), StressRequest.read(options), Job()
+    )
+    amounts = [finding.amount for finding in result.findings if finding.code == "barrier-unwatched"]
+    assert amounts == approx([result.book.values[0] + result.worst.pnl] * missed)
