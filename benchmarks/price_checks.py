@@ -133,10 +133,8 @@ def main() -> None:
         counts[name, size, "cured"] += told and cured
     for name in ("None", *FAULTS):
         large, small = (f"{counts[name, size, 'told']} of {counts[name, size]}" for size in ("large", "small"))
-        report(
-            f"{name}: serious where the VaR is out by 10% or more", f"{large}; {counts[name, 'large', 'cured']} cured"
-        )
-        report("  where it is out by under 2%", small)
+        report(f"{name}: serious, with the VaR 10% out", f"{large}; {counts[name, 'large', 'cured']} cured")
+        report("  with it under 2% out", small)
 
 
 if __name__ == "__main__":

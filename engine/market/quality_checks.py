@@ -57,6 +57,14 @@ class Levels:
         return ~np.isnan(self.values)
 
     @cached_property
+    def complete(self) -> bool:
+        return bool(self.present.all())
+
+    @cached_property
+    def counts(self) -> Integers:
+        return np.full(len(self.names), len(self.values)) if self.complete else self.present.sum(axis=0)
+
+    @cached_property
     def filled(self) -> Floats:
         return carried_forward(self.values, self.present)
 
@@ -64,7 +72,8 @@ class Levels:
     def steps(self) -> Floats:
         """Row t leads from day t to day t + 1, and is zero where that has no value."""
         steps = self.filled[1:] - self.filled[:-1]
-        steps[np.isnan(steps)] = 0
+        if not self.complete:
+            steps[np.isnan(steps)] = 0
         return steps
 
     @cached_property
@@ -72,24 +81,37 @@ class Levels:
         return np.asarray(self.values[1:] == self.filled[:-1])
 
     @cached_property
+    def positive(self) -> Flags:
+        """By series."""
+        return np.asarray(np.fmin.reduce(self.values, axis=0) > 0)
+
+    @cached_property
+    def sizes(self) -> Floats:
+        """Of the steps: as shares of the lower level, where a series is positive."""
+        lower = np.fmin(self.filled[1:], self.filled[:-1])
+        lower[:, ~self.positive] = 1
+        sizes = np.abs(np.divide(self.steps, lower, out=lower), out=lower)
+        return sizes if self.complete else np.nan_to_num(sizes, copy=False)
+
+    @cached_property
+    def usual(self) -> Floats:
+        """Each series' mean size of step."""
+        sizes, count = self.sizes, np.maximum(self.counts - 1, 1)
+        usual: Floats = sizes.sum(axis=0) / count
+        # Wild prints must not hide the others by raising the mean.
+        for column in np.flatnonzero(sizes.max(axis=0) > 0.05 * count * usual):
+            for _ in range(3):
+                usual[column] = np.minimum(sizes[:, column], SCREEN * usual[column]).sum() / count[column]
+        return usual
+
+    @cached_property
     def large(self) -> Flags:
         """The steps that are worth a closer look."""
         with np.errstate(all="ignore"):
-            sizes = np.abs(self.steps)
-            lower = np.minimum(self.filled[1:], self.filled[:-1])
-            relative = np.fmin.reduce(self.values, axis=0) > 0
-            np.divide(sizes, lower, out=sizes, where=relative)
-            np.fmax(sizes, 0, out=sizes)
-            count = np.maximum(self.present.sum(axis=0) - 1, 1)
-            usual = sizes.sum(axis=0) / count
-            # Wild prints must not hide the others by raising the mean.
-            for column in np.flatnonzero(sizes.max(axis=0) > 0.05 * count * usual):
-                for _ in range(3):
-                    usual[column] = np.minimum(sizes[:, column], SCREEN * usual[column]).sum() / count[column]
-            large = sizes > SCREEN * usual
+            large = self.sizes > SCREEN * self.usual
             # A rate near zero changes its unit without a large step.
-            ratios = self.filled[1:, ~relative] / self.filled[:-1, ~relative]
-            large[:, ~relative] |= (ratios > 20) | ((ratios > 0) & (ratios < 0.05))
+            ratios = self.filled[1:, ~self.positive] / self.filled[:-1, ~self.positive]
+            large[:, ~self.positive] |= (ratios > 20) | ((ratios > 0) & (ratios < 0.05))
         return large
 
     def own(self, column: int) -> tuple[Integers, Floats]:
@@ -108,7 +130,7 @@ class Levels:
         start = max(first - PEER_DAYS, 0)
         steps = self.steps[start : last + 1 + PEER_DAYS // 4]
         own = slice(first - start, last + 1 - start)
-        others = np.delete(steps, own, axis=0)
+        others = np.concatenate([steps[: own.start], steps[own.stop :]])
         if len(others) < PEER_DAYS / 4:
             return None
         with np.errstate(all="ignore"):

@@ -27,18 +27,21 @@ EXPLAINED_TODAY_SIGMAS = 6.0  # Enough, with swapped digits or a close peer that
 
 def jumps(table: Levels) -> Iterator[Suspect]:
     for column in _worth_a_look(table):
-        if table.present[:, column].sum() > NEIGHBOURS / 5:
+        if table.counts[column] > NEIGHBOURS / 5:
             yield from _Series(table, column).suspects()
 
 
 def _worth_a_look(table: Levels) -> list[int]:
     """The series with a large step that is a leap, or their last, or undone, or that lands on its reciprocal."""
-    rows, columns = np.nonzero(table.large)
+    rows, columns = np.divmod(np.flatnonzero(table.large), table.values.shape[1])
     last = len(table.values) - 1
     before, peak, after = (table.filled[np.minimum(rows + offset, last), columns] for offset in range(3))
-    step = np.abs(peak - before)
-    odd = (np.abs(after - before) < 2 * SPIKE_LEFT_OVER * step) | (after == peak) | (np.abs(before * peak - 1) < step)
-    return np.unique(columns[odd | (step > 0.1 * np.abs(before))]).tolist()
+    step, level = np.abs(peak - before), np.minimum(np.abs(before), np.abs(peak))
+    undone = np.abs(after - before) < (SPIKE_LEFT_OVER + step / np.maximum(level, step) / 4) * step
+    # A smaller leap matters only as the start of a wild spike that lasts for days.
+    wild = table.sizes[rows, columns] > WILD_SIGMAS / 2 * table.usual[columns]
+    leap = step > np.where(wild, 0.1, SMALLEST_BREAK) * level
+    return np.unique(columns[undone | leap | (after == peak) | (np.abs(before * peak - 1) < step)]).tolist()
 
 
 class _Series:
@@ -47,10 +50,13 @@ class _Series:
     def __init__(self, table: Levels, column: int) -> None:
         self.table, self.column, self.sort = table, column, table.sort(column)
         self.rows, self.levels = table.own(column)
-        self.zeros = [] if self.sort == "rate" else list(self._zeros())
-        self.relative = self.sort != "rate" and len(self.zeros) == len(runs_of(self.levels <= 0)[0])
-        if self.relative:
-            self.rows, self.levels = self.rows[self.levels > 0], self.levels[self.levels > 0]
+        self.zeros: list[Suspect] = []
+        self.relative = self.sort != "rate"
+        if self.relative and (low := self.levels <= 0).any():
+            self.zeros = list(self._zeros())
+            self.relative = len(self.zeros) == len(runs_of(low)[0])
+            if self.relative:
+                self.rows, self.levels = self.rows[~low], self.levels[~low]
         self.path = np.log(self.levels) if self.relative else self.levels
         self.changes = np.diff(self.path)
         self.sizes = np.abs(self.changes)
@@ -59,7 +65,7 @@ class _Series:
         yield from self.zeros
         large = self.table.large[self.rows[1:] - 1, self.column] | (self.relative & (self.sizes > SMALLEST_BREAK))
         steps, last = np.flatnonzero(large), len(self.changes) - 1
-        following = np.r_[self.changes[1:], np.nan][steps]
+        following = np.append(self.changes, np.nan)[steps + 1]
         undone = np.abs(self.changes[steps] + following) < SPIKE_LEFT_OVER * self.sizes[steps]
         leaps = [step for step in steps[self._may_leap(steps)].tolist() if self._stands_out(step, BREAK_SIGMAS)]
         spent = set()
@@ -102,7 +108,7 @@ class _Series:
     def _sigma(self, step: int) -> float:
         """Infinite where too few days moved to say. A series that seldom moves is judged on a longer time."""
         for days in NEIGHBOURS, 10 * NEIGHBOURS:
-            around = np.r_[self.sizes[max(step - days, 0) : step], self.sizes[step + 2 : step + 2 + days]]
+            around = np.concatenate([self.sizes[max(step - days, 0) : step], self.sizes[step + 2 : step + 2 + days]])
             if sigma := robust_deviation(around):
                 return sigma
         return math.inf
@@ -126,7 +132,7 @@ class _Series:
         if size < LONE_SPIKE_SIGMAS * sigma:
             return None
         before, after = self._sides(step)
-        company = np.sort(np.r_[0, 0, before, after[1:]])
+        company = np.sort(np.concatenate([[0, 0], before, after[1:]]))
         outsize = size > SPIKE_SIGMAS * sigma and size > 1.5 * company[-2]
         wild = size > WILD_SIGMAS * sigma and size > 2.5 * company[len(company) * 3 // 4] * 3
         peer = self.table.peer(self.column, self.rows[step + 1] - 1, self.rows[step + 1])
@@ -140,6 +146,8 @@ class _Series:
         if not (wild or outsize or alone):
             return None
         sure = wild or (outsize and not shared and size > BREAK_SIGMAS * sigma) or (outsize and alone)
+        if self.sort == "price" and -10 * self.levels[step] < self.levels[step + 1] < 0:
+            sure = False  # Oil, in April 2020. A stray minus sign is among the zeros.
         return self._suspect("spike", step, step + 1, like="" if sure else "real")
 
     def _stretch(self, step: int, later: list[int]) -> Suspect | None:

@@ -29,6 +29,8 @@ FINEST_RATE_STEP = 0.01  # A basis point, to which rates are published.
 
 def stale_runs(table: Levels) -> Iterator[Suspect]:
     """A policy rate or a coarsely rounded yield often stands still, so a run is judged by the series' own habit."""
+    if not table.still.any():
+        return
     counts = table.still.sum(axis=0)
     for column in np.flatnonzero((counts >= SHORTEST_STALE_RUN) | table.still[-5:].any(axis=0)).tolist():
         rows, levels = table.own(column)
@@ -56,12 +58,13 @@ def interpolations(table: Levels, first_row: int) -> Iterator[Suspect]:
     if len(steps) <= LINE_DAYS:
         return
     straight = np.abs(steps[1:] - steps[:-1]) < STRAIGHT * np.abs(steps[1:])
-    signs = np.sign(steps).astype(np.int8)
+    signs = (steps > 0).view(np.int8) - (steps < 0).view(np.int8)
     agreement = signs[1:] * signs[:-1]
     # Any line has three straight steps in a row.
-    lined = (straight[2:] & straight[1:-1] & straight[:-2]).sum(axis=0) > 1
+    lined = (straight[2:] & straight[1:-1] & straight[:-2]).sum(axis=0, dtype=np.int16) > 1
     years = [slice(max(end - YEAR, 0), end) for end in range(len(agreement), YEAR // 4, -YEAR)]
-    smooth = np.array([agreement[year].mean(axis=0) > SMOOTH_AGREEMENT for year in years]).reshape(-1, len(lined))
+    shares = [agreement[year].sum(axis=0, dtype=np.int16) / (year.stop - year.start) for year in years]
+    smooth = np.reshape(shares, (-1, len(lined))) > SMOOTH_AGREEMENT
     for column in np.flatnonzero(lined | smooth.any(axis=0)).tolist():
         own = _tamed(steps[:, column].astype(float))
         if smooth[:, column].any():

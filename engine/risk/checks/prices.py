@@ -86,6 +86,9 @@ def _estimated(case: Case, faults: Sequence[Fault]) -> _Doubt:
         ]
     estimate, *others = map(effect, doubts)
     floor = max([*others, _level_effect(case, fault), _tail_effect(case, fault, estimate)])
+    if fault.kind == "interpolated" and not fault.may_be_real:
+        # It hides the series' correlation with the rest of the book too, which the estimate leaves out.
+        floor = max(floor, min(2 * estimate, SERIOUS_EFFECT))
     screen = estimate
     if fault.explained and case.models and case.models[0].volatility != "constant":
         # A fitted volatility, and the moves that it rescales, can be spoilt by an error of any age.
