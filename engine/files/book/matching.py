@@ -7,7 +7,7 @@ from difflib import get_close_matches
 from engine.files.book.symbols import read_future
 from engine.files.cells.numbers import looks_numeric
 from engine.files.cells.vocabulary import plain
-from engine.market.market import Market
+from engine.market.market import Market, differ_as_tickers
 from engine.portfolio.table import Portfolio
 
 # What data vendors add to a ticker.
@@ -41,6 +41,6 @@ def likely_series(names: list[str], market: Market) -> dict[str, str]:
             key = plain(future.root)
         # Short tickers that differ by a letter are different companies.
         close = [key] if key in series else get_close_matches(key, series, 1, 0.9) if len(key) > 6 else []
-        if close:
+        if close and not differ_as_tickers(name, series[close[0]]):
             likely[name] = series[close[0]]
     return likely

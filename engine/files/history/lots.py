@@ -7,9 +7,9 @@ import numpy as np
 
 from engine.core.arrays import Floats
 from engine.core.findings import Cure
-from engine.files.cells.numbers import parse_numbers
 from engine.files.cells.vocabulary import plain, words
-from engine.files.history.table import Block, DatedTable
+from engine.files.history.prices import consulted
+from engine.files.history.table import DatedTable
 from engine.files.scan import READ_AS, Scan
 from engine.market.currencies import CURRENCIES, pair_of
 from engine.market.market import SeriesInfo
@@ -44,8 +44,7 @@ def lot_column(scan: Scan, table: DatedTable) -> tuple[int, Floats] | None:
     for column in block.numeric if len(table.blocks) == 1 and len(block.numeric) > 1 else ():
         header = plain(scan.headers.get(column, ""))
         if header in LOT_HEADERS + CURRENCY_LOT_HEADERS + EXPONENT_HEADERS and column not in table.chosen:
-            cells = [re.sub(r"[.,]0{1,2}$|[.,]0{4,}$|[ ,.']", "", c) for c in scan.grid.column(column, block.rows)]
-            sizes = parse_numbers(cells, "point")[0]
+            sizes = consulted(scan, column, block.rows)
             sizes = 10 ** sizes.clip(-9, 9) if header in EXPONENT_HEADERS else sizes
             known = sizes[~np.isnan(sizes)]
             if len(known) and np.isin(known, LOTS).all():
@@ -54,7 +53,7 @@ def lot_column(scan: Scan, table: DatedTable) -> tuple[int, Floats] | None:
 
 
 def without_column(table: DatedTable, column: int) -> DatedTable:
-    block: Block = table.blocks[0]
+    block = table.blocks[0]
     return replace(table, blocks=[replace(block, numeric=[each for each in block.numeric if each != column])])
 
 

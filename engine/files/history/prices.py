@@ -44,3 +44,10 @@ def may_hold_fractions(scan: Scan, column: int, rows: Integers) -> bool:
     if sum(cell[-1:].isdigit() for cell in sample) < len(sample) / 2:
         sample = list(dict.fromkeys(scan.grid.texts(column, rows[np.isnan(scan.grid.stored(column, rows))])))[:20]
     return any(map(looks_fractional, sample))
+
+
+def consulted(scan: Scan, column: int, rows: Integers) -> Floats:
+    """A column that only informs the reading of others, so that its bad cells stop nothing."""
+    trial = Scan(scan.name, scan.grid, scan.reading, scan.progress)
+    trial.body = scan.body
+    return trial.numbers(column, rows)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.core.arrays import Days, Floats
+from engine.core.arrays import Days, Flags, Floats
 from engine.core.errors import InputError
 from engine.core.findings import Cure
 from engine.files.decisions import UNIT_SCALES
@@ -41,9 +41,14 @@ _CURE = "If that is wrong, say what it holds (--content, --units)."
 @dataclass(frozen=True, eq=False)
 class _Column:
     series: Series
-    days: Days
+    dates: Days  # Of the whole file,
+    present: Flags  # and those on which it has a value.
     values: Floats
     words: str  # Its headers, with the file's title and name.
+
+    @property
+    def days(self) -> Days:
+        return self.dates[self.present]
 
     def stated_units(self, scan: Scan, title: str) -> str | None:
         if printed_as_percent(scan, self.series):
@@ -61,7 +66,7 @@ def find_returns(scan: Scan, series: list[Series], dates: Days, values: Floats, 
     for index, each in enumerate(series):
         present = ~np.isnan(values[:, index])
         words = " | ".join([each.headed, title, scan.stem]).replace("_", " ")
-        own = _Column(each, dates[present], values[present, index], words)
+        own = _Column(each, dates, present, values[present, index], words)
         daily = _from_cumulative(scan, own, title) if _is_cumulative(scan, own) else _from_gross(scan, own)
         if daily is None:
             columns[index] = own

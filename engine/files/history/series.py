@@ -16,7 +16,7 @@ from engine.files.cells.vocabulary import close_rank, is_field, plain, symbol_ra
 from engine.files.grid import column_letters
 from engine.files.history.lots import lot_column, lot_in_words, lots_in_rows, without_column
 from engine.files.history.naming import Label, choose_names, close_by_shape, column_labels, split_fields, tidy
-from engine.files.history.prices import may_hold_fractions, read_prices
+from engine.files.history.prices import consulted, may_hold_fractions, read_prices
 from engine.files.history.table import Block, DatedTable
 from engine.files.scan import PART_LEFT_OUT, READING_GUESSED, Scan
 from engine.market.adjusted import steps_of
@@ -126,7 +126,7 @@ def _wide_series(scan: Scan, table: DatedTable) -> list[Series]:
                 series.append(Series(name, block, column, slice(None), values, described))
                 if _is_adjusted(labels[column].field):
                     close = closes.get(labels[column].symbol)
-                    own = _unchecked(scan, close, block.rows) if close in block.numeric else None
+                    own = consulted(scan, close, block.rows) if close in block.numeric else None
                     series[-1] = _adjusted(series[-1], own)
     if unnamed:
         scan.remarks.append(f"Named after the file, for want of a header: {listed(scan.uses[c] for c in unnamed)}.")
@@ -147,13 +147,6 @@ def _own_closes(labels: Sequence[Label], places: Sequence[int]) -> dict[str, int
         if (rank := close_rank(label.field)) is not None and not _is_adjusted(label.field)
     ]
     return {symbol: place for _, symbol, place in sorted(ranked, reverse=True)}
-
-
-def _unchecked(scan: Scan, column: int, rows: Integers) -> Floats:
-    """A column that is only consulted, so that its bad cells stop nothing."""
-    trial = Scan(scan.name, scan.grid, scan.reading, scan.progress)
-    trial.body = scan.body
-    return trial.numbers(column, rows)
 
 
 def _adjusted(series: Series, closes: Floats | None) -> Series:
@@ -220,7 +213,7 @@ def _close_of(scan: Scan, block: Block, at: Integers | slice = slice(None)) -> i
     if not 4 <= len(block.numeric) <= MOST_BAR_COLUMNS:
         return None
     rows, order = block.rows[at], np.argsort(block.days[at])
-    close = close_by_shape([_unchecked(scan, column, rows)[order] for column in block.numeric])
+    close = close_by_shape([consulted(scan, column, rows)[order] for column in block.numeric])
     return None if close is None else block.numeric[close]
 
 
@@ -307,7 +300,7 @@ def _long_series(scan: Scan, table: DatedTable, keys: tuple[int, ...]) -> list[S
         if _is_adjusted(label.field):
             rows, close = places[closes[label.symbol]] if label.symbol in closes else (at[:0], column)
             aligned = np.array_equal(block.days[rows], block.days[at])
-            series[-1] = _adjusted(series[-1], _unchecked(scan, close, block.rows[rows]) if aligned else None)
+            series[-1] = _adjusted(series[-1], consulted(scan, close, block.rows[rows]) if aligned else None)
     return series
 
 

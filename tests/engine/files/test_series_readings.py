@@ -90,7 +90,7 @@ def test_a_few_quotes_are_asked_about_and_a_typo_is_named():
     ("text", "name"),
     [
         (table("Nominal,Value", 100, 28 * GROWTH), "JPYTRY.csv"),
-        (table("Units,JPYTRY", 100, 28 * GROWTH), "rates.csv"),
+        (table("Units,JPYTRY", "100.000", 28 * GROWTH), "rates.csv"),
         (table("Nominal,Value", np.repeat([10, 100], 150), np.repeat([2.8, 28], 150) * GROWTH), "jpytry.csv"),
         (table("100 JPY", 28 * GROWTH), "rates.csv"),
         (table("JPYTRY (per 100)", 28 * GROWTH), "rates.csv"),
