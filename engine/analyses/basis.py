@@ -6,14 +6,17 @@ from typing import Any
 from engine.core.settings import SettingGroup
 from engine.core.version import VERSION
 from engine.core.wording import counted, listed
-from engine.documents.document import Block, Column, Fact, Facts, Table
+from engine.documents.document import Block, Column, Fact, Facts, Table, Text
 from engine.market.calendars import CALENDARS
 from engine.market.numbered import day_name
 from engine.models.model import Model
 from engine.portfolio.book import Book
+from engine.portfolio.coverage import proxied_share
 from engine.portfolio.valuation import Valuation
 from engine.risk.desk import Desk
 from engine.risk.methods import fields_used, method_of
+
+COVERAGE_HELP = "The share of gross exposure that follows a proxy, or whose past is filled from one."
 
 
 def setting_facts(title: str, group: SettingGroup, names: Sequence[str] | None = None) -> Facts:
@@ -53,6 +56,9 @@ def book_facts(book: Book, valuation: Valuation) -> Facts:
             Fact("Base currency", book.base or "none: nothing is converted"),
             Fact("Positions priced", len(book.places), "integer"),
             Fact("Positions excluded", ", ".join(book.excluded) or "none"),
+            Fact("Exposure proxied", f"{share:.1%}" if (share := proxied_share(book)) else "none", help=COVERAGE_HELP),
+            *([Fact("Proxies", "; ".join(valuation.proxy))] if valuation.proxy else []),
+            *([Fact("Net assets", valuation.nav, "money")] if valuation.nav else []),
             Fact("Risk factors", len(history.names), "integer"),
             Fact("History", span if history.today else "none: a risk table replaces all that a model would estimate"),
             *([Fact("Calendar", calendar)] if history.today else []),
@@ -67,8 +73,23 @@ def in_currency(title: str, base: str | None) -> str:
     return f"{title} ({base})" if base else title
 
 
+def coverage_figures(book: Book) -> dict[str, Any]:
+    return {"coverage": {"proxied": proxied_share(book)}}
+
+
+def coverage_notes(book: Book) -> list[Text]:
+    """For a summary, since a figure that rests on proxies must say so where it is read."""
+    share = proxied_share(book)
+    return [Text(f"{share:.1%} of the gross exposure rests on a proxy, for want of history.", "note")] if share else []
+
+
 def book_figures(book: Book) -> dict[str, Any]:
-    return {"as_of": book.history.as_of.isoformat(), "base": book.base, "value": float(book.values.sum())}
+    return {
+        "as_of": book.history.as_of.isoformat(),
+        "base": book.base,
+        "value": float(book.values.sum()),
+        **coverage_figures(book),
+    }
 
 
 def input_blocks(desk: Desk) -> list[Block]:

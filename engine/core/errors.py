@@ -13,6 +13,7 @@ class Problem:
     message: str
     row: int | None = None  # Index into the rows of the table at fault.
     column: str | None = None
+    option: str | None = None  # The key of a setting that would cure it.
 
 
 class InputError(Exception):

@@ -6,6 +6,7 @@ frozen dataclass that reads its own keys from those, so a key that is absent mea
 
 import dataclasses
 import math
+import re
 import types
 import typing
 from collections.abc import Callable, Hashable, Mapping
@@ -21,6 +22,8 @@ Options = Mapping[str, str]
 Choices = Mapping[str, str]  # Name -> what it means.
 
 TRUE_WORDS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
+AMOUNT = re.compile(r"([1-9]\d{0,2}(?:,\d{3})+(?:\.\d*)?|(?:\d+\.?\d*|\.\d+)(?:e\+?\d{1,2})?) *(k|m|bn|)")
+_MULTIPLES = {"": 1.0, "k": 1e3, "m": 1e6, "bn": 1e9}
 
 SETTING_UNUSED = Code("setting-unused", "caution", "A setting was given, and has no effect on this result.")
 
@@ -134,6 +137,14 @@ def parse_number(text: str) -> float:
     if not math.isfinite(value):
         raise ValueError("give a number, with a point for decimals")
     return value / 100 if text.endswith("%") else value
+
+
+def parse_amount(text: str) -> float:
+    """`1500000`, `1,500,000` and `1.5m` mean the same."""
+    match = AMOUNT.fullmatch(text.strip().lower())
+    if match is None:
+        raise ValueError("give an amount such as 1500000, 1.5m or 750k")
+    return float(match[1].replace(",", "")) * _MULTIPLES[match[2]]
 
 
 def parse_confidence(text: str) -> float:

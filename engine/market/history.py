@@ -22,6 +22,7 @@ from engine.market.ewma import TRADING_DAYS
 from engine.market.gaps import LONGEST_BREAK, Start, carried_forward, usable_start
 from engine.market.kinds import kinds_of
 from engine.market.levels import levels_of
+from engine.market.listings import Likeness, Listing, with_listings_filled
 from engine.market.market import Market
 
 ENOUGH_CHANGES = 250
@@ -70,6 +71,8 @@ class History:
     # The pairs that positions are priced on and that are no factors, each as a product of factors.
     crosses: Mapping[str, tuple[Leg, ...]] = field(default_factory=dict)
     cross_kinds: Mapping[str, str] = field(default_factory=dict)  # Of change, which settles how options are priced.
+    listings: tuple[Listing, ...] = ()  # The factors whose past is filled in `levels`, though not in `market`,
+    likenesses: Mapping[str, Likeness] | None = None  # and what the user said that any of them follow.
 
     @property
     def days_in_year(self) -> int:
@@ -192,13 +195,19 @@ def prepare_history(
     calendar: str = "any",
     closes: str = "quoted",
     currencies: CurrencyFactors | None = None,
+    likenesses: Mapping[str, Likeness] | None = None,
 ) -> History:
-    """`changes` is the user's choice for all series; `required_kinds` are those that instruments depend on."""
+    """`changes` is the user's choice for all series; `required_kinds` are those that instruments depend on.
+
+    With `likenesses`, even none, the past of a new listing is filled.
+    """
     routes, crosses = (currencies.routes, currencies.crosses) if currencies else ({}, {})
     market = with_routes(market, routes)
     columns = [market.column(name) for name in names]
     names = tuple(market.names[column] for column in columns)
-    dates, levels = levels_of(market, columns)
+    shares = [name for name in names if name not in (required_kinds or {})]
+    longer, listings = (market, ()) if likenesses is None else with_listings_filled(market, shares, as_of, likenesses)
+    dates, levels = levels_of(longer, columns)
     levels, stated = on_stated_days(dates, levels, [market.series[column].said.calendar for column in columns])
     dates, levels, week, date_findings = _until_valuation(dates, levels, names, as_of, calendar, stated)
     present = ~np.isnan(levels)
@@ -215,6 +224,7 @@ def prepare_history(
     findings = (
         *about(market.findings, [*names, *(leg for legs in routes.values() for leg, _ in legs)]),
         *date_findings,
+        *(listing.finding for listing in listings),
         *(
             [HISTORY_STARTS_LATE(f"Usable history starts on {dates[0]}, because {start.reason}.", [start.series])]
             if start.reason
@@ -238,7 +248,22 @@ def prepare_history(
     filled = None if present[start.row :].all() else ~present[start.row :]
     cross_kinds = {name: changes or market.series[market.column(name)].changes or "log" for name in crosses}
     days = calendar, closes, filled, week
-    return History(names, kinds, dates, levels, moves, start, findings, market, *days, routes, crosses, cross_kinds)
+    return History(
+        names,
+        kinds,
+        dates,
+        levels,
+        moves,
+        start,
+        findings,
+        market,
+        *days,
+        routes,
+        crosses,
+        cross_kinds,
+        listings,
+        likenesses,
+    )
 
 
 def _until_valuation(

@@ -17,6 +17,7 @@ from engine.market.history import History
 from engine.portfolio.instruments.base import Carry, Pricer
 from engine.portfolio.instruments.batches import batch_size
 from engine.portfolio.instruments.option import Option
+from engine.portfolio.instruments.proxied import instrument
 from engine.portfolio.instruments.quadratic import Quadratic
 from engine.portfolio.position import DAYS_IN_YEAR
 from engine.portfolio.table import Portfolio
@@ -245,7 +246,7 @@ class Book:
     @property
     def has_options(self) -> bool:
         """An option that is priced elsewhere shows by its gamma."""
-        pricers = [sleeve.pricer for sleeve in self.sleeves]
+        pricers = [instrument(sleeve.pricer) for sleeve in self.sleeves]
         return any(isinstance(p, Option) or (isinstance(p, Quadratic) and p.gamma.any()) for p in pricers)
 
     @property

@@ -13,9 +13,10 @@ from engine.market.history import History, prepare_history
 from engine.market.market import Market
 from engine.portfolio.book import Book, Quotes, Sleeve
 from engine.portfolio.expired import with_expired_settled
+from engine.portfolio.followers import build_following
 from engine.portfolio.instruments.batches import prices_today
 from engine.portfolio.instruments.snapshot import Snapshot
-from engine.portfolio.plan import Holding, Plan
+from engine.portfolio.plan import Plan
 from engine.portfolio.position import Faults, Position
 from engine.portfolio.unused import report_unused
 from engine.portfolio.valuation import Valuation
@@ -32,9 +33,16 @@ def history_for(plan: Plan, market: Market, valuation: Valuation, cache: Cache) 
     terms = plan.factors or market.names[:1], valuation.as_of, valuation.changes
     days = valuation.calendar, valuation.closes
     currencies = plan.currencies
-    tables = (tuple(sorted(table.items())) for table in (plan.required_kinds, currencies.routes, currencies.crosses))
+    tables = (
+        tuple(sorted(table.items()))
+        for table in (plan.required_kinds, currencies.routes, currencies.crosses, plan.proxying.likenesses)
+    )
     key = market.digest, terms, days, *tables
-    return cache.get("history", key, lambda: prepare_history(market, *terms, plan.required_kinds, *days, currencies))
+    return cache.get(
+        "history",
+        key,
+        lambda: prepare_history(market, *terms, plan.required_kinds, *days, currencies, plan.proxying.likenesses),
+    )
 
 
 def build_book(plan: Plan, history: History, valuation: Valuation, faults: Faults, pause: Pause = no_pause) -> Book:
@@ -44,9 +52,7 @@ def build_book(plan: Plan, history: History, valuation: Valuation, faults: Fault
     columns = {name: column for column, name in enumerate(history.with_crosses.names)}
     # Terms that give no price are reported as faults of their rows.
     with np.errstate(all="ignore"):
-        sleeves = tuple(
-            _sleeve(plan, members, columns, quotes, snapshot) for members in _groups(plan.holdings, history)
-        )
+        sleeves = tuple(_sleeve(plan, members, columns, quotes, snapshot) for members in _groups(plan, history))
     book = Book(
         plan.portfolio,
         np.array([holding.position.place for holding in plan.holdings], dtype=np.intp),
@@ -62,13 +68,15 @@ def build_book(plan: Plan, history: History, valuation: Valuation, faults: Fault
     return with_expired_settled(book)
 
 
-def _groups(holdings: Sequence[Holding], history: History) -> Iterable[list[int]]:
+def _groups(plan: Plan, history: History) -> Iterable[list[int]]:
+    holdings, followers = plan.holdings, plan.proxying.followers
     inputs = zip(history.with_crosses.names, history.with_crosses.kinds.tolist(), strict=True)
     natures = {name: (kind == "absolute", name in history.crosses) for name, kind in inputs}
     kinds = {series: tuple(natures[name] for name in series) for series in {holding.series for holding in holdings}}
     groups: dict[Hashable, list[int]] = defaultdict(list)
     for member, (position, family, series, legs) in enumerate(holdings):
-        groups[id(family), family.variant(position), legs, series if family.on_curve else kinds[series]].append(member)
+        variant = family.variant(position), position.place in followers
+        groups[id(family), variant, legs, series if family.on_curve else kinds[series]].append(member)
     return groups.values()
 
 
@@ -79,12 +87,17 @@ def _sleeve(plan: Plan, members: list[int], columns: dict[str, int], quotes: Quo
     factors = [columns[name] for holding in holdings for name in holding.series]
     inputs = np.array(factors, dtype=np.intp).reshape(len(holdings), len(holdings[0].series)).T
     report_unused(positions, snapshot)
-    built = holdings[0].family.build(positions, inputs, snapshot)
+    family, followers = holdings[0].family, plan.proxying.followers
+    if len(inputs) and positions[0].place in followers:
+        built = build_following(family, positions, [followers[p.place] for p in positions], inputs, snapshot)
+    else:
+        built = family.build(positions, inputs, snapshot)
     prices = prices_today(built.pricer, [snapshot.levels(row) for row in inputs], len(positions), snapshot.pause)
     units = _units(positions, prices if built.notional is None else built.notional[:, 0], snapshot)
     _check_prices(positions, prices, snapshot.faults)
     legs = np.array([columns[name] for name, _ in holdings[0].legs], dtype=np.intp)
     powers = np.array([power for _, power in holdings[0].legs], dtype=float)
+    units /= np.where([p.weighted for p in positions], np.prod(quotes.levels[legs] ** powers), 1.0)
     return Sleeve(built.pricer, np.array(members), units, inputs, legs, powers, quotes).priced_at(prices)
 
 

@@ -11,6 +11,7 @@ from engine.core.progress import Pause, no_pause
 from engine.market.history import ENOUGH_CHANGES
 from engine.portfolio.book import Book
 from engine.portfolio.sensitivities import Sensitivities
+from engine.portfolio.specific import Specific
 
 LARGEST_EFFECT = 1e3  # Of a doubt about one leg of a perfect hedge.
 WILD_SHARE, WILD_TIMES = 0.04, 3.0  # A move counts for at most so many times the size that this share of days exceed.
@@ -50,10 +51,10 @@ class Scales:
         positions[[place for name in names for place in self._places.get(name, ())]] = True
         if not (factors.any() or positions.any()):
             return None
-        part, size = doubt * self._pnl(factors, positions), np.linalg.norm(self._whole)
+        part, size = doubt * self._pnl(factors, positions), np.hypot(np.linalg.norm(self._whole), self._specific)
         # A risk cannot be overstated by more than all of it.
         sizes = np.linalg.norm([self._whole + part, self._whole - part / max(doubt, 1.0)], axis=1)
-        change = float(np.abs(sizes - size).max())
+        change = float(np.abs(np.hypot(sizes, self._specific) - size).max())
         return change and change / max(float(size), change / LARGEST_EFFECT)
 
     def gain(self, series: str, day: int) -> float:
@@ -84,6 +85,12 @@ class Scales:
         for place, name in enumerate(self._book.ids):
             places.setdefault(name, []).append(place)
         return places
+
+    @cached_property
+    def _specific(self) -> float:
+        """On the scale of `_whole`. It is all the risk that a hedged book of proxied names has."""
+        specific = Specific.of(self._book)
+        return specific.deviation * len(self._changes) ** 0.5 if specific else 0.0
 
     @cached_property
     def _whole(self) -> Floats:

@@ -8,6 +8,7 @@ import numpy as np
 from engine.core.arrays import Floats
 from engine.core.progress import Pause, no_pause
 from engine.portfolio.book import Book, Sleeve
+from engine.portfolio.followers import in_own_terms
 from engine.portfolio.instruments.fixed_income import FixedIncome
 from engine.portfolio.instruments.idle import Idle
 from engine.portfolio.instruments.option import Option
@@ -31,7 +32,7 @@ def greeks(book: Book, pause: Pause = no_pause) -> Floats:
     for sleeve in book.sleeves:
         for _, piece in sleeve.batches(8):
             pause()
-            for name, values in _figures(piece).items():
+            for name, values in _figures(in_own_terms(piece)).items():
                 table[piece.members, FIGURES.index(name)] = values
     return table + 0.0  # No negative zeros.
 

@@ -22,9 +22,12 @@ from engine.portfolio.instruments.base import Family, Input, Unpriceable
 from engine.portfolio.instruments.idle import IDLE, ZERO_ADDS_NO_FACTOR, has_no_size
 from engine.portfolio.instruments.registry import FAMILIES
 from engine.portfolio.position import ROWS_BETWEEN_PAUSES, Faults, Position, read_positions
+from engine.portfolio.proxy_rules import OPTION as PROXY_OPTION
+from engine.portfolio.proxying import Proxying, can_follow, with_proxies
 from engine.portfolio.series_currency import in_series_currencies
 from engine.portfolio.table import Portfolio
 from engine.portfolio.valuation import Valuation
+from engine.portfolio.weights import with_weights
 
 FEW_BLANK = 0.25  # Of the rows that name a currency. So few look like slips, and not like the home currency.
 
@@ -54,6 +57,7 @@ class Plan:
     excluded: tuple[str, ...]
     findings: tuple[Finding, ...]
     currencies: CurrencyFactors = field(default_factory=CurrencyFactors)
+    proxying: Proxying = field(default_factory=Proxying)
 
     @cached_property
     def factors(self) -> tuple[str, ...]:
@@ -86,8 +90,10 @@ def plan_book(
     excluded = tuple(name for name in portfolio.ids if name in left_out)
     places = [place for place, name in enumerate(portfolio.ids) if name not in left_out and any(portfolio.rows[place])]
     positions = in_series_currencies(read_positions(portfolio, places, faults, pause), market, faults)
+    positions, weighing = with_weights(positions, valuation.nav, faults)
+    positions, proxying = with_proxies(positions, market, valuation.proxy, faults)
     planner, holdings, curves = _plan_positions(positions, market, valuation, faults, pause)
-    findings = [*portfolio.findings, *curves.findings, *planner.pair_findings(holdings)]
+    findings = [*portfolio.findings, *weighing, *proxying.findings, *curves.findings, *planner.pair_findings(holdings)]
     if planner.base and not valuation.base:
         findings += planner.base_findings(holdings)
     currencies = planner.currencies(holdings) if by_currency else CurrencyFactors()
@@ -100,7 +106,9 @@ def plan_book(
                 f"{counted(len(excluded), 'position')} excluded from every figure: {listed(excluded, 20)}.", excluded
             )
         )
-    return Plan(portfolio, holdings, planner.base, planner.required_kinds, excluded, tuple(findings), currencies)
+    return Plan(
+        portfolio, holdings, planner.base, planner.required_kinds, excluded, tuple(findings), currencies, proxying
+    )
 
 
 def _plan_positions(
@@ -242,7 +250,15 @@ class _Planner:
                 series = self._series(family.inputs(position, curves))
                 yield Holding(position, family, series, self._legs(position, series))
             except Unpriceable as fault:
-                self.faults.add(position.place, *fault.args)
+                column, cause = fault.args
+                if (
+                    column == "factor"
+                    and can_follow(position.type, position.factor)
+                    and self.market.find(position.factor) is None
+                ):
+                    self.faults.add(position.place, column, f"{cause}, or give it a proxy (--proxy)", PROXY_OPTION)
+                else:
+                    self.faults.add(position.place, column, cause)
 
     def _series(self, inputs: tuple[Input, ...]) -> tuple[str, ...]:
         if inputs not in self._found:

@@ -54,6 +54,9 @@ class Position(NamedTuple):
     gamma: float
     vega: float
     factor2: str
+    # From the book's labels:
+    spread: str = ""  # The series that moves a bond's credit spread.
+    weighted: bool = False  # Its `value` comes from a weight, and so is in the base currency.
 
 
 @dataclass
@@ -63,11 +66,11 @@ class Faults:
     portfolio: Portfolio
     problems: list[Problem] = field(default_factory=list)
 
-    def add(self, place: int, column: str, cause: str) -> None:
+    def add(self, place: int, column: str, cause: str, option: str | None = None) -> None:
         where = [self.portfolio.source, f"row {self.portfolio.row_numbers[place]}"]
         name = self.portfolio.rows[place][0]
         location = ", ".join(filter(None, where)) + (f" ({name})" if name else "")
-        self.problems.append(Problem(f"{location}, {column}: {cause}.", place, column))
+        self.problems.append(Problem(f"{location}, {column}: {cause}.", place, column, option))
 
     def stop_if_any(self) -> None:
         if self.problems:
@@ -94,7 +97,7 @@ def _read_rows(portfolio: Portfolio, places: list[int], faults: Faults) -> list[
             if text in cures:
                 faults.add(place, column, f"'{text}' cannot be used; {cures[text]}")
     faulty = {problem.row for problem in faults.problems[before:]}
-    return [Position._make(cells) for cells in zip(*columns, strict=True) if cells[0] not in faulty]
+    return [Position(*cells) for cells in zip(*columns, strict=True) if cells[0] not in faulty]
 
 
 def _read_distinct(column: str, texts: set[str]) -> tuple[dict[str, Any], dict[str, str]]:

@@ -18,7 +18,7 @@ _OWN = {
     "forward": _FORWARD,
     "call": _OPTION,
     "put": _OPTION,
-    "bond": _BOND,
+    "bond": _BOND | {"price"},
     "swap": _BOND,
     "sensitivity": {"factor", "factor2", "volatility", "delta", "gamma", "vega"},
 }

@@ -4,16 +4,23 @@ from dataclasses import dataclass
 from datetime import date
 from typing import ClassVar
 
-from engine.core.settings import SettingGroup, setting
+from engine.core.settings import SettingGroup, as_typed, parse_amount, setting
 from engine.market.calendars import CALENDARS
 from engine.market.changes import CHANGE_KINDS
 from engine.market.closes import CLOSES
+from engine.portfolio.proxy_rules import parse_rule
 
 
 def _parse_currency(text: str) -> str:
     if len(text) != 3 or not text.isalpha():
         raise ValueError("give a three-letter currency code, such as EUR")
     return text.upper()
+
+
+def _parse_nav(text: str) -> float:
+    if not (amount := parse_amount(text)):
+        raise ValueError("give an amount above zero")
+    return amount
 
 
 @dataclass(frozen=True)
@@ -31,6 +38,22 @@ class Valuation(SettingGroup):
     closes: str = setting("quoted", "For markets that close at different hours.", choices=CLOSES, expert=True)
     exclude: tuple[str, ...] = setting(
         (), "The id of a position to leave out. Every report says so.", repeat=True, expert=True
+    )
+    proxy: tuple[str, ...] = setting(
+        (),
+        "What holdings with no series follow: '*=SPX, beta=1.2, specific=30%'. Before the sign comes a name, * or "
+        "LABEL:VALUE. Specific is their own yearly volatility. For bonds, give a spread: 'rating:BB=HY OAS'.",
+        parse=as_typed(parse_rule),
+        repeat=True,
+        expert=True,
+    )
+    nav: float | None = setting(
+        None,
+        "Net assets in the base currency, such as 25m. They turn weights into values, and results gain shares of them.",
+        label="Net assets",
+        parse=_parse_nav,
+        blank="none",
+        expert=True,
     )
     ageing: bool = setting(True, "Let dated instruments grow older over the horizon.", expert=True)
     merton_intensity: float = setting(

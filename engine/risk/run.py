@@ -21,6 +21,7 @@ from engine.portfolio.sensitivities import Sensitivities
 from engine.portfolio.valuation import Valuation
 from engine.risk.along_paths import pathless_findings
 from engine.risk.analytic.base import AnalyticModel
+from engine.risk.analytic.with_specific import with_specific
 from engine.risk.checks.case import Case
 from engine.risk.checks.registry import checked
 from engine.risk.desk import Desk
@@ -158,7 +159,7 @@ def scaling_findings(book: Book, model: Model, forecast: Forecast, ageing: bool)
 
 
 def _analytic_run(greeks: Sensitivities, model: Model, fitted: AnalyticModel, simulation: Simulation) -> ModelRun:
-    outcome = fitted.outcome(greeks.book.day, greeks, simulation.drawing(1))
+    outcome = with_specific(fitted.outcome(greeks.book.day, greeks, simulation.drawing(1)), greeks.book, model)
     estimates = (
         Estimate(c, outcome.var(c), outcome.es(c), None, *outcome.contributions(c)) for c in simulation.confidence
     )
@@ -207,7 +208,8 @@ def _estimates(simulated: Simulated, confidences: Sequence[float], job: Job) -> 
     weights = np.hstack([simulated.tail_weights(confidence) for confidence in confidences])
     used = np.flatnonzero(weights.any(axis=1))[-1] + 1
     pause = partial(job.progress, 0.95, "Attributing")
-    parts = 0.0 - simulated.revaluer.weighted(simulated.tail[:, :used], weights[:used], pause).T
+    led = simulated.revaluer.weighted(simulated.tail[:, :used], weights[:used], pause)
+    parts = 0.0 - (led + simulated.specific_parts(weights[:used], pause)).T
     sample = simulated.sample
     return tuple(
         Estimate(c, sample.var(c), sample.es(c), sample.interval(c), parts[2 * i], parts[2 * i + 1])

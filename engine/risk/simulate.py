@@ -1,7 +1,7 @@
 """Revalues a book in every scenario, keeps the worst ones whole, and checks a grid against exact prices."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 import numpy as np
@@ -10,7 +10,7 @@ from engine.core.arrays import Floats, Integers
 from engine.core.errors import InputError
 from engine.core.findings import Code, Finding
 from engine.core.job import Job
-from engine.core.progress import Pause
+from engine.core.progress import Pause, no_pause
 from engine.market.axis import all_changes
 from engine.models.scenarios import Scenarios
 from engine.portfolio.book import Book
@@ -18,7 +18,9 @@ from engine.portfolio.revaluation.base import Revaluer
 from engine.portfolio.revaluation.exact import exact_revaluer
 from engine.portfolio.revaluation.grid import grid_revaluer
 from engine.portfolio.revaluation.registry import revaluer as make_revaluer
+from engine.portfolio.revaluation.specific_moves import SpecificMoves
 from engine.portfolio.route import Route
+from engine.portfolio.specific import Specific
 from engine.risk.along_paths import along, expiry_findings, past_day_findings
 from engine.risk.capacity import check_memory
 from engine.risk.measures import Sample, tail_share
@@ -54,6 +56,20 @@ class Simulated:
     checkpoints: tuple[Checkpoint, ...]
     grid_error: float | None = None
     findings: tuple[Finding, ...] = ()
+    specific: SpecificMoves | None = None
+    tail_moves: Floats = field(default_factory=lambda: np.empty((0, 0)))  # What `specific` drew in those scenarios.
+
+    def specific_parts(self, weights: Floats, pause: Pause = no_pause) -> Floats:
+        """Each position's profit from its name's own move, summed over the worst scenarios with these weights."""
+        if self.specific is None:
+            return np.zeros((len(self.book.places), weights.shape[1]))
+        worst = slice(len(weights))
+        return self.specific.weighted(self.tail[:, worst], self.tail_moves[:, worst], weights, pause)
+
+    def specific_pnl(self, ranks: Integers) -> Floats:
+        if self.specific is None:
+            return np.zeros(len(ranks))
+        return self.specific.pnl(self.tail[:, ranks], self.tail_moves[:, ranks])
 
     def tail_changes(self, ranks: Integers | slice) -> Floats:
         return all_changes(self.scenarios.axis, self.tail[:, ranks])
@@ -65,7 +81,10 @@ class Simulated:
 def simulate(book: Book, scenarios: Scenarios, years: float, forecast: Forecast, job: Job) -> Simulated:
     past_days = scenarios.dates is not None
     route = Route(book, scenarios.days, years, between_closes=not past_days)
-    simulated = _checked(route.book, along(route, scenarios, forecast.seed), years, forecast, job)
+    laid, own = along(route, scenarios, forecast.seed), Specific.of(book)
+    pricing = partial(job.progress, 0.0, "Pricing the book")
+    specific = SpecificMoves(own, route.book, laid.axis, scenarios.days, years, pricing) if own else None
+    simulated = _checked(route.book, laid, specific, years, forecast, job)
     findings = [*simulated.findings, *expiry_findings(book, scenarios.days, years)]
     if past_days and forecast.horizon == 1:
         pause = partial(job.progress, 1.0, "Checking barriers")
@@ -73,9 +92,11 @@ def simulate(book: Book, scenarios: Scenarios, years: float, forecast: Forecast,
     return replace(simulated, findings=tuple(findings))
 
 
-def _checked(book: Book, scenarios: Scenarios, years: float, forecast: Forecast, job: Job) -> Simulated:
+def _checked(
+    book: Book, scenarios: Scenarios, specific: SpecificMoves | None, years: float, forecast: Forecast, job: Job
+) -> Simulated:
     pause = partial(job.progress, 0.0, "Pricing the book")
-    run = partial(_revalue, book, scenarios, years, forecast, job.part(0.03, 0.97))
+    run = partial(_revalue, book, scenarios, specific, years, forecast, job.part(0.03, 0.97))
     simulated = run(make_revaluer(forecast.revaluation, book, scenarios.axis, years, pause))
     if forecast.revaluation != "grid":
         return simulated
@@ -95,7 +116,7 @@ def _grid_error(exact: Revaluer, confidences: Sequence[float], pause: Pause, sim
     sample = simulated.sample
     in_use = len(sample.var_weights(min(confidences)))
     ranks = np.unique(np.linspace(0, in_use - 1, CHECKED_SCENARIOS).astype(int))
-    truth = exact.pnl(simulated.tail[:, ranks], pause)
+    truth = exact.pnl(simulated.tail[:, ranks], pause) + simulated.specific_pnl(ranks)
     floor = max(min(abs(sample.var(confidence)) for confidence in confidences), 0.1 * sample.deviation, 1e-300)
     return float((np.abs(sample.ranked[ranks] - truth) / np.maximum(np.abs(truth), floor)).max())
 
@@ -105,15 +126,25 @@ def _kept(count: int, confidences: Sequence[float]) -> int:
 
 
 def _revalue(
-    book: Book, scenarios: Scenarios, years: float, forecast: Forecast, job: Job, revaluer: Revaluer
+    book: Book,
+    scenarios: Scenarios,
+    specific: SpecificMoves | None,
+    years: float,
+    forecast: Forecast,
+    job: Job,
+    revaluer: Revaluer,
 ) -> Simulated:
     kept = _kept(scenarios.count, forecast.confidence) if scenarios.weights is None else scenarios.count
-    check_memory(scenarios.count, kept, scenarios.factors, forecast.block_size, job.workers)
+    rows = scenarios.factors + (specific.rows if specific else 0)
+    check_memory(scenarios.count, kept, rows, forecast.block_size, job.workers)
     worst = _Worst(kept)
 
     def work(block: int, pause: Pause) -> tuple[Floats, Floats, Floats]:
         draws = scenarios.draw(block, pause)
         pnl = revaluer.pnl(draws, pause)
+        if specific:
+            moves = specific.draw(forecast.seed, block, len(pnl), evenly=scenarios.dates is not None)
+            pnl, draws = pnl + specific.pnl(draws, moves, pause), np.vstack([draws, moves])
         # The threshold only ever falls, so reading an old one from another thread just keeps a few too many.
         chosen = pnl <= worst.threshold
         return pnl, pnl[chosen], np.compress(chosen, draws, axis=1)
@@ -135,7 +166,10 @@ def _revalue(
             job.progress(done / scenarios.count, "Simulating", tuple(checkpoints))
     sample = first(done)
     checkpoints.append(_checkpoint(sample, forecast))
-    return Simulated(sample, book, scenarios, revaluer, years, worst.draws(), tuple(checkpoints))
+    tail, moves = np.split(worst.draws(), [scenarios.factors])
+    return Simulated(
+        sample, book, scenarios, revaluer, years, tail, tuple(checkpoints), specific=specific, tail_moves=moves
+    )
 
 
 def _checkpoint(sample: Sample, forecast: Forecast) -> Checkpoint:

@@ -6,11 +6,11 @@ from pathlib import Path
 from PySide6.QtWidgets import QApplication, QFileDialog, QWidget
 
 from engine.core.errors import InputError
-from engine.files.book.matching import unmatched_names
 from engine.files.opening import OpenFile
+from engine.portfolio.proxy_rules import OPTION
 from gui.data.import_dialog import ImportDialog
 from gui.data.incoming import KIND_TITLES, PASTED, Incoming
-from gui.data.mapping_dialog import MappingDialog
+from gui.data.mapping_dialog import MappingDialog, unsettled_names
 from gui.session import Session
 from gui.widgets.dialogs import last_folder, remember_folder, tell
 
@@ -68,7 +68,11 @@ def _after_import(session: Session, parent: QWidget, kinds: list[str]) -> None:
     tab = "portfolio" if kinds == ["portfolio"] else "backtest" if kinds == ["ledger"] else "data"
     session.page_requested.emit(tab, "validate" if tab == "backtest" else "")
     desk = session.desk()
-    if "portfolio" in kinds and desk.market.series and unmatched_names(desk.portfolio, desk.market):
+    if (
+        "portfolio" in kinds
+        and desk.market.series
+        and unsettled_names(desk.portfolio, desk.market, session.option(OPTION))
+    ):
         map_unmatched(session, parent)
 
 

@@ -8,7 +8,12 @@ from PySide6.QtWidgets import QComboBox, QDialog, QHeaderView, QStyledItemDelega
 
 from engine.core.wording import counted
 from engine.files.book.matching import likely_series, unmatched_names
+from engine.market.market import Market
+from engine.portfolio.proxy_rules import OPTION
+from engine.portfolio.proxying import proxied_names
+from engine.portfolio.table import Portfolio
 from engine.project.importing import map_names
+from gui.data.proxy_dialog import choose_proxy, lacking_proxies
 from gui.session import Session
 from gui.widgets.basics import MARGIN, STRETCH, button, column, label, row
 from gui.widgets.table_model import Index
@@ -16,6 +21,12 @@ from gui.widgets.table_view import TableView
 
 SERIES_COLUMN = 2
 UNMAPPED = "Choose a series…"
+
+
+def unsettled_names(portfolio: Portfolio, market: Market, proxies: str) -> dict[str, int]:
+    """Those that have neither a series nor a proxy, each with the number of positions that use it."""
+    proxied = proxied_names(portfolio, market, proxies.splitlines())
+    return {name: count for name, count in unmatched_names(portfolio, market).items() if name not in proxied}
 
 
 class MappingDialog(QDialog):
@@ -26,7 +37,7 @@ class MappingDialog(QDialog):
         self.resize(680, 460)
         self._session = session
         desk = session.desk()
-        names = unmatched_names(desk.portfolio, desk.market)
+        names = unsettled_names(desk.portfolio, desk.market, session.option(OPTION))
         likely = likely_series(list(names), desk.market)
         self.model = QStandardItemModel(0, 3, self)
         self.model.setHorizontalHeaderLabels(["Name in the book", "Positions", "Series"])
@@ -44,17 +55,26 @@ class MappingDialog(QDialog):
         self.view.horizontalHeader().setDefaultAlignment(Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter)
         for stretched in (0, SERIES_COLUMN):
             self.view.horizontalHeader().setSectionResizeMode(stretched, QHeaderView.ResizeMode.Stretch)
-        advice = "Choose the series that each means, or a proxy for it. The choices are kept when you refresh."
+        advice = "Choose the series that each means, or give it a proxy. The choices are kept when you refresh."
         self.match_button = button("Match", self._match, "primary")
         self.match_button.setDefault(True)
+        proxy_button = button(
+            "Proxy for the rest…", self._proxy, help="Those left unmatched can follow another series."
+        )
         column(
             label(f"The market data has no series for {counted(len(names), 'name')} in the book", "heading"),
             label(advice + " Check those that are filled in: they are guesses." * bool(likely), "note", wrap=True),
             self.view,
-            row(STRETCH, button("Later", self.reject), self.match_button),
+            row(proxy_button, STRETCH, button("Later", self.reject), self.match_button),
             on=self,
             margin=MARGIN,
         )
+        proxy_button.setVisible(bool(lacking_proxies(session)))
+
+    def _proxy(self) -> None:
+        self._match()
+        if lacking_proxies(self._session) and (parent := self.parentWidget()):
+            choose_proxy(self._session, parent)
 
     def _match(self) -> None:
         rows = range(self.model.rowCount())

@@ -5,6 +5,7 @@ from abc import abstractmethod
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QWidget
 
+from engine.portfolio.proxy_rules import OPTION
 from engine.project.project import Inputs, sources_of
 from gui.data.importing import import_files, paste_table
 from gui.data.refreshing import refresh_files
@@ -22,7 +23,7 @@ class DataPage(QWidget):
     def __init__(self, session: Session) -> None:
         super().__init__()
         self.session = session
-        self._shown: Inputs | None = None
+        self._shown: tuple[Inputs, str] | None = None  # With the proxies, which settle names that have no series.
         self.refresh_task = Task(session.runner, self)
         self.headline, self.notice = label(role="heading", wrap=True), Notice()
         self.import_button = button("Import…", lambda: import_files(session, self))
@@ -58,7 +59,7 @@ class DataPage(QWidget):
         self.paste_button.setEnabled(editable)
         self.refresh_button.setEnabled(editable and any(source.path for _, source in sources_of(inputs)))
         self.risk_button.setVisible(bool(inputs.portfolio.rows and (inputs.markets or inputs.risk_table)))
-        if self.isVisible() and inputs is not self._shown:
-            self._shown = inputs
+        if self.isVisible() and (shown := (inputs, self.session.option(OPTION))) != self._shown:
+            self._shown = shown
             self.notice.clear()
             self.show_inputs(inputs)

@@ -23,14 +23,15 @@ from engine.core.errors import InputError
 from engine.core.job import Job
 from engine.core.wording import counted, listed
 from engine.documents.document import Column, Table
-from engine.files.book.matching import unmatched_names
 from engine.market.market import Market
 from engine.market.meaning import meaning_of
 from engine.market.quality import Fault, find_faults
 from engine.market.remedies import ACTIONS, DESCRIBE, Remedy
+from engine.portfolio.proxy_rules import OPTION
 from engine.project.importing import with_latest_word
 from engine.project.project import Inputs
 from gui.data.importing import map_unmatched
+from gui.data.mapping_dialog import unsettled_names
 from gui.data.page import DataPage
 from gui.data.remedy_dialog import RemedyDialog, add_remedy, set_remedies
 from gui.data.traits_bar import TraitsBar
@@ -60,11 +61,11 @@ class Survey:
     unmatched: dict[str, int]
 
 
-def _survey(inputs: Inputs, job: Job) -> Survey:
+def _survey(inputs: Inputs, proxies: str, job: Job) -> Survey:
     market = inputs.desk(cache=job.cache).market
     faults = job.cache.get("findings", market, lambda: find_faults(market))
     traits = [tuple(marked(meaning_of(market, name), trait) for trait in TRAIT_COLUMNS) for name in market.names]
-    return Survey(market, series_figures(market), traits, faults, unmatched_names(inputs.portfolio, market))
+    return Survey(market, series_figures(market), traits, faults, unsettled_names(inputs.portfolio, market, proxies))
 
 
 class SeriesPage(DataPage):
@@ -118,7 +119,7 @@ class SeriesPage(DataPage):
         self.show_content(bool(inputs.markets))
         self.headline.clear()
         if inputs.markets:
-            self._task.start(partial(_survey, inputs), self._show_survey, self._fail)
+            self._task.start(partial(_survey, inputs, self.session.option(OPTION)), self._show_survey, self._fail)
         else:
             self._task.cancel()
 

@@ -6,6 +6,8 @@ from PySide6.QtWidgets import QWidget
 
 from engine.core.errors import InputError
 from engine.core.findings import Acceptance, Cure, Finding, with_acceptances, without_acceptances
+from engine.portfolio.proxy_rules import OPTION as PROXY_OPTION
+from engine.portfolio.proxy_rules import with_rule
 from engine.project.importing import with_remedies
 from gui.session import Session
 from gui.widgets.basics import without_flags
@@ -14,7 +16,9 @@ from gui.widgets.dialogs import ask_text, tell
 
 def act_on(session: Session, parent: QWidget, finding: Finding, cure: Cure | None) -> None:
     project = session.project
-    if cure and cure.option:
+    if cure and cure.option == PROXY_OPTION:
+        session.set_option(cure.option, with_rule(session.option(cure.option), cure.text))
+    elif cure and cure.option:
         session.set_option(cure.option, cure.text)
     elif cure:
         try:

@@ -10,12 +10,13 @@ from PySide6.QtWidgets import QMenu, QWidget
 from engine.analyses.method import Analysis, Method, Need, Study
 from engine.core.errors import InputError
 from engine.project.project import Project
+from gui.data.proxy_dialog import proxy_offer
 from gui.outcome import Outcome, compute
 from gui.pages.curing import act_on
 from gui.pages.exporting import REPORT_KINDS, export_document
 from gui.pages.runnable import RunnablePage
 from gui.session import Session
-from gui.widgets.basics import GAP, MARGIN, STRETCH, button, column, discard, label, row, scrolling
+from gui.widgets.basics import GAP, MARGIN, STRETCH, button, column, discard, label, row, scrolling, without_flags
 from gui.widgets.document_view import DocumentView
 from gui.widgets.empty import EmptyState, need_state, unmet_need
 from gui.widgets.form import SettingsForm
@@ -150,7 +151,8 @@ class ResultPage(RunnablePage):
     def _fail(self, error: InputError) -> None:
         if not self.form.show_error(error):
             action = ("Show the positions", lambda: self.session.page_requested.emit("portfolio", ""))
-            self.notice.say(str(error), "bad", action if error.problems else None)
+            cure = proxy_offer(self.session, self, error.problems) or action
+            self.notice.say(without_flags(str(error)), "bad", cure if error.problems else None)
         self.scroll_area.verticalScrollBar().setValue(0)
 
     def _show_crash(self) -> None:

@@ -1,6 +1,7 @@
 """The book as a spreadsheet, valued again after every edit."""
 
 from dataclasses import replace
+from itertools import chain
 from typing import Any
 
 from PySide6.QtCore import Qt, QTimer
@@ -11,8 +12,10 @@ from engine.core.errors import InputError
 from engine.core.job import Job
 from engine.core.wording import counted, money
 from engine.portfolio.appraisal import Appraisal, appraise
+from engine.portfolio.proxy_rules import OPTION as PROXY_OPTION
 from engine.portfolio.valuation import Valuation
 from engine.project.project import Project
+from gui.data.proxy_dialog import OFFER, choose_proxy
 from gui.portfolio.book_edits import book_of
 from gui.portfolio.book_menus import BookMenus
 from gui.portfolio.book_model import FAULT_ROLE, BookModel
@@ -50,10 +53,12 @@ class BookPage(QWidget):
         self.only_faults = QCheckBox("Only rows with faults")
         self.greeks = QCheckBox("All the Greeks")
         self.greeks.setToolTip("Gives the room to the figures, in place of the positions' terms.")
+        self.proxy_button = button(OFFER, lambda: choose_proxy(session, self), help="For names that have no series")
         self._count = label(role="note")
         self._valued: tuple[Any, ...] = ()  # What the figures are, or are being, computed from.
         self._typing = QTimer(self, singleShot=True, interval=TYPING_MILLISECONDS)
         self._lay_out()
+        self.proxy_button.hide()
         self._typing.timeout.connect(lambda: self._list(search=self.search.text()))
         self.search.textEdited.connect(lambda: self._typing.start())
         self.only_faults.clicked.connect(lambda ticked: self._list(faulty=ticked))
@@ -91,7 +96,7 @@ class BookPage(QWidget):
         panes.addWidget(self.tree)
         panes.setStretchFactor(0, 1)
         panes.setSizes([420, 135])
-        tools = row(self.menus, STRETCH, self._count, self.only_faults, self.greeks, self.search)
+        tools = row(self.menus, self.proxy_button, STRETCH, self._count, self.only_faults, self.greeks, self.search)
         body = column(self._top, tools, panes, self.notice, gap=8)
         body.setContentsMargins(MARGIN, 10, MARGIN, 8)
         body.setStretch(2, 1)
@@ -190,10 +195,12 @@ class BookPage(QWidget):
 
     def _say_fault(self) -> None:
         appraisal = self.model.appraisal
+        problems = chain.from_iterable(appraisal.problems.values() if appraisal else ())
+        self.proxy_button.setVisible(any(problem.option == PROXY_OPTION for problem in problems))
         if appraisal and appraisal.problems and not appraisal.error:
             fault = self.grid.currentIndex().data(FAULT_ROLE) or next(iter(appraisal.problems.values()))[0].message
             count = f"{counted(len(appraisal.problems), 'position')} cannot be priced, which stops every run."
-            self.notice.say(f"{count} {fault}", "bad", ("Next fault", self.next_fault))
+            self.notice.say(f"{count} {without_flags(fault)}", "bad", ("Next fault", self.next_fault))
 
     def _offer_to_resume(self) -> None:
         self._valued = ()

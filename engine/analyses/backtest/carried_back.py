@@ -3,7 +3,7 @@
 from engine.analyses.backtest.assembly import result_figures, sections
 from engine.analyses.backtest.ranking import league_figures, league_table, recommendation
 from engine.analyses.backtest.review import Review, backtest_facts
-from engine.analyses.basis import book_facts
+from engine.analyses.basis import book_facts, coverage_figures
 from engine.analyses.catalogue import ANALYSES
 from engine.analyses.method import Analysis
 from engine.backtest.request import BacktestRequest, Judging, Rolling
@@ -26,6 +26,7 @@ def _describe(desk: Desk, request: BacktestRequest, result: BacktestResult) -> D
     figures = {
         "as_of": book.history.as_of.isoformat(),
         "base": book.base,
+        **coverage_figures(book),
         "excluded": list(book.excluded),
         "results": [result_figures(review, judged) for judged in result.judged],
         "league": league and league_figures(league),

@@ -16,6 +16,7 @@ from engine.core.settings import Options, SettingGroup, setting
 from engine.core.wording import makes
 from engine.documents.document import Block, Column, Document, Section, SideBySide, Table, Text
 from engine.portfolio.revaluation.exact import position_pnl
+from engine.portfolio.specific import SPECIFIC_RISK
 from engine.risk.attribution.factors import CROSS_EFFECTS, TIME_DECAY, FactorSplit, split_by_factor
 from engine.risk.desk import Desk
 from engine.risk.simulate import Simulated
@@ -42,6 +43,8 @@ def _document(desk: Desk, options: Options, job: Job) -> Document:
     split = split_by_factor(simulated.book, changes, simulated.years, pause)
     at = rank - 1
     further = {TIME_DECAY: float(split.time_decay[at]), CROSS_EFFECTS: float(split.cross_effects[at])}
+    specific = simulated.specific_parts(np.eye(rank)[:, at:], pause)[:, 0]
+    further |= {SPECIFIC_RISK: float(specific.sum())} if simulated.specific else {}
     moves = factor_table(
         f"By factor: rank {rank}",
         book.history,
@@ -50,9 +53,8 @@ def _document(desk: Desk, options: Options, job: Job) -> Document:
         further,
         book.base,
     )
-    holdings = holding_tables(
-        book, position_pnl(simulated.book, changes[:, at:rank], simulated.years, pause)[:, 0], f"rank {rank}"
-    )
+    led = position_pnl(simulated.book, changes[:, at:rank], simulated.years, pause)[:, 0]
+    holdings = holding_tables(book, led + specific, f"rank {rank}")
     worst, dates = float(simulated.sample.ranked[0]), simulated.scenarios.dates
     source = "" if dates is None else f", drawn from {dates[simulated.sample.order[0]]},"
     sentence = f"The worst of {simulated.scenarios.count:,} scenarios{source} {makes(worst, book.base)}."

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from engine.analyses.basis import book_facts, book_figures, setting_facts
+from engine.analyses.basis import book_facts, book_figures, coverage_notes, setting_facts
 from engine.analyses.catalogue import ANALYSES
 from engine.analyses.columns import money_column
 from engine.analyses.method import Analysis
@@ -34,7 +34,11 @@ def _describe(desk: Desk, request: StressRequest, result: StressResult) -> Docum
     if wanted and opened.name.casefold() != wanted.casefold():
         findings.append(SETTING_UNUSED(f"No scenario is called '{wanted}' (--detail), so {usual.name} is opened."))
     following = request.stress.others == "follow"
-    summary: list[Block] = [*_headline(result), SideBySide([_scenario_table(result), _moves(book, opened, following)])]
+    summary: list[Block] = [
+        *_headline(result),
+        *coverage_notes(book),
+        SideBySide([_scenario_table(result), _moves(book, opened, following)]),
+    ]
     sections = [
         Section("Summary", summary),
         Section("Positions and books", [holding_tables(book, opened.by_position, opened.name), *_every_figure(result)]),

@@ -1,6 +1,7 @@
 """The families of instruments. A position belongs to the first that takes it."""
 
 from engine.portfolio.instruments.base import Family, underlying
+from engine.portfolio.instruments.credit import build_spread_bonds, has_spread, spread_inputs
 from engine.portfolio.instruments.fixed_income import build_fixed_income, tenor_inputs
 from engine.portfolio.instruments.linear import build_cash, build_linear
 from engine.portfolio.instruments.option import option_inputs
@@ -20,6 +21,7 @@ FAMILIES = (
     Family(lambda p: _option(p, "european", barrier=False), option_inputs, build_european),
     Family(lambda p: _option(p, "american", barrier=False), option_inputs, build_american),
     Family(lambda p: _option(p, "european", barrier=True), option_inputs, build_barrier),
+    Family(has_spread, spread_inputs, build_spread_bonds, on_curve=True),
     Family(lambda p: p.type in ("bond", "swap"), tenor_inputs, build_fixed_income, lambda p: p.type, on_curve=True),
     Family(lambda p: p.type == "sensitivity", quadratic_inputs, build_quadratic, quadratic_variant),
 )

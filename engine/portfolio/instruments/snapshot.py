@@ -65,10 +65,10 @@ class Snapshot:
             self.volatilities[factor] = volatility_meaning(history.market, history.names[factor], quotes)
         return np.array([self.volatilities[factor].to_decimal for factor in factors.tolist()])[:, None]
 
-    def rate(self, factor: int) -> Meaning:
-        """Of a series that is priced on as an interest rate."""
+    def rate(self, factor: int, used_as: str = "rate") -> Meaning:
+        """Of a series that is priced on as an interest rate, or as a credit spread."""
         if factor not in self.rates:
-            self.rates[factor] = meaning_of(self.history.market, self.history.names[factor], "rate")
+            self.rates[factor] = meaning_of(self.history.market, self.history.names[factor], used_as)
         return self.rates[factor]
 
     def note(self, code: Code, position: Position, text: str, doubt: float | None = None) -> None:

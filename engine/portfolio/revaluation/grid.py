@@ -11,14 +11,17 @@ from engine.core.progress import Pause, no_pause
 from engine.market.axis import Axis
 from engine.portfolio.book import Book, Sleeve
 from engine.portfolio.instruments.american import American
+from engine.portfolio.instruments.credit import SpreadBond
 from engine.portfolio.instruments.fixed_income import FixedIncome
 from engine.portfolio.instruments.linear import Linear
+from engine.portfolio.instruments.proxied import Proxied, instrument
 from engine.portfolio.instruments.watched import Watched
 from engine.portfolio.revaluation.base import Converted, SleeveValuer
 from engine.portfolio.revaluation.cash_flows import CashFlowValuer
 from engine.portfolio.revaluation.crossed import through_crosses
 from engine.portfolio.revaluation.exact import ExactValuer
-from engine.portfolio.revaluation.netted import NettedValuer
+from engine.portfolio.revaluation.netted import NettedFollowers, NettedValuer
+from engine.portfolio.revaluation.spread_flows import DISTRESSED, SpreadFlowValuer
 from engine.portfolio.revaluation.surface import CORE, Mesh, SurfaceValuer, worth_a_surface
 
 INTERVALS = 128
@@ -38,6 +41,13 @@ def grid_revaluer(book: Book, axis: Axis, years: float, pause: Pause = no_pause,
 def _valuers(sleeve: Sleeve, axis: Axis, years: float, fineness: int, pause: Pause) -> Iterator[SleeveValuer]:
     if isinstance(sleeve.pricer, Linear):
         yield NettedValuer(sleeve, sleeve.pricer, axis, years)
+    elif isinstance(sleeve.pricer, Proxied) and isinstance(sleeve.pricer.inner, Linear):
+        yield NettedFollowers(sleeve, sleeve.pricer, sleeve.pricer.inner, axis, years)
+    elif isinstance(sleeve.pricer, SpreadBond):
+        distressed = sleeve.pricer.spread[:, 0] > DISTRESSED
+        for part in (sleeve.subset(chosen) for chosen in (~distressed, distressed) if chosen.any()):
+            assert isinstance(part.pricer, SpreadBond)
+            yield SpreadFlowValuer(part, part.pricer, axis, years)
     elif isinstance(sleeve.pricer, FixedIncome):
         yield CashFlowValuer(sleeve, sleeve.pricer, axis, years)
     elif isinstance(sleeve.pricer, Watched):
@@ -60,7 +70,7 @@ def _on_lines(
     usual = _swing(_by_factor(sleeve, likely[:, quarter:-quarter])) if swing is None else swing
     rough = (interpolation_errors(likely) > ROUGHNESS * (usual + np.abs(likely[:, 2:-2]))).any(axis=1)
     if rough.any():
-        if swing is None and isinstance(sleeve.pricer, American):
+        if swing is None and isinstance(instrument(sleeve.pricer), American):
             closer = Nodes(nodes.reach, nodes.intervals * CLOSER)
             yield from _on_lines(sleeve.subset(rough), axis, years, closer, pause, usual)
         else:

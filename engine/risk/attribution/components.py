@@ -1,6 +1,6 @@
 """Each factor's part of a run's VaR and ES."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -9,6 +9,8 @@ from engine.core.arrays import Floats, Integers
 from engine.core.job import Job
 from engine.portfolio.book import Book
 from engine.portfolio.sensitivities import Sensitivities, Terms
+from engine.portfolio.specific import SPECIFIC_RISK
+from engine.risk.analytic.with_specific import WithSpecific
 from engine.risk.attribution.factors import CROSS_EFFECTS, TIME_DECAY, slot_factors, split_by_factor
 from engine.risk.attribution.groups import part_of
 from engine.risk.attribution.main_run import MainRun
@@ -22,7 +24,7 @@ CHEAP_POSITIONS = 2_000
 
 @dataclass(frozen=True, eq=False)
 class FactorParts:
-    """The factors, then time decay and cross effects. Each array adds up to its total."""
+    """The factors, then any specific risk, time decay and cross effects. Each array adds up to its total."""
 
     names: tuple[str, ...]
     var: Floats
@@ -41,14 +43,22 @@ class _ByFactor(Sensitivities):
 
 def factor_parts(main: MainRun, job: Job) -> FactorParts:
     book, run, estimate = main.book, main.run, main.estimate
+    own: Floats = np.zeros((len(book.places), 2))
     if run.simulated is None:
         greeks = _ByFactor(book, partial(job.progress, 0.0, "Splitting by factor"))
         outcome = fit_model(book.history, run.model, job).outcome(book.day, greeks, main.request.simulation.drawing(1))
-        parts = np.column_stack(outcome.contributions(estimate.confidence)) * run.scale
+        if isinstance(run.outcome, WithSpecific):
+            parts, own = (each * run.scale for each in replace(run.outcome, led=outcome).split(estimate.confidence))
+        else:
+            parts = np.column_stack(outcome.contributions(estimate.confidence)) * run.scale
     else:
-        parts = _simulated_parts(main, run.simulated, job)
-        parts[-1] = np.array([estimate.var, estimate.es]) - parts[:-1].sum(axis=0)
-    return FactorParts((*book.history.names, TIME_DECAY, CROSS_EFFECTS), parts[:, 0], parts[:, 1])
+        own = run.simulated.specific_parts(-run.scale * run.simulated.tail_weights(estimate.confidence))
+        parts = _simulated_parts(main, run.simulated, own, job)
+        parts[-1] = np.array([estimate.var, estimate.es]) - parts[:-1].sum(axis=0) - own.sum(axis=0)
+    names = book.history.names
+    if own.any():
+        names, parts = (*names, SPECIFIC_RISK), np.insert(parts, len(names), own.sum(axis=0), axis=0)
+    return FactorParts((*names, TIME_DECAY, CROSS_EFFECTS), parts[:, 0], parts[:, 1])
 
 
 def splits_cheaply(main: MainRun) -> bool:
@@ -61,7 +71,7 @@ def splits_cheaply(main: MainRun) -> bool:
     return bool(prices * simulated.tail.shape[1] <= CHEAP_PRICES)
 
 
-def _simulated_parts(main: MainRun, simulated: Simulated, job: Job) -> Floats:
+def _simulated_parts(main: MainRun, simulated: Simulated, specific: Floats, job: Job) -> Floats:
     book, estimate, revaluation = simulated.book, main.estimate, main.request.simulation.revaluation
     weights = -main.run.scale * simulated.tail_weights(estimate.confidence)
     used = np.flatnonzero(weights.any(axis=1))
@@ -79,7 +89,7 @@ def _simulated_parts(main: MainRun, simulated: Simulated, job: Job) -> Floats:
     else:
         # A position with one factor is already split. Only the others need pricing again.
         sole = _sole_factors(main.book)
-        known = np.column_stack([estimate.var_parts, estimate.es_parts]) - decay
+        known = np.column_stack([estimate.var_parts, estimate.es_parts]) - decay - specific
         np.add.at(parts, sole[sole >= 0], known[sole >= 0])
         if (several := sole == _SEVERAL).any():
             pause = partial(job.progress, 0.0, "Splitting by factor")

@@ -9,7 +9,9 @@ from engine.core.arrays import Floats
 from engine.core.findings import Finding
 from engine.core.job import Job
 from engine.portfolio.book import Book
+from engine.portfolio.revaluation.specific_moves import SpecificMoves
 from engine.portfolio.sensitivities import Sensitivities
+from engine.portfolio.specific import Specific
 from engine.risk.attribution.groups import grouped, part_of, totals
 from engine.risk.attribution.main_run import MainRun
 from engine.risk.attribution.standalone import standalone
@@ -74,10 +76,17 @@ def correlations(books: Sequence[Book], runs: Sequence[ModelRun], job: Job) -> F
     if samples:
         # Taking off the first scenario leaves exactly nothing of a constant P&L, as the mean may not.
         covariance = np.atleast_2d(np.cov([s.pnl - s.pnl[0] for s in samples], aweights=samples[0].weights))
+        covariance += _pools_apart([run.simulated.specific if run.simulated else None for run in runs])
     else:
         deltas = np.column_stack([Sensitivities(book).delta for book in books])
         spread = root_of(books[0].history, runs[0].model, job) @ deltas
-        covariance = spread.T @ spread
+        specifics = [Specific.of(book) for book in books]
+        covariance = spread.T @ spread + [[a.covariance(b) if a and b else 0.0 for b in specifics] for a in specifics]
     deviations = np.sqrt(np.diag(covariance))
     deviations[deviations == 0] = np.nan
     return np.clip(covariance / np.outer(deviations, deviations), -1, 1)
+
+
+def _pools_apart(moves: Sequence[SpecificMoves | None]) -> Floats:
+    """What the covariances of samples lack, since each book's pool of names takes the same draw."""
+    return np.array([[a.missed_covariance(b) if a and b and a is not b else 0.0 for b in moves] for a in moves])

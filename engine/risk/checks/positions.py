@@ -1,6 +1,6 @@
 """Do the positions' terms make sense, and what does the figure leave out?"""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import fields, replace
 
 import numpy as np
@@ -14,12 +14,14 @@ from engine.market.currencies import pair_of
 from engine.market.history import ENOUGH_CHANGES
 from engine.portfolio.book import Sleeve, ageing_years
 from engine.portfolio.editing import with_cells
+from engine.portfolio.followers import in_own_terms
 from engine.portfolio.grading import LARGEST_EFFECT
 from engine.portfolio.instruments.american import American
 from engine.portfolio.instruments.european import European
 from engine.portfolio.instruments.linear import Linear
 from engine.portfolio.instruments.option import Option
 from engine.portfolio.percentages import doubtful
+from engine.portfolio.specific import following
 from engine.risk.checks.case import Case, Check
 
 PREMIUM_IMPLAUSIBLE = Code(
@@ -50,7 +52,7 @@ def implausible_premiums(case: Case) -> Iterator[Finding]:
     recent = book.input_volatilities[-ENOUGH_CHANGES:]
     calm, usual, wild = np.quantile(recent, [0.1, 0.5, 1.0], axis=0)[:, :, None]
     odd: dict[int, str] = {}
-    for sleeve, option in _fixed_options(case):
+    for sleeve, option in _fixed_options(book.sleeves):
         if option.normal or not solved[sleeve.members].any():
             continue
         factors, spot, implied = sleeve.inputs[0], sleeve.levels[0], option.volatility
@@ -93,7 +95,7 @@ def vega_left_out(case: Case) -> Iterator[Finding]:
         return
     series = book.history.with_crosses.names
     daily, vegas = np.zeros((2, len(series)))
-    for sleeve, option in _fixed_options(case):
+    for sleeve, option in _fixed_options(map(in_own_terms, book.sleeves)):
         rise = option.worth(sleeve.levels[0], option.volatility + BUMP * option.whole, option.term)
         rise = rise - option.worth(sleeve.levels[0], option.volatility, option.term)
         vega = rise[:, 0] / BUMP * sleeve.units * sleeve.rate
@@ -104,8 +106,9 @@ def vega_left_out(case: Case) -> Iterator[Finding]:
     if (effect := _share(added, case.headline)) >= CAUTION_EFFECT:
         order = np.argsort(-np.abs(daily))
         names = [series[factor] for factor in order if abs(daily[factor]) > 0.1 * abs(daily[order[0]])]
+        followed = " or its followers" * any(following(book))
         finding = VEGA_LEFT_OUT(
-            f"Options on {listed(names, 3)} have fixed volatilities, so the figure leaves out their vega "
+            f"Options on {listed(names, 3)}{followed} have fixed volatilities, so the figure leaves out their vega "
             f"({vegas[order[0]]:,.0f} a point on {names[0]}). Usual moves in implied volatility would add about "
             f"{float(f'{added:.2g}'):,.0f}. To count them, name an implied-volatility series under volatility.",
             names,
@@ -136,9 +139,9 @@ def blank_rates(case: Case) -> Iterator[Finding]:
         )
 
 
-def _fixed_options(case: Case) -> Iterator[tuple[Sleeve, Option]]:
+def _fixed_options(sleeves: Iterable[Sleeve]) -> Iterator[tuple[Sleeve, Option]]:
     """An American option is stood in for by its European twin, which is near enough and forty times as quick."""
-    for sleeve in case.book.sleeves:
+    for sleeve in sleeves:
         if isinstance(option := sleeve.pricer, Option) and not option.floating:
             if isinstance(option, American):
                 option = European(**{field.name: getattr(option, field.name) for field in fields(European)})

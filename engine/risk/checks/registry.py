@@ -2,7 +2,7 @@
 
 from engine.core.findings import Finding
 from engine.portfolio.grading import graded
-from engine.risk.checks import calendars, currencies, positions, prices, series
+from engine.risk.checks import calendars, currencies, positions, prices, proxies, series
 from engine.risk.checks.case import Case, Check
 
 CHECKS: tuple[Check, ...] = (
@@ -11,6 +11,7 @@ CHECKS: tuple[Check, ...] = (
     *calendars.CHECKS,
     *currencies.CHECKS,
     *positions.CHECKS,
+    *proxies.CHECKS,
 )
 
 

@@ -5,17 +5,15 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import ClassVar
 
-from engine.core.settings import SettingGroup, as_typed, parse_confidence, setting
+from engine.core.settings import AMOUNT, SettingGroup, as_typed, parse_amount, parse_confidence, setting
 
 OPTION = "limits.limit"
 TAIL_MEASURES = {"var": "VaR", "es": "ES"}
 FACTOR_MEASURES = {"exposure": "Exposure", "total-exposure": "Exposure with correlation", "pv01": "PV01"}
 MEASURES = TAIL_MEASURES | FACTOR_MEASURES
 
-_AMOUNT = re.compile(r"([1-9]\d{0,2}(?:,\d{3})+(?:\.\d*)?|(?:\d+\.?\d*|\.\d+)(?:e\+?\d{1,2})?) *(k|m|bn|)")
 # A book's name may hold a semicolon, so the terms start only after an amount.
-_WITH_TERMS = re.compile(rf"(?P<head>.*?=\s*{_AMOUNT.pattern})\s*;(?P<terms>.*)", re.IGNORECASE)
-_MULTIPLES = {"": 1.0, "k": 1e3, "m": 1e6, "bn": 1e9}
+_WITH_TERMS = re.compile(rf"(?P<head>.*?=\s*{AMOUNT.pattern})\s*;(?P<terms>.*)", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -37,14 +35,6 @@ def limit_subject(measure: str, qualifier: str, book: str) -> str:
 
 def term_text(terms: Iterable[tuple[str, str]]) -> str:
     return "".join(f"; {name}={value}" for name, value in terms)
-
-
-def parse_amount(text: str) -> float:
-    """`1500000`, `1,500,000` and `1.5m` mean the same."""
-    match = _AMOUNT.fullmatch(text.strip().lower())
-    if match is None:
-        raise ValueError("give an amount such as 1500000, 1.5m or 750k")
-    return float(match[1].replace(",", "")) * _MULTIPLES[match[2]]
 
 
 def parse_limit(text: str) -> Limit:

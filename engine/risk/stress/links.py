@@ -76,7 +76,9 @@ def widened(market: Market, book: Book, names: Sequence[str], changes: str | Non
         return history
     kinds = dict(zip(history.names, history.kinds.tolist(), strict=True))
     days = history.calendar, history.closes
-    return prepare_history(market, [*history.names, *further], history.as_of, changes, kinds, *days)
+    return prepare_history(
+        market, [*history.names, *further], history.as_of, changes, kinds, *days, likenesses=history.likenesses
+    )
 
 
 def deviations_of(root: Floats) -> Floats:

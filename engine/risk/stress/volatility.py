@@ -8,6 +8,7 @@ from engine.core.arrays import Flags, Floats
 from engine.market.market import Market
 from engine.portfolio.book import Book, Sleeve
 from engine.portfolio.instruments.option import Option
+from engine.portfolio.instruments.proxied import Proxied, instrument
 
 POINT = 0.01
 
@@ -44,11 +45,13 @@ class Volatilities:
         floored = np.zeros(len(self.fixed), bool)
 
         def shifted(sleeve: Sleeve) -> Sleeve:
-            own, pricer = sleeve.members, sleeve.pricer
+            own, pricer = sleeve.members, instrument(sleeve.pricer)
             if not isinstance(pricer, Option) or pricer.floating or not ((growth[own] != 1) | (points[own] != 0)).any():
                 return sleeve
             volatility = pricer.volatility * growth[own, None] + POINT * points[own, None] * pricer.whole
             floored[own] = volatility[:, 0] < 0
-            return replace(sleeve, pricer=replace(pricer, volatility=np.maximum(volatility, 0)))
+            option = replace(pricer, volatility=np.maximum(volatility, 0))
+            whole = sleeve.pricer
+            return replace(sleeve, pricer=replace(whole, inner=option) if isinstance(whole, Proxied) else option)
 
         return replace(self.book, sleeves=tuple(map(shifted, self.book.sleeves))), floored
