@@ -63,7 +63,7 @@ class Holder:
         return Sensitivities(replace(self.book, day=ENOUGH_CHANGES))
 
     def years(self, horizon: int) -> float:
-        return ageing_years(horizon) if self.ageing else 0.0
+        return ageing_years(horizon, self.book.history) if self.ageing else 0.0
 
     def route(self, day: int, horizon: int) -> Route:
         """The past has only closes, so forecasts too watch barriers at the closes alone."""

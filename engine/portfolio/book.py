@@ -25,8 +25,9 @@ from engine.portfolio.table import Portfolio
 CALENDAR_DAYS_PER_TRADING_DAY = 1.4
 
 
-def ageing_years(horizon: int) -> float:
-    return horizon * CALENDAR_DAYS_PER_TRADING_DAY / DAYS_IN_YEAR
+def ageing_years(horizon: int, history: History | None = None) -> float:
+    """On the calendar of `history`, or else on weekdays."""
+    return horizon * (history.calendar_days_per_day if history else CALENDAR_DAYS_PER_TRADING_DAY) / DAYS_IN_YEAR
 
 
 @dataclass(frozen=True, eq=False)

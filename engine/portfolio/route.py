@@ -13,9 +13,8 @@ import numpy as np
 from engine.core.arrays import Flags, Floats, Integers
 from engine.core.corrections import Correction
 from engine.market.axis import Axis, ChangeAxis, WiderAxis
-from engine.portfolio.book import Book, Quotes, Sleeve
+from engine.portfolio.book import Book, Quotes, Sleeve, ageing_years
 from engine.portfolio.instruments.watched import Watched
-from engine.portfolio.position import DAYS_IN_YEAR
 
 SETTLED_ON_ITS_DAY = Correction(
     "settled-on-its-day",
@@ -61,10 +60,6 @@ def within_reach(sleeve: Sleeve, years: float, deviations: float) -> Flags:
     return sleeve.watched & (sleeve.pricer.clearance(sleeve.levels)[:, 0] < deviations * np.sqrt(years))
 
 
-def day_in_years(book: Book) -> float:
-    return book.history.calendar_days_per_day / DAYS_IN_YEAR
-
-
 @dataclass(frozen=True, eq=False)
 class _Watch:
     sleeve: Sleeve  # As it is in the plain book.
@@ -96,7 +91,7 @@ class Route:
 
     def __init__(self, book: Book, horizon: int, years: float, between_closes: bool = False) -> None:
         self.horizon, self._plain = horizon, book
-        self._step = day_in_years(book) if between_closes else None
+        self._step = ageing_years(1, book.history) if between_closes else None
         self._origins = list(range(len(book.quotes.levels)))
         self._stops: dict[int, dict[int, int]] = {}  # The row for each day and factor.
         self._crosses: dict[tuple[int, int], Integers] = {}  # The rows of the two factors, for each day and cross.

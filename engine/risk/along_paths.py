@@ -16,10 +16,10 @@ from engine.core.wording import listed
 from engine.market.axis import ChangeAxis, all_changes
 from engine.market.history import ENOUGH_CHANGES
 from engine.models.scenarios import Scenarios
-from engine.portfolio.book import Book
+from engine.portfolio.book import Book, ageing_years
 from engine.portfolio.grading import LARGEST_EFFECT
 from engine.portfolio.revaluation.exact import exact_revaluer
-from engine.portfolio.route import ONE_DAYS_REACH, Route, day_in_years, settling_days, within_reach
+from engine.portfolio.route import ONE_DAYS_REACH, Route, settling_days, within_reach
 from engine.portfolio.sensitivities import Sensitivities
 from engine.risk.measures import Sample
 
@@ -77,7 +77,7 @@ def pathless_findings(book: Book, horizon: int, ageing: bool, by_paths: str | No
     """For a result that scales one day to the horizon. `by_paths` is the setting that would follow paths, if any."""
     cure = "Scale by paths (--scaling paths)." if by_paths else "For each day in turn, run a model such as filtered."
     remedies = [Cure("Simulate each day", "paths", by_paths)] if by_paths else []
-    days = _days(book, horizon, horizon * day_in_years(book) if ageing else 0.0)
+    days = _days(book, horizon, ageing_years(horizon, book.history) if ageing else 0.0)
     if ids := _ids(book, days < horizon):
         finding = EXPIRY_IGNORED(
             f"{listed(ids)}: counted for all {horizon} days, though expiring sooner, since one day is scaled by the "
@@ -162,7 +162,7 @@ def _days(book: Book, horizon: int, years: float) -> Integers:
 def _near_barriers(book: Book, horizon: int, deviations: float) -> Flags:
     near = np.zeros(len(book.places), bool)
     for sleeve in book.sleeves:
-        near[sleeve.members] = within_reach(sleeve, horizon * day_in_years(book), deviations)
+        near[sleeve.members] = within_reach(sleeve, ageing_years(horizon, book.history), deviations)
     return near
 
 

@@ -177,7 +177,7 @@ def _simulated_run(
 ) -> ModelRun:
     simulation = request.simulation
     drawing = simulation.drawing(horizon)
-    years = ageing_years(horizon) if request.valuation.ageing else 0.0
+    years = ageing_years(horizon, book.history) if request.valuation.ageing else 0.0
     while True:
         scenarios = fitted.scenarios(book.day, drawing, exposures)
         if simulation.sampling == "importance":

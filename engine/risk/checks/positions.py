@@ -100,7 +100,7 @@ def vega_left_out(case: Case) -> Iterator[Finding]:
         rise = rise - option.worth(sleeve.levels[0], option.volatility, option.term)
         vega = rise[:, 0] / BUMP * sleeve.units * sleeve.rate
         np.add.at(vegas, sleeve.inputs[0], vega / 100)
-        np.add.at(daily, sleeve.inputs[0], vega * _volatility_moves(option, case.horizon))
+        np.add.at(daily, sleeve.inputs[0], vega * _volatility_moves(option, case))
     missing = TAIL_DEVIATIONS * float(np.linalg.norm(daily))
     added = float(np.hypot(case.headline, missing)) - abs(case.headline)
     if (effect := _share(added, case.headline)) >= CAUTION_EFFECT:
@@ -148,11 +148,11 @@ def _fixed_options(sleeves: Iterable[Sleeve]) -> Iterator[tuple[Sleeve, Option]]
             yield sleeve, option
 
 
-def _volatility_moves(option: Option, horizon: int) -> Floats:
+def _volatility_moves(option: Option, case: Case) -> Floats:
     """A standard deviation of each. What expires within the horizon is settled, whatever its volatility does."""
     level = option.volatility / np.where(option.whole, option.whole, np.inf)
-    share = VOLATILITY_MOVE * np.sqrt(horizon) * (MONTH / np.maximum(option.term, MONTH)) ** TERM_DECAY
-    return np.where(option.term > ageing_years(horizon), level * share, 0.0)[:, 0]
+    share = VOLATILITY_MOVE * np.sqrt(case.horizon) * (MONTH / np.maximum(option.term, MONTH)) ** TERM_DECAY
+    return np.where(option.term > ageing_years(case.horizon, case.book.history), level * share, 0.0)[:, 0]
 
 
 def _against(case: Case, finding: Finding, column: str, cells: Mapping[int, str]) -> Finding:

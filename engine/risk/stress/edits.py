@@ -94,7 +94,7 @@ def edited_cases(market: Market, book: Book, valuation: Valuation, links: Links,
         "All against the book": (deviations, np.outer(sides, sides)),
     }
     forecast = Simulation(confidence=(edits.confidence,), scenarios=edits.scenarios)
-    measure = partial(_case, greeks, forecast, ageing_years(1) if valuation.ageing else 0.0)
+    measure = partial(_case, greeks, forecast, ageing_years(1, greeks.book.history) if valuation.ageing else 0.0)
     return [measure(name, *own, job.step(done, len(wanted))) for done, (name, own) in enumerate(wanted.items())]
 
 

@@ -63,7 +63,8 @@ class Windows:
 def rolling_windows(market: Market, book: Book, valuation: Valuation, terms: StressedTerms, job: Job) -> Windows:
     days, past = terms.days, Past.of(market, book)
     check_count(days, terms.confidence, "stressed.days")
-    starts, pnl = past_pnl(book, past, 1, ageing_years(1) if valuation.ageing else 0.0, job.part(0, 0.6))
+    years = ageing_years(1, book.history) if valuation.ageing else 0.0
+    starts, pnl = past_pnl(book, past, 1, years, job.part(0, 0.6))
     opens = np.flatnonzero(starts[days - 1 :] - starts[: max(0, len(starts) - days + 1)] == days - 1)
     if not len(opens):
         raise InputError(

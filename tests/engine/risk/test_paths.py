@@ -92,6 +92,15 @@ def test_a_foreign_put_is_paid_and_converted_on_its_own_day(revaluation):
     assert pnl(put, horizon=20, **flags) == approx(pnl(put, horizon=5, **flags), abs=1e-8)
 
 
+def test_a_book_that_trades_every_day_reaches_a_weeks_expiry_on_its_seventh_day():
+    market = market_of(LEVELS, np.datetime64("2020-01-01") + np.arange(len(LEVELS["A"])))
+    hedge, shares = (
+        risk(Desk(market, Portfolio.of([position])), horizon=days, **STEADY).runs[0].outcome.pnl
+        for position, days in ((HEDGE, 10), (SHARES, 7))
+    )
+    assert hedge == approx(-shares, abs=1e-8)
+
+
 def test_without_ageing_nothing_expires_on_the_way():
     assert pnl(SHARES, HEDGE, horizon=10, ageing="no") == approx(0, abs=1e-8)
 
