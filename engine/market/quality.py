@@ -112,7 +112,7 @@ def _suspect_levels(market: Market, rows: slice, wanted: Iterable[int], recent: 
             yield from faults_in_returns(info, market.dates[rows], market.values[rows, column])
     dates, levels = market.dates[rows], market.values[rows].take(columns, axis=1)
     # Other series' trading days are no part of these.
-    if not (quoted := ~np.isnan(levels).all(axis=1)).all():
+    if not (quoted := np.asarray(~np.isnan(levels).all(axis=1))).all():
         dates, levels, recent = dates[quoted], levels[quoted], int(quoted[:recent].sum())
     if len(dates) < 3:
         return
