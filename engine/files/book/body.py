@@ -69,7 +69,7 @@ def find_body(scan: Scan, columns: dict[str, int], tables: Sequence[Table], rows
             heading = first
             passed_over.append(row)
             dropped[row] = first
-        elif (tables[0].tagged and grid.cell(row, 1) != "Data") or _is_total(
+        elif (tables[0].tagged and plain(grid.cell(row, 1)) != "data") or _is_total(
             scan, columns, row, first, {*said} - {""}, kept
         ):
             label = next(filter(is_total_word, grid.row(row)), "Total")

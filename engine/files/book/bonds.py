@@ -14,6 +14,7 @@ ANNUAL_PAYERS = ("EUR", "CHF", "SEK", "NOK", "DKK")
 
 _PERCENT = re.compile(r"(?<![\d.,/])(\d{1,2}(?:[.,]\d+)?)(?: (\d)/(\d\d?))? ?%")
 _BEFORE_DATE = re.compile(r" (\d{1,2}(?:\.\d+)?)(?: (\d)/(\d\d?))? (?:DUE )?$")
+_COUPON_OR_DATE = re.compile(r"%|\d\D{1,11}\d|\d{8}")  # Spares most shares the search.
 _BILL = re.compile(r"^B \d|\b(T-?BILLS?|BILLS?|BUBILL|ZERO|ZCPN|STRIPS?)\b")
 _NOT_FIXED = re.compile(r"\b(FRN|FLOAT\w*|FLTG|VAR|TIPS|INFL\w*|I/L|CONV|PERP\w*)\b")
 
@@ -46,7 +47,7 @@ def fold_bond(row: Row) -> None:
 
 def _described(row: Row) -> tuple[str, str]:
     for text in row.descriptions:
-        if not any(map(str.isdigit, text)):
+        if not _COUPON_OR_DATE.search(text):
             continue
         text = unicodedata.normalize("NFKC", re.sub("(?<! )([¼-¾⅛-⅞])", r" \1", text)).replace("\u2044", "/").upper()
         dated = find_date(text)

@@ -19,9 +19,10 @@ _CASH_WORDS = re.compile(
     r"\b(cash|csh|money ?(market|mkt)|mmkt|mmf|sweep|deposits?|pending|unsettled|accrued|receivables?|payables?"
     r"|(net )?other assets|net current assets|margin|collateral|liquidity|(trsy|treas\w*|gov\w*) (oblig\w*|portfolio)"
     r"|geldmarkt\w*|\w*konto|\w*guthaben|barbestand|liquidit\w+|esp[eè]ces|mon[eé]taire|efectivo|liquidez|contant\w+"
-    r"|saldo|solde|likvid\w*|kontant\w*|got[oó]wka|us dollars?|euros?|sterling)\b",
+    r"|saldo|solde|likvid\w*|kontant\w*|got[oó]wka)\b|^(u\.?s\.? dollars?|euros?|(pound )?sterling)$",
     re.I,
 )
+_REMNANT = re.compile(r"\b(contra|cvr|escrow|delisted|worthless|bankrupt\w*)\b", re.I)
 _MONEY_FUND = re.compile(r"[A-Z]{3}XX")
 
 
@@ -56,7 +57,8 @@ def fold_worthless(row: Row) -> None:
     if row.own_layout or cells["type"] not in ("", "spot") or not row.among_values or row.number(NOTIONAL) > 0:
         return
     value, price = row.number("value"), row.number("price")
-    if (value == 0 or (price == 0 and not cells["value"])) and not abs(price * row.number("quantity")) >= 1:
+    unpriced = not cells["value"] + cells["price"] and any(map(_REMNANT.search, row.descriptions))
+    if (unpriced or value == 0 or (price == 0 and not cells["value"])) and not abs(price * row.number("quantity")) >= 1:
         row.held = False
         row.assume("left out, as worth nothing by the file's own figures", WORTHLESS)
 
@@ -78,6 +80,8 @@ def _is_at_par(row: Row) -> bool:
     quantity, value, price = row.number("quantity"), row.number("value"), row.number("price")
     if not row.cells["quantity"]:
         return bool(row.cells["value"]) and (price == 1 or not row.cells["price"])
+    if row.lacks_symbol and not row.cells["value"] + row.cells["price"]:
+        return any(map(_CASH_WORDS.search, row.descriptions))
     return near(value, quantity, 1e-3) if row.cells["value"] and not row.value_is_foreign else price == 1
 
 

@@ -63,7 +63,7 @@ def find_header(grid: Grid) -> int | None:
     """The row near the top that names the most of a portfolio's columns."""
     sections = zip(*(grid.column(column, np.arange(grid.height)) for column in range(min(grid.width, 2))), strict=True)
     for row, tags in enumerate(sections):
-        if tags[-1] == "Header" and is_positions_section(tags[0]):
+        if tags[-1].lower() == "header" and is_positions_section(tags[0]):
             return row
     uses = [header_uses(grid.row(row)) for row in range(min(grid.height, TOP_ROWS))]
     best = max(range(len(uses)), key=lambda r: (bool(uses[r] & set(SIZES)), len(uses[r])), default=None)

@@ -113,6 +113,8 @@ def _fold_future(row: Row) -> None:
     if cells["type"] != "future" and (not sure or near(row.scale(), 1)):
         return
     cells["type"] = "future"
+    if re.fullmatch(r"[A-Za-z]{3,9}[- ']{0,2}(20)?\d\d", cells["expiry"]):
+        cells["expiry"] = ""  # A contract's month is no last trading day, and a future needs none.
     for text, future in futures:
         cells["factor"] = cells["factor"] or future.name
         cells["id"] = cells["id"] or text
@@ -124,7 +126,8 @@ def _fold_future(row: Row) -> None:
 def _counts_contracts(row: Row) -> bool:
     cells = row.cells
     by_symbol = not row.own_layout and cells[SYMBOL] == cells["factor"] and not pair_of(SeriesInfo(cells["factor"]))
-    return bool(cells["quantity"]) and (row.in_contracts or by_symbol)
+    marked = bool(cells["price"] or cells["value"])  # With neither it is a desk's own list, which counts units.
+    return bool(cells["quantity"]) and (row.in_contracts or (by_symbol and marked))
 
 
 def _listed_size(row: Row) -> float | None:

@@ -8,13 +8,13 @@ import numpy as np
 from engine.core.errors import InputError
 from engine.core.wording import listed
 from engine.files.book.balances import account_currency, find_account_totals, find_balances
-from engine.files.book.body import find_body
+from engine.files.book.body import find_body, is_total_word
 from engine.files.book.columns import SUBJECTS, TOP_ROWS, find_columns, find_labels, header_uses
 from engine.files.book.merged import find_merged_header, with_merged_headers, with_merged_terms
 from engine.files.book.records import Records, read_records
 from engine.files.book.soundness import POSITIONS_UNREAD, check_holdings, check_lengths
-from engine.files.book.tables import Table, find_tables, is_order_list, is_trade_list
-from engine.files.book.words import SIDE, SIZES
+from engine.files.book.tables import Table, find_tables, is_order_list, is_trade_list, split_footer
+from engine.files.book.words import SIDE, SIZES, SYMBOL
 from engine.files.cells.vocabulary import plain
 from engine.files.merged import spread
 from engine.files.scan import PART_LEFT_OUT, READ_AS, READING_GUESSED, Scan
@@ -27,7 +27,7 @@ USES = (*COLUMNS, SIDE, "label", "ignore")
 def parse_portfolio(scan: Scan) -> Portfolio:
     anchor = _header_row(scan)
     scan.grid = with_merged_headers(scan.grid, anchor)
-    tables = find_tables(scan.grid, anchor)
+    tables, footer = split_footer(scan.grid, find_tables(scan.grid, anchor))
     groups = _groups_to_read(scan, tables, anchor)
     scan.found["header_row"] = str(groups[0][0].header + 1)
     records, loose = _read(scan, groups[0], main=True)
@@ -45,8 +45,11 @@ def parse_portfolio(scan: Scan) -> Portfolio:
     scan.header_rows, scan.headers, scan.uses = shown
     others = [table for table in tables if not any(table in group for group in groups)]
     if not scan.reading.header_row:
-        _add_account(scan, records, others, [*range(tables[0].header), *loose])
+        _add_account(scan, records, others, [*range(tables[0].header), *loose, *footer])
+    if footer:
+        scan.note(READ_AS, f"the summary from row {footer[0] + 1} down was not read as positions.")
     _say_which(scan, read, others)
+    _check_tags(scan, tables)
     numbers, columns = sorted(records.cells), (*COLUMNS, *records.labels)
     rows = tuple(tuple(records.cells[number].get(column, "") for column in columns) for number in numbers)
     stated = Statement.of(dict(sorted(records.values.items())), records.totals)
@@ -157,7 +160,8 @@ def _say_which(scan: Scan, read: list[Table], others: list[Table]) -> None:
     left: dict[str, dict[str, str]] = {}
     for table in (table for table in others if len(table.rows) and scan.body.isdisjoint(table.rows.tolist())):
         uses = header_uses(scan.grid.row(table.header))
-        if table.role in ("positions", "unknown") and uses & set(SIZES) and uses & set(SUBJECTS):
+        doubted = table.role in ("positions", "unknown") and uses & set(SIZES) and uses & set(SUBJECTS)
+        if doubted or _names_others(scan, table, read):
             cure = f"To read it, give its header row (--header-row {table.header + 1})"
             scan.note(POSITIONS_UNREAD, f"{table.name} was left out, and may hold positions. {cure}.")
         else:
@@ -167,3 +171,23 @@ def _say_which(scan: Scan, read: list[Table], others: list[Table]) -> None:
         parts += [f"left out as {role}: {listed(names.values())}" for role, names in left.items()]
         cure = " To read another table, give its header row (--header-row)." if left else ""
         scan.note(READ_AS, f"{'; '.join(parts)}.{cure}")
+
+
+def _names_others(scan: Scan, table: Table, read: list[Table]) -> bool:
+    """Whether what was taken for lots or a summary counts and values something that the positions lack."""
+    uses = [header_uses([cell]) for cell in scan.grid.row(table.header)]
+    symbols = [column for column, own in enumerate(uses) if SYMBOL in own]
+    if table.role not in ("lots", "a summary") or not symbols or not {"quantity", "value"} <= set().union(*uses):
+        return False
+    held = {cell for own in read for cell in scan.grid.text[own.rows].ravel().tolist()}
+    return any(name not in held and not is_total_word(name) for name in scan.grid.texts(symbols[0], table.rows) if name)
+
+
+def _check_tags(scan: Scan, tables: list[Table]) -> None:
+    """In a statement whose lines are tagged, one with no header of its own tag belongs to no table."""
+    if tables[0].tagged:
+        stray = scan.grid.filled().sum(axis=1) > 3
+        for table in tables:
+            stray[[table.header, *table.rows]] = False
+        if rows := [str(row + 1) for row in np.flatnonzero(stray).tolist()]:
+            scan.note(POSITIONS_UNREAD, f"no section has a header for row {listed(rows)}, so those were left out.")

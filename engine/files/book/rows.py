@@ -1,6 +1,7 @@
 """Folds what brokers and funds spread over several columns into the portfolio's own."""
 
 import math
+import re
 
 from engine.files.book.bonds import fold_bond
 from engine.files.book.cash import fold_cash, fold_worthless
@@ -109,6 +110,8 @@ def _fold_class(row: Row) -> None:
         kind = broad
     if not kind and row.heading in ("forward", "futures-option") and not near(row.scale(), 1):
         kind = row.heading
+    if not row.own_layout and re.search(r"\b(ETFs?|funds?)$", kind, re.I):
+        kind = "spot"
     if kind == "futures-option":
         kind, cells["underlying_type"] = "option", "future"
     cells["type"] = kind

@@ -115,6 +115,8 @@ def _day(match: re.Match[str]) -> date | None:
 
 def _described_option(text: str) -> ListedOption | None:
     """A date, a right and a strike in any order. `180 JUN 20 25` has two dates, so each is tried."""
+    if not (_RIGHT_WORD.search(text) or _LETTER_AND_STRIKE.search(text)):
+        return None
     matches = (match for pattern in _DATES for match in pattern.finditer(text))
     readings = [option for match in matches if (day := _day(match)) and (option := _terms(text, match, day))]
     # `JUN 20 25` after a strike of 30 could also be `30 JUN 20`, and the later expiry is the live one.

@@ -42,8 +42,8 @@ _POSITIONS = re.compile(
 # The first that fits a title counts.
 _TITLES: dict[Role, str] = {
     "orders": r"orders?|aufträge|ordres|órdenes|ordini",
-    "trades": r"(?<!open )trades?|transa[ck]\w+|activity|exec\w*|history|closed|cash ?flows?|transfers|deposits & \w+"
-    r"|umsätze|opérations|mouvements|movim\w+|operaciones",
+    "trades": r"(?<!open )trades?|transa[ck]\w+|activity|exec\w*|history|closed(?![- ]end)|cash ?flows?"
+    r"|transfers|deposits & \w+|umsätze|opérations|mouvements|movim\w+|operaciones",
     "lots": r"lots?",
     "a summary": r"performance|profits?|p[&/n]l|gains?|allocation|top (\d+|ten)|dividends?|fees?|accruals|information"
     r"|net asset value|watch ?list|breakdown|exposures? by",
@@ -71,9 +71,10 @@ def find_tables(grid: Grid, anchor: int | None = None) -> list[Table]:
     counts = filled.sum(axis=1)
     everything = np.arange(grid.height)
     marked = np.isin(grid.text[:, 0], _MARKERS) & (grid.cell(0, 0) in _MARKERS)
-    tagged = grid.width > 2 and {"Header", "Data"} <= set(grid.texts(1, everything))
+    kinds = np.strings.lower(grid.text[:, min(grid.width - 1, 1)])
+    tagged = grid.width > 2 and bool((kinds == "header").any() and (kinds == "data").any())
     if tagged:
-        headers = np.flatnonzero(grid.text[:, 1] == "Header").tolist()
+        headers = np.flatnonzero(kinds == "header").tolist()
     else:
         worded = _without_numbers(grid, np.flatnonzero((counts > 1) & ~marked))
         headers = [row for row in worded.tolist() if _heads_a_table(grid, row, counts, marked)]
@@ -88,7 +89,7 @@ def find_tables(grid: Grid, anchor: int | None = None) -> list[Table]:
         rows = everything[header + 1 : end]
         rows = rows[(counts[rows] > 0) & ~marked[rows]]
         if tagged:
-            rows = rows[grid.text[rows, 0] == grid.cell(header, 0)]
+            rows = rows[np.array([plain(tag) == plain(grid.cell(header, 0)) for tag in grid.texts(0, rows)], bool)]
         text = grid.cell(header, 0) if tagged else _title(grid, title, marked)
         tables.append(Table(header, rows, text, tagged=tagged))
     return list(_with_roles(grid, tables, tagged or bool(marked.any())))
@@ -99,6 +100,16 @@ def heading_type(text: str) -> str:
     parts = [plain(part) for part in re.findall(r"[^\W\d]+", re.sub(r"\(.*\)", "", text))]
     parts = [part for part in parts if part not in ("long", "short", "open", "positions", "written", "purchased")]
     return TYPES.get("".join(parts)) or (TYPES.get(parts[-1], "") if 0 < len(parts) <= 3 and len(parts[-1]) > 3 else "")
+
+
+def split_footer(grid: Grid, tables: list[Table]) -> tuple[list[Table], list[int]]:
+    """The tables without a closing summary of labels and amounts, and that summary's rows."""
+    last, counts = tables[-1], grid.filled().sum(axis=1)
+    for place, row in enumerate(last.rows.tolist()):
+        titled = counts[row] == 1 and re.search(r"\b(summary|balances)$", grid.cell(row, 0), re.I)
+        if titled and (counts[last.rows[place:]] <= 2).all():
+            return [*tables[:-1], replace(last, rows=last.rows[:place])], last.rows[place:].tolist()
+    return tables, []
 
 
 def is_order_list(headers: list[str]) -> bool:
@@ -153,24 +164,27 @@ def _with_roles(grid: Grid, tables: list[Table], coded: bool) -> Iterator[Table]
     earlier: dict[tuple[str, ...], Role] = {}
     for table in tables:
         headers = grid.row(table.header)[2 if table.tagged else 0 :]
-        titled = next((role for role, own in _TITLES.items() if re.search(rf"\b({own})\b", table.title, re.I)), None)
-        if _POSITIONS.fullmatch(table.title) or (titled is None and heading_type(table.title)):
-            titled = "positions"
+        titled = _role_by_title(table.title)
         role: Role
-        if named:
-            role = (
-                "positions"
-                if _POSITIONS.fullmatch(table.title)
-                else titled
-                if titled in ("cash", "orders", "trades")
-                else "a summary"
-            )
+        if named and _POSITIONS.fullmatch(table.title):
+            role = "positions"
+        elif named:
+            role = titled if titled in ("cash", "orders", "trades") else "a summary"
         elif titled is None and tuple(headers) in earlier:
             role = earlier[tuple(headers)]
         else:
             role = _role(headers, titled, first=not earlier)
         earlier[tuple(headers)] = role
         yield replace(table, role=role)
+
+
+def _role_by_title(title: str) -> Role | None:
+    if _POSITIONS.fullmatch(title):
+        return "positions"
+    name = title.partition(";")[0]
+    role = next((role for role, own in _TITLES.items() if re.search(rf"\b({own})\b", name, re.I)), None)
+    # "Dividend stocks" are held, whatever dividends are.
+    return "positions" if role in (None, "a summary") and heading_type(name) and not re.search(r"\d", name) else role
 
 
 def _role(headers: list[str], titled: Role | None, first: bool) -> Role:

@@ -126,6 +126,17 @@ LAYOUTS = {
         HOLDING + "ABCXX,30,1.00,30\nPending Activity,,,-12",
         ["A 100", "cash 30", "cash -12"],
     ),
+    "a closing summary": (
+        HOLDING + "\nAccount Summary\nBuying Power,9\nCash Balance,55\nNet Liquidating Value,2055",
+        ["A 100", "cash 55"],
+    ),
+    "titles that only sound like summaries": (
+        HOLDING + "\nDividend stocks\n" + HOLDING + "\nClosed-end funds\n" + HOLDING,
+        ["A 100"] * 3,
+    ),
+    "tags in capitals": (TAGGED.replace("Open Positions,Header", "OPEN POSITIONS,HEADER"), ["cash 950", "A 100"]),
+    "cash with a count and no ticker": ("Name,Ticker,Shares Held\nApex,A,1\nUS DOLLAR,-,50", ["A 1", "cash 50"]),
+    "a remnant with no price": (HOLDING + "XYLO CONTRA CVR,50,--,--", ["A 100"]),
     "a share at one dollar": (HOLDING + "B,30,1.00,30", ["A 100", "B 30"]),
     "a fund called cash": ("Ticker,Name,Value\nB,Cash Cows ETF,30", ["B"]),
     "a fund called covered call": (
@@ -165,6 +176,21 @@ def test_headers_in_other_languages(headers):
     text = f"{headers}\nApex;A;1.500;2,50;3.750,00;EUR\n{total};;;;3.750,00;"
     assert held(text, "id factor quantity price value currency") == ["Apex A 1500 2.50 3750.00 EUR"]
     assert [total.amount for total in read(text).stated.totals] == [3750]
+
+
+def test_a_summary_that_holds_something_else_is_queried():
+    assert not serious(read(HOLDING + "\nPerformance\n" + HOLDING))
+    assert serious(read(HOLDING + "\nPerformance\n" + HOLDING.replace("A,", "B,"))) == ["positions-unread"]
+
+
+def test_a_tagged_line_with_no_header_is_named():
+    book = read(TAGGED + "Other Positions,Data,Summary,Stocks,USD,B,1,5,5")
+    assert serious(book) == ["positions-unread"] and "row 12" in notes(book)
+
+
+def test_a_desks_own_list_counts_units():
+    book = read("Ticker,Type,Quantity\nES,future,100")
+    assert (book.cells("multiplier"), book.findings) == ([""], ())
 
 
 def test_a_worthless_holding_is_left_out_by_name():
