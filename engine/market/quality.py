@@ -22,13 +22,13 @@ from engine.market.faults import (
     fading,
 )
 from engine.market.gaps import LONGEST_BREAK, LONGEST_FILL
-from engine.market.market import Market
+from engine.market.market import Market, SeriesInfo
 from engine.market.quality_checks import Levels, runs_of
 from engine.market.quality_jumps import NEIGHBOURS, jumps
 from engine.market.quality_returns import faults_in_returns
 from engine.market.quality_stillness import YEAR, interpolations, roundings, stale_runs
 from engine.market.remedies import Remedy
-from engine.market.zeros import left_out_zeros
+from engine.market.zeros import left_out_zeros, lone_zeros
 
 FEWEST_WEEKEND_DAYS = 8
 
@@ -98,7 +98,7 @@ def find_faults(market: Market) -> tuple[Fault, ...]:
         if present[:, column].any():
             faults += _gaps(info.name, dates, present[trading, column])
         if info.content == "levels" and info.changes != "absolute":
-            faults += _not_positive(info.name, market.dates, market.values[:, column])
+            faults += _not_positive(info, market.dates, market.values[:, column])
     order = list(KINDS)
     return tuple(sorted(faults, key=lambda fault: (order.index(fault.kind), -fault.last_day.toordinal())))
 
@@ -152,12 +152,14 @@ def _gaps(name: str, dates: Days, present: Flags) -> Iterator[Fault]:
         yield Fault("ends-early", name, day, day, text, (proxy,))
 
 
-def _not_positive(name: str, dates: Days, levels: Floats) -> Iterator[Fault]:
-    low = np.flatnonzero(levels <= 0)
+def _not_positive(info: SeriesInfo, dates: Days, levels: Floats) -> Iterator[Fault]:
+    name, low = info.name, np.flatnonzero(levels <= 0)
     if low.size:
         starts, ends = runs_of(levels <= 0)
         day, last_day = dates[starts[-1]].item(), dates[ends[-1] - 1].item()
         count, lowest = counted(len(low), "day"), levels[low].min()
         text = f"At or below zero on {count}, down to {lowest:.6g}, so it moves by absolute changes."
+        if lone_zeros(info, levels).any():
+            text = f"Zero on {count}, among prices far above that. Runs take it as missing."
         removal = Remedy("remove", name, day, "" if day == last_day else last_day.isoformat())
         yield Fault("not-positive", name, day, last_day, text, (removal, Remedy("changes", name, argument="absolute")))
