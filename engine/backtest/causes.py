@@ -11,7 +11,6 @@ import numpy as np
 from engine.backtest.rolling import Holder
 from engine.core.arrays import Floats
 from engine.core.job import Job
-from engine.market.ewma import TRADING_DAYS
 from engine.portfolio.revaluation.exact import position_pnl
 from engine.risk.attribution.factors import split_by_factor
 
@@ -44,7 +43,7 @@ def causes(holder: Holder, days: Sequence[int], job: Job) -> dict[date, Cause]:
         held, changes = holder.happened(group)
         split, by_position = split_by_factor(held, changes, years, pause), position_pnl(held, changes, years, pause)
         for day, moves, factors, positions in zip(group, changes.T, split.parts.T, by_position.T, strict=True):
-            usual = book.yearly_volatilities[day] * math.sqrt(horizon / TRADING_DAYS)
+            usual = book.yearly_volatilities[day] * math.sqrt(horizon / book.history.days_in_year)
             sigmas = [float(m / u) if u > 1e-12 else None for m, u in zip(moves[: len(usual)], usual, strict=True)]
             cause = Cause(_worst(split.names, factors, sigmas), _worst(book.ids, positions, ()))
             found[book.history.dates[day + horizon].item()] = cause

@@ -16,7 +16,6 @@ from engine.core.job import Job
 from engine.core.progress import Pause
 from engine.market.axis import ChangeAxis
 from engine.market.changes import change_between
-from engine.market.ewma import TRADING_DAYS
 from engine.market.history import ENOUGH_CHANGES
 from engine.models.model import Model
 from engine.models.scenarios import Drawing, ScenarioModel
@@ -75,7 +74,8 @@ class Holder:
         if self.unchanging:
             day -= (day - ENOUGH_CHANGES) % DAYS_ON_A_GRID
         route = self.route(day, horizon)
-        axis = route.axis(ChangeAxis(self.book.yearly_volatilities[day] * math.sqrt(horizon / TRADING_DAYS)))
+        share = horizon / self.book.history.days_in_year
+        axis = route.axis(ChangeAxis(self.book.yearly_volatilities[day] * math.sqrt(share)))
         return self._revaluers.get(
             way, (day, horizon), lambda: revaluer(way, route.book, axis, self.years(horizon), pause), keep=2
         )

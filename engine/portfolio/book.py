@@ -12,7 +12,7 @@ from engine.core.findings import Finding
 from engine.market.changes import change_between, moved
 from engine.market.currencies import pair_of
 from engine.market.currency_factors import currencies_of
-from engine.market.ewma import TRADING_DAYS, ewma_variances
+from engine.market.ewma import ewma_variances
 from engine.market.history import History
 from engine.portfolio.instruments.base import Carry, Pricer
 from engine.portfolio.instruments.batches import batch_size
@@ -211,7 +211,7 @@ class Book:
         if not self.history.crosses:
             return self.yearly_volatilities
         changes = self.history.with_crosses.changes[:, len(self.history.names) :]
-        return np.hstack([self.yearly_volatilities, np.sqrt(TRADING_DAYS * ewma_variances(changes))])
+        return np.hstack([self.yearly_volatilities, np.sqrt(self.history.days_in_year * ewma_variances(changes))])
 
     def exposure(self, delta: Floats, series: str) -> float:
         """From the book's `delta` by factor. That to a pair which is no factor is the one to its currency."""

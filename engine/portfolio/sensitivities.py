@@ -8,7 +8,6 @@ import numpy as np
 
 from engine.core.arrays import Floats, Integers
 from engine.core.progress import Pause, no_pause
-from engine.market.ewma import TRADING_DAYS
 from engine.portfolio.book import Book, Sleeve
 
 # Bumps, in daily standard deviations. The second is wider, since a second difference magnifies a pricer's noise.
@@ -100,7 +99,7 @@ class Sensitivities:
         ]
 
     def _bumps(self, factors: Integers, size: float) -> Floats:
-        daily = self.book.yearly_volatilities[self.book.day] / np.sqrt(TRADING_DAYS)
+        daily = self.book.yearly_volatilities[self.book.day] / np.sqrt(self.book.history.days_in_year)
         return size * np.where(daily > 1e-7, np.maximum(daily, 1e-4), STILL_FACTOR_DEVIATION)[factors]
 
     def _worth(self, sleeve: Sleeve, factors: Integers, bumps: Floats, moves: Floats) -> Floats:

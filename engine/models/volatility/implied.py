@@ -9,7 +9,7 @@ from engine.core.arrays import Floats
 from engine.core.errors import InputError
 from engine.core.findings import Code, Finding
 from engine.core.wording import listed
-from engine.market.ewma import DECAY, TRADING_DAYS, ewma_variances
+from engine.market.ewma import DECAY, ewma_variances
 from engine.market.gaps import LONGEST_FILL
 from engine.market.history import History
 from engine.market.meaning import UNIT_ASSUMED, meaning_of, volatility_meaning
@@ -45,7 +45,7 @@ class Implied(Volatility):
     def variances(self, history: History) -> Floats:
         variances = ewma_variances(history.changes)
         for factor, (series, unit) in self.quotes.items():
-            quoted = np.square(_quoted(history, series) * unit) / TRADING_DAYS
+            quoted = np.square(_quoted(history, series) * unit) / history.days_in_year
             variances[:, factor] = np.where(np.isnan(quoted), variances[:, factor], quoted)
         return variances
 

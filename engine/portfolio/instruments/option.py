@@ -121,7 +121,8 @@ def _volatilities(positions: Sequence[Position], factors: Integers, whole: Float
 
 def _check(position: Position, spot: float, normal: bool, snapshot: Snapshot) -> None:
     if position.volatility is None and position.price is None:
-        snapshot.note(VOLATILITY_ASSUMED, position, "no volatility is given, so it is EWMA × √252")
+        text = f"no volatility is given, so it is EWMA × √{snapshot.history.days_in_year}"
+        snapshot.note(VOLATILITY_ASSUMED, position, text)
     elif position.volatility is not None and position.price is not None:
         snapshot.note(
             CELL_UNUSED, position, "the volatility is used and the price is not; clear the volatility to solve for it"

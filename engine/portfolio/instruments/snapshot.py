@@ -11,7 +11,7 @@ from engine.core.arrays import Floats, Integers
 from engine.core.findings import Code, Finding
 from engine.core.progress import Pause, no_pause
 from engine.core.wording import listed
-from engine.market.ewma import TRADING_DAYS, ewma_variances
+from engine.market.ewma import ewma_variances
 from engine.market.history import History
 from engine.market.meaning import UNIT_ASSUMED, UNIT_WORDS, Meaning, meaning_of, unit_findings, volatility_meaning
 from engine.portfolio.position import Faults, Position, years_to
@@ -51,7 +51,7 @@ class Snapshot:
     @cached_property
     def yearly_volatilities(self) -> Floats:
         """EWMA, days × factors, in the units of each factor's changes."""
-        return np.sqrt(TRADING_DAYS * ewma_variances(self.history.changes))
+        return np.sqrt(self.history.days_in_year * ewma_variances(self.history.changes))
 
     def absolute(self, factors: Integers) -> bool:
         """Positions that are built together have inputs of the same kinds."""

@@ -13,7 +13,6 @@ from engine.core.findings import Finding
 from engine.core.job import Job
 from engine.core.settings import SettingGroup, as_typed, setting
 from engine.market.curves import tenor_of
-from engine.market.ewma import TRADING_DAYS
 from engine.market.market import Market
 from engine.portfolio.book import Book
 from engine.portfolio.sensitivities import Sensitivities, swings
@@ -110,7 +109,7 @@ def _usual_step(book: Book, name: str) -> Shock:
 
 
 def _daily(book: Book) -> Floats:
-    return book.input_volatilities[book.day] / math.sqrt(TRADING_DAYS)
+    return book.input_volatilities[book.day] / math.sqrt(book.history.days_in_year)
 
 
 def _round(size: float) -> float:

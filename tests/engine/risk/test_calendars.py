@@ -56,7 +56,30 @@ def test_a_weekend_move_counts_on_monday():
     assert history.changes[4, 1] == approx(noise(2, 0.03, 7)[4:].sum())
 
 
-def test_nor_does_it_add_them_to_searches_of_the_past():
+def test_a_book_of_coins_keeps_its_weekends_and_ages_a_day_a_day():
+    """A forward with a yield and no interest gains only as its term runs down."""
+    still = market_of({"COIN": 100 + 1e-9 * noise(3, 1, len(EVERY_DAY))}, EVERY_DAY)
+    forward = {
+        "type": "forward",
+        "factor": "COIN",
+        "quantity": 1,
+        "strike": 100,
+        "expiry": "365d",
+        "dividend_yield": 0.1,
+    }
+    result = risk(Desk(still, Portfolio.of([forward])), model="historical", horizon=10, scenarios=1000)
+    assert result.book.history.days_in_year == 365
+    assert -result.runs[0].estimates[0].var == approx(100 * (np.exp(-0.1 * 355 / 365) - np.exp(-0.1)), rel=1e-5)
+
+
+def test_an_option_on_a_coin_takes_the_volatility_of_365_days():
+    steady = market_of({"COIN": levels_from(np.resize([0.03, -0.03], len(EVERY_DAY) - 1))}, EVERY_DAY)
+    call = {"type": "call", "factor": "COIN", "quantity": 1, "strike": "ATM", "expiry": "90d"}
+    blank, given = (Desk(steady, Portfolio.of([call | v])) for v in ({}, {"volatility": 0.03 * 365**0.5}))
+    assert risk(blank, **NORMAL).book.values == approx(risk(given, **NORMAL).book.values)
+
+
+def test_a_dollar_of_coin_adds_no_weekends_to_searches_of_the_past():
     desks = desk([SHARE], SHARE=1e7), desk([SHARE, COIN], SHARE=1e7, COIN=1)
     alone, both = ([each["pnl"] for each in ask("stress", own, replay="worst").figures["results"]] for own in desks)
     assert both == approx(alone, rel=1e-5)
