@@ -2,6 +2,7 @@
 
 import argparse
 from collections.abc import Sequence
+from datetime import date
 from functools import partial
 
 from engine.cli import console
@@ -17,6 +18,7 @@ from engine.cli.output import (
     tell_notes,
 )
 from engine.core.errors import InputError
+from engine.core.settings import parse_date
 from engine.documents.export import write_pack
 from engine.project import verification
 from engine.project.comparison import comparison, runs_to_compare
@@ -35,18 +37,23 @@ def runs(parser: Parser, arguments: Sequence[str]) -> int:
 
 def verify(parser: Parser, arguments: Sequence[str]) -> int:
     _add_project(parser)
+    parser.add_argument(
+        "--day", action="append", type=day_argument, metavar="DATE", help="Recompute only this closed day. Repeatable."
+    )
     add_workers(add_output_options(parser))
     namespace = _parsed(parser, arguments)
     with job_for(namespace) as job:
-        found = verification.verify(verification.subject_in(namespace.project), job)
+        found = verification.verify(verification.subject_in(namespace.project), job, namespace.day)
     status = deliver(acknowledged(verification_document(found), namespace), namespace)
     return _status(status, found.verified, namespace.project)
 
 
 def compare(parser: Parser, arguments: Sequence[str]) -> int:
     _add_project(parser)
-    parser.add_argument("earlier", nargs="?", metavar="RUN", help="The earlier run. Default: the last but one.")
-    parser.add_argument("later", nargs="?", metavar="RUN", help="The later run. Default: the latest of its kind.")
+    parser.add_argument(
+        "earlier", nargs="?", metavar="RUN", help="The earlier run or closed day. Default: the last but one."
+    )
+    parser.add_argument("later", nargs="?", metavar="RUN", help="The later one. Default: the latest of its kind.")
     add_workers(add_output_options(parser))
     namespace = _parsed(parser, arguments)
     earlier, later = runs_to_compare(load_project(namespace.project), namespace.earlier, namespace.later)
@@ -74,6 +81,13 @@ def pack(parser: Parser, arguments: Sequence[str]) -> int:
     cover = parts[0]
     status = deliver(acknowledged(cover, namespace), namespace)
     return _status(status, cover.figures["verified"], namespace.project)
+
+
+def day_argument(text: str) -> date:
+    try:
+        return parse_date(text)
+    except ValueError as cure:
+        raise InputError(f"--day cannot be '{text}': {cure}.") from None
 
 
 def _add_project(parser: Parser) -> None:

@@ -13,9 +13,11 @@ TOOLS = {
     "inspect": "Say what a file holds and how it was read",
     "template": "Write a blank portfolio to fill in",
     "export": "Write the portfolio as it was read",
+    "close": "Read a project's files again, and add the day to its record",
+    "history": "The closed days, their backtest and their exceptions",
     "runs": "List the runs that a project has recorded",
-    "verify": "Check a project's hashes and recompute every recorded run",
-    "compare": "Say what changed between two recorded runs, and why VaR moved",
+    "verify": "Check a project's hashes and recompute every recorded run and closed day",
+    "compare": "Say what changed between two closed days or recorded runs, and why VaR moved",
     "pack": "Write a project's runs as one audit pack",
 }
 REFUSED, FAULT, INTERRUPTED = 2, 70, 130
@@ -78,6 +80,10 @@ def _run(name: str, arguments: list[str]) -> int:
         from engine.cli import file_commands
 
         return getattr(file_commands, name)(parser, arguments)
+    if name in ("close", "history"):
+        from engine.cli import record_commands
+
+        return getattr(record_commands, name)(parser, arguments)
     from engine.cli import audit_commands
 
     return getattr(audit_commands, name)(parser, arguments)

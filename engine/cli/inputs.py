@@ -25,7 +25,7 @@ def add_input_options(parser: Parser, ledger_flag: bool = False) -> None:
     group.add_argument("--refresh", action="store_true", help="Read the project's source files again first.")
     add_date_order(group)
     _add_reading(parser)
-    _add_mending(parser)
+    add_mending(parser)
 
 
 def add_date_order(group: argparse._ActionsContainer) -> None:
@@ -68,7 +68,7 @@ def _add_reading(parser: Parser) -> None:
         group.add_argument(setting.flag, dest=setting.key, action="append", metavar="TEXT", help=help)
 
 
-def _add_mending(parser: Parser) -> None:
+def add_mending(parser: Parser) -> None:
     group = parser.add_argument_group("mending the data")
     actions = ", ".join(
         f"{name}:SERIES{'@DATE' * action.dated}"

@@ -7,6 +7,7 @@ import types
 import typing
 from collections.abc import Mapping, Sequence
 from datetime import date
+from functools import cache
 from typing import Any, Literal, TypeVar
 
 import numpy as np
@@ -63,9 +64,9 @@ def _encode(value: Any, lossless: bool) -> Any:
 
 
 def _decode(kind: Any, data: Any, place: str) -> Any:
-    origin, arguments = typing.get_origin(kind), typing.get_args(kind)
-    if kind is Any:
+    if kind is Any or type(data) is kind:
         return data
+    origin, arguments = typing.get_origin(kind), typing.get_args(kind)
     if origin in (types.UnionType, typing.Union):
         return _decode_union(arguments, data, place)
     if origin is Literal and data in arguments:
@@ -96,9 +97,8 @@ def _decode_union(members: tuple[Any, ...], data: Any, place: str) -> Any:
 
 
 def _decode_fields(kind: Any, data: dict[str, Any], place: str, /, **ready: Any) -> Any:
-    hints = typing.get_type_hints(kind)
-    names = {field.name for field in dataclasses.fields(kind) if field.init}
-    if unknown := sorted(data.keys() - names):
+    hints = _hints(kind)
+    if unknown := sorted(data.keys() - hints.keys()):
         raise DecodeError(f"{place} holds '{unknown[0]}', which this release does not know")
     values = {name: _decode(hints[name], item, f"{place}.{name}") for name, item in data.items()}
     try:
@@ -107,9 +107,13 @@ def _decode_fields(kind: Any, data: dict[str, Any], place: str, /, **ready: Any)
         raise DecodeError(f"{place} is incomplete or inconsistent ({fault})") from None
 
 
+@cache
+def _hints(kind: Any) -> dict[str, Any]:
+    hints = typing.get_type_hints(kind)
+    return {field.name: hints[field.name] for field in dataclasses.fields(kind) if field.init}
+
+
 def _decode_scalar(kind: Any, data: Any, place: str) -> Any:
-    if type(data) is kind:
-        return data
     try:
         if kind is float and (type(data) is int or data in NOT_FINITE):
             return float(data)

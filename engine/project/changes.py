@@ -1,6 +1,5 @@
 """What differs between two recorded runs: their settings, positions, market data and figures."""
 
-from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
@@ -9,6 +8,7 @@ import numpy as np
 from engine.core.wording import listed
 from engine.documents.formats import display
 from engine.market.market import Market
+from engine.portfolio.identity import counterparts, meaning, position_names
 from engine.portfolio.table import Portfolio
 from engine.project.differences import pairs
 from engine.project.project import RecordedRun
@@ -26,12 +26,16 @@ def setting_changes(earlier: RecordedRun, later: RecordedRun) -> list[Change]:
 
 
 def position_changes(before: Portfolio, after: Portfolio) -> list[Change]:
-    old, new = _by_id(before), _by_id(after)
+    found = counterparts(before, after)
+    closed = sorted(set(range(len(before.rows))) - set(found))
+    pairs_of_rows: list[tuple[int | None, int | None]] = [(old, None) for old in closed]
+    pairs_of_rows += [(old, new) for new, old in enumerate(found)]
+    old_names, new_names = position_names(before), position_names(after)
     changes = []
-    for name in old | new:
-        was, now = old.get(name, {}), new.get(name, {})
-        columns = [column for column in was | now if was.get(column) != now.get(column)]
-        if columns:
+    for old, new in pairs_of_rows:
+        was, now = _cells(before, old), _cells(after, new)
+        if columns := [c for c in was | now if meaning(was.get(c, "")) != meaning(now.get(c, ""))]:
+            name = old_names[old or 0] if new is None else new_names[new]
             changes.append((name, _terms(was, columns), _terms(now, columns)))
     return changes
 
@@ -93,20 +97,16 @@ def _numbers(value: Any, place: str = "") -> Iterator[tuple[str, float]]:
                 yield from _numbers(item, f"{place} · {key.replace('_', ' ')}" if place else key.replace("_", " "))
     elif isinstance(value, list):
         for number, item in enumerate(value, 1):
-            names = [str(item[key]) for key in NAMING_KEYS if key in item] if isinstance(item, dict) else []
+            keys = [key for key in NAMING_KEYS if key in item] if isinstance(item, dict) else []
+            names = [str(item[key]) for key in keys if key != "id" or "name" not in keys]
             yield from _numbers(item, f"{place} {' '.join(names) or number}".removeprefix("results "))
     elif type(value) in (int, float):
         yield place, value
 
 
-def _by_id(book: Portfolio) -> dict[str, dict[str, str]]:
-    seen: Counter[str] = Counter()
-    positions = {}
-    for name, row in zip(book.ids, book.rows, strict=True):
-        seen[name] += 1
-        cells = {column: cell for column, cell in zip(book.columns, row, strict=True) if cell and column != "id"}
-        positions[name if seen[name] == 1 else f"{name} ({seen[name]})"] = cells
-    return positions
+def _cells(book: Portfolio, place: int | None) -> dict[str, str]:
+    row = () if place is None else zip(book.columns, book.rows[place], strict=True)
+    return {column: cell for column, cell in row if cell and column != "id"}
 
 
 def _terms(cells: dict[str, str], columns: list[str]) -> str:

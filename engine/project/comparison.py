@@ -10,12 +10,14 @@ from engine.analyses.basis import in_currency
 from engine.analyses.columns import money_axis
 from engine.core.errors import InputError
 from engine.core.job import Job
+from engine.core.settings import parse_date
 from engine.core.wording import counted, money
 from engine.documents.document import Axis, Block, Cell, Chart, Column, Curve, Document, Section, Table, Text
 from engine.project.changes import Change, figure_changes, market_changes, position_changes, setting_changes
 from engine.project.listing import kind_of, runs_table
 from engine.project.movement import CAUSES, SPLIT_INCOMPLETE, Movement, Split, movement
 from engine.project.project import Project, RecordedRun
+from engine.project.record.reopening import as_run
 from engine.project.runs import find_run
 from engine.risk.desk import Desk
 from engine.risk.limits.terms import TAIL_MEASURES
@@ -27,7 +29,15 @@ METHOD = (
 
 
 def runs_to_compare(project: Project, earlier: str | None, later: str | None) -> tuple[RecordedRun, RecordedRun]:
-    """Left unsaid, they are the latest two of a kind, and of VaR if there are two of those."""
+    """Each is a run's number or a date. Left unsaid, they are the latest two closed days, or else runs of a kind."""
+    days = [str(day.date) for day in project.record.days]
+    if earlier is None and len(days) > 1:
+        earlier, later = days[-2:]
+    if earlier is not None and "-" in earlier + (later or ""):
+        later = later or (days[-1] if days else None)
+        if later is None:
+            raise InputError("Name both days to compare.")
+        return _run_or_day(project, earlier), _run_or_day(project, later)
     if earlier is not None:
         first = find_run(project, earlier)
         alike = [run for run in project.runs if run.analysis == first.analysis]
@@ -38,9 +48,18 @@ def runs_to_compare(project: Project, earlier: str | None, later: str | None) ->
     raise InputError("The project does not have two runs of one kind to compare. Record another first.")
 
 
+def _run_or_day(project: Project, text: str) -> RecordedRun:
+    if "-" not in text:
+        return find_run(project, text)
+    try:
+        return as_run(project.record, project.record.on(parse_date(text)))
+    except ValueError as cure:
+        raise InputError(f"'{text}' is not a day to compare: {cure}.") from None
+
+
 def comparison(earlier: RecordedRun, later: RecordedRun, job: Job) -> Document:
     if earlier.analysis != later.analysis:
-        kinds = f"Run {earlier.id} ({kind_of(earlier)}) and run {later.id} ({kind_of(later)})"
+        kinds = f"{earlier.title} ({kind_of(earlier)}) and {later.title.lower()} ({kind_of(later)})"
         raise InputError(f"{kinds} are of different kinds. Choose two of the same kind.")
     desks = earlier.inputs.desk(cache=job.cache), later.inputs.desk(cache=job.cache)
     changes = {
@@ -58,7 +77,7 @@ def comparison(earlier: RecordedRun, later: RecordedRun, job: Job) -> Document:
             summary = _movement_blocks(split)
         except InputError as error:
             split = Movement([], None, [SPLIT_INCOMPLETE(str(error))])
-    titles = f"Run {earlier.id}", f"Run {later.id}"
+    titles = earlier.title, later.title
     sections = [
         Section("Summary", [*summary, runs_table([earlier, later], "Runs compared")]),
         Section("What changed", _change_tables(changes, titles)),
@@ -69,7 +88,7 @@ def comparison(earlier: RecordedRun, later: RecordedRun, job: Job) -> Document:
         "results": [_split_figures(each) for each in split.splits],
         "changes": {k: [dict(zip(("name", "before", "after"), c, strict=True)) for c in v] for k, v in changes.items()},
     }
-    return Document(f"From run {earlier.id} to run {later.id}", sections, split.findings, figures=figures)
+    return Document(f"From {earlier.title.lower()} to {later.title.lower()}", sections, split.findings, figures=figures)
 
 
 def _movement_blocks(moved: Movement) -> list[Block]:

@@ -1,22 +1,25 @@
 """Adds a run to a project file that may already hold other work, none of which is lost."""
 
 import contextlib
+import hashlib
 import os
 import sys
 import time
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from engine.analyses import catalogue
 from engine.analyses.method import Analysis
+from engine.core.errors import InputError
 from engine.core.findings import with_acceptances
 from engine.core.settings import Options
 from engine.core.writing import Locked
 from engine.documents.document import Document
 from engine.documents.export import checked_suffix
 from engine.project.project import Inputs, Project, RecordedRun
+from engine.project.record.journal import DailyRecord
 from engine.project.runs import record_run
 from engine.project.storage import SUFFIX, load_project, save_project
 
@@ -37,23 +40,64 @@ def file_run(
 ) -> RecordedRun:
     """An existing project keeps its own data, book and settings, and takes from `working` only what it lacks.
 
-    `refreshed` inputs do replace its own, provided that a recorded run still holds those.
+    `refreshed` inputs do replace its own, provided that a recorded run or a closed day still holds those.
     """
     with turn_to_save(Path(path)):
         if not Path(path).exists():
-            project = record_run(replace(working, runs=()), analysis, request, document)
+            project = record_run(replace(working, runs=(), record=DailyRecord()), analysis, request, document)
         else:
             held = load_project(path)
-            replaceable = refreshed and any(_same(run.inputs, held.inputs) for run in held.runs)
+            replaceable = refreshed and (any(_same(run.inputs, held.inputs) for run in held.runs) or is_closed(held))
             project = Project(
                 working.inputs if replaceable else _filled(held.inputs, working.inputs),
                 {**_new_options(held, working.options), **held.options},
                 {**held.comments, **working.comments},
                 record_run(replace(working, runs=held.runs), analysis, request, document).runs,
                 with_acceptances(held.accepted, working.accepted),
+                held.record,
             )
         save_project(project, path)
     return project.runs[-1]
+
+
+@dataclass(frozen=True)
+class Opened:
+    """A project that is read, worked on for a while, and saved over its own file."""
+
+    path: Path
+    project: Project
+    stamp: bytes | None
+
+    @classmethod
+    def at(cls, path: str | Path) -> "Opened":
+        stamp = _stamp(Path(path))
+        return cls(Path(path), load_project(path), stamp)
+
+    def save(self, project: Project) -> None:
+        with turn_to_save(self.path):
+            if _stamp(self.path) != self.stamp:
+                raise InputError(f"{self.path} was saved by another job meanwhile, so nothing was added. Try again.")
+            save_project(project, self.path)
+
+
+def _stamp(path: Path) -> bytes | None:
+    try:
+        with path.open("rb") as file:
+            return hashlib.file_digest(file, "sha256").digest()
+    except OSError:
+        return None
+
+
+def is_closed(project: Project) -> bool:
+    """Whether the record holds the project's own market data, remedies and book."""
+    inputs, days = project.inputs, [entry.day.inputs for entry in project.record.entries if entry.day]
+    name_of = project.record.store.name_of
+    markets = [name_of(each.content) for each in inputs.markets], inputs.remedies
+    book = name_of(inputs.portfolio)
+    return any(([each.part for each in day.markets], day.remedies) == markets for day in days) and (
+        any(day.portfolio.part == book for day in days)
+        or any(r.inputs.portfolio is inputs.portfolio for r in project.runs)
+    )
 
 
 def _same(first: Inputs, second: Inputs) -> bool:
@@ -65,7 +109,9 @@ def _filled(held: Inputs, offered: Inputs) -> Inputs:
     if not held.markets and not held.risk_table:
         held = replace(held, markets=offered.markets, remedies=offered.remedies, risk_table=offered.risk_table)
     if not held.portfolio.rows:
-        held = replace(held, portfolio=offered.portfolio, portfolio_source=offered.portfolio_source)
+        held = replace(
+            held, portfolio=offered.portfolio, portfolio_source=offered.portfolio_source, as_read=offered.as_read
+        )
     return replace(held, ledger=held.ledger or offered.ledger)
 
 

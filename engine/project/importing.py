@@ -16,6 +16,8 @@ from engine.market.market import Market, differ_as_tickers, join_markets
 from engine.market.remedies import DESCRIBE, Remedy, apply_remedies, columns_of, parse_remedy
 from engine.market.traits import Traits
 from engine.portfolio.table import COLUMNS, Portfolio
+from engine.project.extension import extended
+from engine.project.hand_edits import with_hand_edits
 from engine.project.project import Inputs, sources_of
 
 MAPPED_NAMES = "mapping.names"  # Among a portfolio's decisions: a JSON object of its names to the market's.
@@ -121,9 +123,8 @@ def with_latest_word(remedies: Sequence[Remedy], latest: Remedy) -> tuple[Remedy
 def set_portfolio(inputs: Inputs, portfolio: Imported[Portfolio]) -> Inputs:
     """Names that were mapped for the last book are mapped in this one, unless the market now has them."""
     decisions = {key: text for key, text in portfolio.source.decisions.items() if key != MAPPED_NAMES}
-    placed = replace(
-        inputs, portfolio=portfolio.content, portfolio_source=replace(portfolio.source, decisions=decisions)
-    )
+    source = replace(portfolio.source, decisions=decisions)
+    placed = replace(inputs, portfolio=portfolio.content, portfolio_source=source, as_read=portfolio)
     if not (remembered := mapped_names(inputs)):
         return placed
     market = inputs.desk().market
@@ -138,21 +139,27 @@ def mapped_names(inputs: Inputs) -> dict[str, str]:
 
 def map_names(inputs: Inputs, mapping: Mapping[str, str]) -> Inputs:
     """Points positions at other series, now and whenever the book is read again."""
-    book, source = inputs.portfolio, inputs.portfolio_source
-    columns = [list(COLUMNS).index(column) for column in SERIES_COLUMNS]
-    used = _targets((row[column] for row in book.rows for column in columns), mapping)
-    if used:
-        rows = tuple(
-            tuple(used.get(cell, cell) if at in columns else cell for at, cell in enumerate(row)) for row in book.rows
-        )
-        pairs = listed((f"{old} as {new}" for old, new in used.items()), 6)
-        mapped = NAMES_MAPPED(f"Names in the book were mapped to series: {pairs}.")
-        book = replace(book, rows=rows, findings=(*book.findings, mapped))
+    book, source, as_read = _mapped(inputs.portfolio, mapping), inputs.portfolio_source, inputs.as_read
+    if as_read:
+        content = book if as_read.content is inputs.portfolio else _mapped(as_read.content, mapping)
+        as_read = replace(as_read, content=content)
     if source and mapping:
         onward = _targets(mapped_names(inputs).values(), mapping)
         earlier = {old: onward.get(new, new) for old, new in mapped_names(inputs).items()}
         source = replace(source, decisions={**source.decisions, MAPPED_NAMES: json.dumps(earlier | dict(mapping))})
-    return replace(inputs, portfolio=book, portfolio_source=source)
+    return replace(inputs, portfolio=book, portfolio_source=source, as_read=as_read)
+
+
+def _mapped(book: Portfolio, mapping: Mapping[str, str]) -> Portfolio:
+    columns = [list(COLUMNS).index(column) for column in SERIES_COLUMNS]
+    if not (used := _targets((row[column] for row in book.rows for column in columns), mapping)):
+        return book
+    rows = tuple(
+        tuple(used.get(cell, cell) if at in columns else cell for at, cell in enumerate(row)) for row in book.rows
+    )
+    pairs = listed((f"{old} as {new}" for old, new in used.items()), 6)
+    mapped = NAMES_MAPPED(f"Names in the book were mapped to series: {pairs}.")
+    return replace(book, rows=rows, findings=(*book.findings, mapped))
 
 
 def _targets(names: Iterable[str], mapping: Mapping[str, str]) -> dict[str, str]:
@@ -163,7 +170,10 @@ def _targets(names: Iterable[str], mapping: Mapping[str, str]) -> dict[str, str]
 
 
 def refresh(inputs: Inputs, progress: Progress = silent) -> Inputs:
-    """Reads the same files again with the same decisions. What was pasted, is built in or has not changed stays."""
+    """Reads the same files again with the same decisions. What was pasted, is built in or has not changed stays.
+
+    So do the days before those that a price file now holds, and what was done to the book by hand.
+    """
     count = len(inputs.markets) + 3
 
     def again(kind: str, old: Imported[Any], index: int) -> Imported[Any]:
@@ -172,7 +182,8 @@ def refresh(inputs: Inputs, progress: Progress = silent) -> Inputs:
         file = OpenFile.at(old.source.path)
         if file.source.sha256 == old.source.sha256:
             return old
-        return preview_file(file, kind, old.source.decisions, step(progress, index, count)).result()
+        new = preview_file(file, kind, old.source.decisions, step(progress, index, count)).result()
+        return replace(new, content=extended(old.content, new.content, new.source.name)) if kind == "market" else new
 
     try:
         fresh = replace(
@@ -184,10 +195,17 @@ def refresh(inputs: Inputs, progress: Progress = silent) -> Inputs:
         fresh.desk()
         if inputs.portfolio_source:
             book = again("portfolio", Imported(inputs.portfolio_source, inputs.portfolio), count - 1)
-            fresh = fresh if book.content is inputs.portfolio else set_portfolio(fresh, book)
+            fresh = fresh if book.content is inputs.portfolio else _with_next_book(fresh, book)
     except InputError as error:
         raise InputError(f"Nothing was refreshed. {error}", option=error.option) from None
     return fresh
+
+
+def _with_next_book(inputs: Inputs, book: Imported[Portfolio]) -> Inputs:
+    placed, read, source = set_portfolio(inputs, book), inputs.as_read, inputs.portfolio_source
+    if read is None or source is None or read.source.sha256 != source.sha256:
+        return placed
+    return replace(placed, portfolio=with_hand_edits(read.content, inputs.portfolio, placed.portfolio))
 
 
 def remove_source(inputs: Inputs, index: int) -> Inputs:
@@ -196,5 +214,5 @@ def remove_source(inputs: Inputs, index: int) -> Inputs:
     if kind == "market":
         return add_imports(inputs, [], dropped=[index])
     if kind == "portfolio":
-        return replace(inputs, portfolio=Portfolio(), portfolio_source=None)
+        return replace(inputs, portfolio=Portfolio(), portfolio_source=None, as_read=None)
     return replace(inputs, ledger=None) if kind == "ledger" else replace(inputs, risk_table=None)

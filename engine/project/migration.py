@@ -1,12 +1,14 @@
 """Brings the parts of an older file up to today's format as they are read. The file itself is never touched."""
 
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from engine.core.codec import encode
 from engine.core.findings import UNGRADED
-from engine.project.project import Project
 from engine.risk.limits.terms import OPTION
+
+if TYPE_CHECKING:
+    from engine.project.project import Project
 
 
 def run_part(run: dict[str, Any]) -> dict[str, Any]:
@@ -16,7 +18,7 @@ def run_part(run: dict[str, Any]) -> dict[str, Any]:
     return run
 
 
-def with_limits_fixed(project: Project) -> Project:
+def with_limits_fixed(project: "Project") -> "Project":
     """A limit that lacks its terms, as all those of version 1 do, takes the project's own settings."""
     if not project.options.get(OPTION):
         return project

@@ -71,7 +71,7 @@ def movement(earlier: RecordedRun, later: RecordedRun, job: Job) -> Movement:
         if not Pair("", run.figures.get("results", [{}])[0].get("var"), now["results"][0]["var"]).agrees:
             findings.append(
                 SPLIT_INCOMPLETE(
-                    f"Run {run.id} does not give its recorded VaR by today's methods, and verifying says why. The "
+                    f"{run.title} does not give its recorded VaR by today's methods, and verifying says why. The "
                     "split is of the recomputed figures."
                 )
             )

@@ -96,8 +96,8 @@ def gather(order: Order, progress: Progress) -> Gathered:
     inputs = _without_overridden(inputs, order)
     if order.refresh:
         inputs = refresh(inputs, progress)
-    inputs = _mended(_with_tables(inputs, order, progress), order)
-    accepted = tuple(parse_acceptance(text, _names(inputs)) for text in order.accept)
+    inputs = mended(_with_tables(inputs, order, progress), order)
+    accepted = tuple(parse_acceptance(text, subject_names(inputs)) for text in order.accept)
     project = replace(
         project,
         inputs=inputs,
@@ -120,7 +120,7 @@ def _without_overridden(inputs: Inputs, order: Order) -> Inputs:
     if order.market:
         inputs = replace(inputs, markets=(), remedies=())
     if order.portfolio:
-        inputs = replace(inputs, portfolio_source=None)
+        inputs = replace(inputs, portfolio_source=None, as_read=None)
     if order.risk_table:
         inputs = replace(inputs, risk_table=None)
     return replace(inputs, ledger=None) if order.ledger else inputs
@@ -137,7 +137,7 @@ def _with_tables(inputs: Inputs, order: Order, progress: Progress) -> Inputs:
         inputs = replace(inputs, markets=tuple(read(table, "market") for table in order.market))
     if order.portfolio:
         book = read(order.portfolio, "portfolio")
-        inputs = replace(inputs, portfolio=book.content, portfolio_source=book.source)
+        inputs = replace(inputs, portfolio=book.content, portfolio_source=book.source, as_read=book)
     if order.risk_table:
         inputs = replace(inputs, risk_table=read(order.risk_table, "risk table"))
     return replace(inputs, ledger=read(order.ledger, "ledger")) if order.ledger else inputs
@@ -161,7 +161,7 @@ def _decisions(order: Order, table: Table) -> Options:
     return decisions
 
 
-def _mended(inputs: Inputs, order: Order) -> Inputs:
+def mended(inputs: Inputs, order: Order) -> Inputs:
     if not (order.remedy or order.series or order.map):
         return inputs
     inputs = with_descriptions(with_remedies(inputs, order.remedy), order.series)
@@ -177,7 +177,7 @@ def _mapping(text: str, portfolio: Portfolio) -> tuple[str, str]:
     return next((split for split in splits if split[0] in portfolio.cells("factor")), splits[0])
 
 
-def _names(inputs: Inputs) -> Iterator[str]:
+def subject_names(inputs: Inputs) -> Iterator[str]:
     for market in inputs.markets:
         yield from market.content.names
     yield from inputs.portfolio.ids

@@ -14,6 +14,7 @@ from engine.market.market import Market
 from engine.market.risk_table import RiskTable
 from engine.portfolio.table import COLUMNS, Portfolio
 from engine.project.archive import Damaged
+from engine.project.patches import Block
 
 # The fields that the CSV holds. Every other field goes into the JSON beside it.
 TABULAR = {
@@ -38,13 +39,18 @@ def table(content: Market | Portfolio | RiskTable) -> bytes:
     return _text_csv([["row", *content.columns], *rows])
 
 
-def read_market(described: dict[str, Any], content: bytes) -> Market:
-    bare = decode(Market, described)
-    days, values = _read_numbers(content, ["date", *bare.names])
+def block_table(block: Block) -> bytes:
+    return _numbers_csv(["date", *block.names], map(str, block.dates), block.values)
+
+
+def read_block(content: bytes) -> Block:
+    csv.field_size_limit(max(csv.field_size_limit(), len(content)))
+    header = next(csv.reader(io.TextIOWrapper(io.BytesIO(content), "utf-8", "surrogatepass", newline="")), [])
+    days, values = _read_numbers(content, ["date", *header[1:]])
     dates = np.array(days, dtype="datetime64[D]")
     if np.isnat(dates).any() or (np.diff(dates).astype(int) <= 0).any():
         raise Damaged("its dates are out of order")
-    return replace(bare, dates=dates, values=values)
+    return Block(dates, tuple(header[1:]), values)
 
 
 def read_risk_table(described: dict[str, Any], content: bytes) -> RiskTable:

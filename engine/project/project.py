@@ -12,6 +12,7 @@ from engine.market.market import Market, join_markets
 from engine.market.remedies import Remedy, apply_remedies
 from engine.market.risk_table import RiskTable
 from engine.portfolio.table import Portfolio
+from engine.project.record.journal import DailyRecord
 from engine.risk.desk import Desk, SourceStamp
 
 
@@ -23,6 +24,7 @@ class Inputs:
     portfolio_source: Source | None = None
     ledger: Imported[Market] | None = None
     risk_table: Imported[RiskTable] | None = None
+    as_read: Imported[Portfolio] | None = None  # The book as its file gave it, by which edits made by hand are known.
 
     def desk(self, comments: Mapping[str, str] | None = None, cache: Cache | None = None) -> Desk:
         """Joins the markets and applies the remedies; `cache` spares that after an edit to the book alone."""
@@ -64,6 +66,11 @@ class RecordedRun:
     accepted: tuple[Acceptance, ...] = ()  # and these too.
     edition: int = 1  # Of the methods that computed it.
 
+    @property
+    def title(self) -> str:
+        """A closed day that stands in for a run has its date for an id."""
+        return self.id if "-" in self.id else f"Run {self.id}"
+
 
 @dataclass(frozen=True, eq=False)
 class Project:
@@ -72,3 +79,4 @@ class Project:
     comments: Mapping[str, str] = field(default_factory=dict)
     runs: tuple[RecordedRun, ...] = ()
     accepted: tuple[Acceptance, ...] = ()
+    record: DailyRecord = field(default_factory=DailyRecord)

@@ -67,7 +67,7 @@ def recorded_request(run: RecordedRun) -> tuple[Analysis[Any, Any], Any]:
         request = decode(analysis.request_type, run.request)
     except DecodeError as fault:
         raise InputError(f"The request of run {run.id} cannot be read: {fault}.") from None
-    _check_bounds(request)
+    check_bounds(request)
     return analysis, request
 
 
@@ -81,7 +81,7 @@ def recompute(run: RecordedRun, job: Job) -> Document:
         raise InputError(f"What run {run.id} records cannot be computed ({type(fault).__name__}: {fault}).") from fault
 
 
-def _check_bounds(value: Any) -> None:
+def check_bounds(value: Any) -> None:
     """A request from a file is held to the limits of one that is typed, or it could ask for a run without end."""
     if isinstance(value, SettingGroup):
         for setting in value.settings():
@@ -93,4 +93,4 @@ def _check_bounds(value: Any) -> None:
         value = tuple(getattr(value, field.name) for field in dataclasses.fields(value))
     if isinstance(value, tuple):
         for item in value:
-            _check_bounds(item)
+            check_bounds(item)

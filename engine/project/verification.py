@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from datetime import date
 from pathlib import Path
 
 from engine.core.cache import Cache
@@ -15,8 +16,9 @@ from engine.project.archive import read_archive
 from engine.project.corrected import Corrected, corrected
 from engine.project.differences import Pair, pairs
 from engine.project.project import Project, RecordedRun
+from engine.project.record.checking import DayCheck, check_days
 from engine.project.runs import recompute, versions
-from engine.project.storage import project_in
+from engine.project.storage import contents_of
 
 
 @dataclass(frozen=True)
@@ -59,27 +61,31 @@ class RunCheck:
 class Verification:
     subject: Subject
     checks: Sequence[RunCheck]
+    days: Sequence[DayCheck] = ()
 
     @property
     def verified(self) -> bool:
-        return not self.subject.altered and all(check.matches for check in self.checks)
+        return not self.subject.altered and all(c.matches for c in self.checks) and all(d.matches for d in self.days)
 
 
 def subject_in(path: str | Path) -> Subject:
     """An altered file is read as far as it can be, so that the report can say which runs the change affects."""
     archive = read_archive(path)
     try:
-        project = project_in(archive, path)
+        project, altered = contents_of(archive, path)
     except InputError:
         if not archive.altered:
             raise
-        project = Project()
-    return Subject(Path(path).name, project, archive.seal, len(archive.parts), archive.altered)
+        project, altered = Project(), archive.altered
+    return Subject(Path(path).name, project, archive.seal, len(archive.parts), altered)
 
 
-def verify(subject: Subject, job: Job) -> Verification:
-    runs = subject.project.runs
-    return Verification(subject, [check_run(run, job.step(index, len(runs)))[0] for index, run in enumerate(runs)])
+def verify(subject: Subject, job: Job, days: Sequence[date] | None = None) -> Verification:
+    """Every run and every closed day, or only the given `days`."""
+    record, runs = subject.project.record, subject.project.runs if days is None else ()
+    share = len(runs) / max(1, len(runs) + len(record.versions))
+    checks = [check_run(run, job.part(0, share).step(index, len(runs)))[0] for index, run in enumerate(runs)]
+    return Verification(subject, checks, check_days(record, days, job.part(share, 1)))
 
 
 def check_run(run: RecordedRun, job: Job) -> tuple[RunCheck, Document | None]:

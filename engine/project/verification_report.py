@@ -11,6 +11,7 @@ from engine.project.corrected import Corrected
 from engine.project.differences import ABSOLUTE_TOLERANCE, RELATIVE_TOLERANCE, TOLERANCE
 from engine.project.listing import NO_RUNS, gist, kind_of
 from engine.project.project import RecordedRun
+from engine.project.record import check_report
 from engine.project.runs import versions
 from engine.project.verification import RunCheck, Subject, Verification
 
@@ -38,6 +39,7 @@ def verification_document(verification: Verification, title: str = "Verification
     blocks: list[Block] = [Text(_verdict(verification), "headline"), _hashes(subject)]
     blocks += [Text(_finding(check), "bad") for check in checks if not check.matches]
     blocks += [_table(verification), *_correction_tables(checks)] if checks else []
+    blocks += check_report.day_blocks(verification.days)
     facts = [
         Fact("Project", subject.name),
         Fact("Tolerance", TOLERANCE),
@@ -46,11 +48,16 @@ def verification_document(verification: Verification, title: str = "Verification
     if subject.seal:
         facts.insert(1, Fact("Seal", subject.seal, help="The SHA-256 of the list of every part's SHA-256."))
     blocks += [Facts("What was checked", facts), Text(NOT_A_SIGNATURE, "note")]
-    findings = [] if checks or subject.altered else [NOTHING_RECORDED(NO_RUNS)]
+    findings = [] if checks or verification.days or subject.altered else [NOTHING_RECORDED(NO_RUNS)]
     findings += [correction_finding(check.run, check.corrected) for check in checks if check.corrected]
     findings += [
         FINDING_NOT_RECORDED(f"Run {check.run.id} has a serious finding that it did not record as one. {new.message}")
         for check in checks
+        for new in check.new_findings
+    ]
+    findings += [
+        FINDING_NOT_RECORDED(f"{check.day.date} has a serious finding that it did not record as one. {new.message}")
+        for check in verification.days
         for new in check.new_findings
     ]
     figures = {
@@ -59,16 +66,20 @@ def verification_document(verification: Verification, title: str = "Verification
         "altered": subject.altered,
         "tolerance": {"relative": RELATIVE_TOLERANCE, "absolute": ABSOLUTE_TOLERANCE},
         "runs": [_figures(check) for check in checks],
+        "days": [check_report.check_figures(check) for check in verification.days],
     }
     return Document(title, [Section("Summary", blocks)], findings, figures=figures)
 
 
 def _verdict(verification: Verification) -> str:
+    subject = verification.subject
     count, failed = len(verification.checks), sum(not check.matches for check in verification.checks)
-    if verification.subject.altered:
+    if subject.altered:
         return "Not verified: the file was changed after it was saved."
     if failed:
         return f"Not verified: {failed:,} of {counted(count, 'run')} did not recompute to the recorded figures."
+    if verification.days:
+        return check_report.verdict(verification.days, len(subject.project.record.days), count)
     if not count:
         return "There are no recorded runs to recompute."
     runs = (

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from engine.core.errors import InputError
 from engine.core.findings import with_acceptances
-from engine.project.filing import turn_to_save
+from engine.project.filing import is_closed, turn_to_save
 from engine.project.project import Inputs, Project, RecordedRun
 from engine.project.storage import load_project, save_project
 
@@ -29,7 +29,13 @@ def save_over(project: Project, path: Path, last_seen: Project | None) -> Projec
 
 
 def with_additions(ours: Project, theirs: Project, common: Project) -> Project:
-    """`ours` with the runs, comments and acceptances that `theirs` has added to `common`. With none, `ours` itself."""
+    """`ours` with the days, runs, comments and acceptances that `theirs` has added. With none, `ours` itself."""
+    if not ours.record.extends(theirs.record):
+        if not theirs.record.extends(ours.record):
+            raise InputError(f"The daily record was added to both here and in the file. {CURE}")
+        ours = replace(
+            ours, record=theirs.record, inputs=theirs.inputs if ours.inputs is common.inputs else ours.inputs
+        )
     known = set(map(_mark, common.runs))
     added = [run for run in theirs.runs if _mark(run) not in known]
     comments = dict(ours.comments)
@@ -54,9 +60,9 @@ def _mark(run: RecordedRun) -> tuple[str, ...]:
 
 
 def _holds_other_edits(held: Project, *ours: Project) -> bool:
-    """Inputs that a recorded run holds are not lost by saving over them."""
+    """Inputs that a recorded run or a closed day holds are not lost by saving over them."""
     kept = [project.inputs for project in ours] + [run.inputs for run in held.runs]
-    return _contents(held.inputs) not in map(_contents, kept)
+    return _contents(held.inputs) not in map(_contents, kept) and not is_closed(held)
 
 
 def _contents(inputs: Inputs) -> tuple[object, ...]:

@@ -16,6 +16,7 @@ from engine.core.job import Job
 from engine.documents.blocks import in_pairs
 from engine.documents.document import Block, Document, Section, SideBySide
 from engine.portfolio.book import Book
+from engine.portfolio.identity import position_names
 from engine.portfolio.valuation import Valuation
 from engine.risk.desk import Desk
 from engine.risk.limits.terms import Limits
@@ -88,7 +89,8 @@ def _splits(result: VarResult) -> list[Block]:
 
 
 def _figures(book: Book, request: RiskRequest, run: ModelRun, index: int, estimate: Estimate) -> dict[str, Any]:
-    parts = zip(book.ids, book.row_numbers, estimate.var_parts.tolist(), estimate.es_parts.tolist(), strict=True)
+    names = position_names(book.portfolio, book.places.tolist())
+    parts = zip(book.ids, names, book.row_numbers, estimate.var_parts.tolist(), estimate.es_parts.tolist(), strict=True)
     return {
         "model": run.model.name,
         "confidence": estimate.confidence,
@@ -100,7 +102,7 @@ def _figures(book: Book, request: RiskRequest, run: ModelRun, index: int, estima
         "es": estimate.es,
         "var_interval": estimate.interval and list(estimate.interval),
         "var_by_square_root": run.square_root[index].var if run.square_root else None,
-        "contributions": [{"id": name, "row": row, "var": var, "es": es} for name, row, var, es in parts],
+        "contributions": [dict(zip(("id", "name", "row", "var", "es"), part, strict=True)) for part in parts],
     }
 
 

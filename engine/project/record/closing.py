@@ -1,0 +1,342 @@
+"""Closes a day, or several, or amends one. Nothing here writes a file."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from datetime import date
+from itertools import pairwise
+
+import numpy as np
+
+from engine.core.errors import InputError
+from engine.core.findings import Acceptance, Code, Finding, gravest_first, settled, with_acceptances
+from engine.core.job import Job
+from engine.core.settings import Options, parse_date
+from engine.core.wording import listed
+from engine.files.source import Imported
+from engine.market.history import VALUATION_DATE_MOVED
+from engine.market.market import join_markets
+from engine.portfolio.book import Book
+from engine.portfolio.editing import without_rows
+from engine.portfolio.identity import Turnover, position_names, turnover
+from engine.portfolio.table import Portfolio
+from engine.project.importing import refresh, set_portfolio
+from engine.project.project import Inputs, Project
+from engine.project.record import deliveries
+from engine.project.record.entries import Day, Outcome
+from engine.project.record.journal import ClosedDay, DailyRecord, put_details, with_own_store
+from engine.project.record.measuring import measure_risk
+from engine.project.record.reopening import held_book, inputs_of, pnl_since
+from engine.project.record.set_up import (
+    AS_OF,
+    DAILY,
+    exploring_findings,
+    requests_for,
+    set_up_from,
+    setting_differences,
+)
+from engine.project.stored_inputs import put_inputs
+from engine.risk.prepare import open_book
+
+DAYS_SKIPPED = Code("days-skipped", "caution", "Some dates of a file of holdings were not rebuilt.", graded=True)
+POSITIONS_CARRIED = Code("positions-carried", "note", "A missed day was closed with the positions of an earlier one.")
+
+
+@dataclass(frozen=True)
+class Closing:
+    """What is asked for. With no field set, it is the morning's close."""
+
+    as_of: date | None = None  # The day, if it is not the latest in the files.
+    amend: str = ""  # The reason to change what is closed.
+    set_up: str = ""  # The reason to make the project's settings the official ones.
+    catch_up: bool = False
+    holdings: Mapping[date, Imported[Portfolio]] = field(default_factory=dict)  # Rebuilds these days instead.
+    accept: Sequence[Acceptance] = ()
+    by: str = ""
+    refresh: bool = True
+    own_book: bool = False  # The project's book is that of `as_of`, even where later days are closed or priced.
+
+
+@dataclass(frozen=True, eq=False)
+class PreparedClose:
+    """A close that is computed, and not yet made."""
+
+    proposed: Project  # As it would be, even if `standing` forbids it.
+    first_entry: int  # Of those that it adds to the record.
+    date: date | None  # The latest day that was asked for. None where only the set-up changes.
+    findings: tuple[Finding, ...]
+
+    @property
+    def days(self) -> list[ClosedDay]:
+        """Those that it adds or amends, in order."""
+        return [day for day in self.proposed.record.days if day.entry.number >= self.first_entry]
+
+    @property
+    def last(self) -> ClosedDay | None:
+        return self.proposed.record.on(self.date) if self.date else None
+
+    @property
+    def turnover(self) -> Turnover | None:
+        """From the version that `last` replaces, or else from the day before it."""
+        earlier = (last := self.last) and (last.replaced or last.before)
+        return turnover(earlier.portfolio, last.portfolio) if last and earlier else None
+
+    @property
+    def standing(self) -> list[Finding]:
+        return [finding for finding in self.findings if finding.stands]
+
+    def closed(self) -> Project:
+        if standing := self.standing:
+            raise InputError(f"Nothing was closed. {' '.join(finding.message for finding in standing)}")
+        return self.proposed
+
+
+@dataclass(frozen=True, eq=False)
+class _Wanted:
+    date: date
+    inputs: Inputs
+    set_up: int
+    options: Options
+    rebuilt: bool = False
+    findings: tuple[Finding, ...] = ()
+    carried: bool = False
+
+
+def prepare_close(project: Project, closing: Closing, job: Job) -> PreparedClose:
+    """Raises InputError if there is no day to close, or if a closed day would change without a reason."""
+    if closing.refresh:
+        project = replace(project, inputs=refresh(project.inputs, job.part(0, 0.1).progress))
+    if not project.inputs.markets:
+        raise InputError("A day is closed on a history of prices, and the project has none. Import one.")
+    was = with_own_store(project.record)
+    record = _with_set_up(was, project, closing)
+    closer = _Closer(project, closing, record, job)
+    wanted = closer.rebuilt_days() if closing.holdings else closer.live_day()
+    if closing.catch_up:
+        wanted = closer.with_missed_days(wanted)
+    _check_reason(was, wanted, closing)
+    for index, each in enumerate(wanted):
+        closer.close(each, job.part(0.15, 0.95).step(index, len(wanted)), several=len(wanted) > 1)
+    closer.mend_followers(job.part(0.95, 1))
+    lasting = [each for each in closing.accept if each.code not in deliveries.FOR_ONE_CLOSE]
+    proposed = replace(project, record=closer.record, accepted=with_acceptances(project.accepted, lasting))
+    return PreparedClose(
+        proposed, len(was.entries) + 1, wanted[-1].date if wanted else None, gravest_first(closer.findings)
+    )
+
+
+def change_set_up(project: Project, reason: str, by: str = "") -> Project:
+    """Makes the project's settings official from the next close on."""
+    if project.record.set_ups and not reason.strip():
+        raise InputError("The official set-up changes only with a reason. Give one.")
+    return replace(project, record=_with_set_up(with_own_store(project.record), project, Closing(set_up=reason, by=by)))
+
+
+def _with_set_up(record: DailyRecord, project: Project, closing: Closing) -> DailyRecord:
+    if record.set_ups and not closing.set_up.strip():
+        return record
+    set_up = set_up_from(project.options, project.inputs.portfolio)
+    if record.set_ups and not setting_differences(record.set_up(record.set_ups[-1].number).options, set_up.options):
+        raise InputError("The settings are the official ones already, so there is no set-up to change.")
+    return record.added(closing.by, closing.set_up, set_up=set_up)
+
+
+def _check_reason(record: DailyRecord, wanted: Sequence[_Wanted], closing: Closing) -> None:
+    last = record.days[-1].date if record.days else date.min
+    changes = [each.date for each in wanted if each.date <= last]
+    if changes and not closing.amend.strip():
+        after = next(day.date for day in record.days if day.date >= changes[0])
+        raise InputError(
+            f"Closing {changes[0]} changes the P&L of {after}, which is closed. Give the reason (--amend REASON)."
+        )
+    if closing.amend.strip() and wanted and not changes:
+        cure = f" To amend {last}, name it (--as-of {last})." if record.days else ""
+        raise InputError(f"{wanted[-1].date} is not closed yet, so there is nothing to amend.{cure}")
+
+
+class _Closer:
+    def __init__(self, project: Project, closing: Closing, record: DailyRecord, job: Job) -> None:
+        self.record, self._inputs, self._closing, self._job = record, project.inputs, closing, job.part(0.1, 0.15)
+        self._set_up = record.set_ups[-1].number
+        self._daily = {key: text for key in DAILY if key != AS_OF and (text := project.options.get(key, "").strip())}
+        lasting = [each for each in project.accepted if each.code not in deliveries.FOR_ONE_CLOSE]
+        self._accepted = with_acceptances(lasting, closing.accept)
+        self._own = tuple(exploring_findings(record.set_up(self._set_up), project.options, project.inputs.portfolio))
+        self._own += tuple(self._restatements())
+        self.findings: list[Finding] = []
+
+    def live_day(self) -> list[_Wanted]:
+        record, closing, as_of = self.record, self._closing, self._closing.as_of
+        wanted = _Wanted(as_of or date.min, self._inputs, self._set_up, self._options(as_of))
+        last = record.days[-1].date if record.days else None
+        late = as_of is not None and self._has_prices_after(as_of)
+        known = as_of and last and as_of <= last and (record.find(as_of) or record.before(as_of))
+        if as_of and known and late and not closing.own_book:
+            return [self._earlier_day(as_of, known)]
+        book = self._priced(wanted)
+        wanted = replace(wanted, date=book.history.as_of)
+        if as_of and wanted.date != as_of:
+            raise InputError(f"There are no prices for {as_of}. The latest before it are for {wanted.date}.")
+        if last and wanted.date <= last and not (closing.amend.strip() and wanted.date == last) and not as_of:
+            if closing.set_up.strip() and wanted.date == last:
+                return []
+            raise InputError(self._nothing_new(book, last))
+        if closed := record.find(wanted.date):
+            return [self._amending(closed, wanted)]
+        return [replace(wanted, rebuilt=late or bool(last and wanted.date < last))]
+
+    def _has_prices_after(self, day: date) -> bool:
+        """For most series, since a feed may already hold the first few of the next day."""
+        market = self._inputs.desk(cache=self._job.cache).market
+        quoted = (~np.isnan(market.values)).sum(axis=1)
+        later = market.dates > np.datetime64(day)
+        return bool(later.any() and 2 * quoted[later].max() > quoted[~later][-1:].sum())
+
+    def _earlier_day(self, day: date, source: ClosedDay) -> _Wanted:
+        """The book in the files is a later day's, so the positions are those that the record has."""
+        held = inputs_of(source)
+        if source.date != day:
+            return self._carried(day, held, source.date)
+        inputs = replace(self._inputs, portfolio=held.portfolio, portfolio_source=held.portfolio_source)
+        return self._amending(source, _Wanted(day, inputs, self._set_up, {**source.day.options, AS_OF: str(day)}))
+
+    def _amending(self, closed: ClosedDay, wanted: _Wanted) -> _Wanted:
+        if not self._closing.amend.strip():
+            raise InputError(f"{closed.date} is closed. To change it, give the reason (--amend REASON).")
+        set_up = self._set_up if self._closing.set_up.strip() else closed.day.set_up
+        return replace(wanted, set_up=set_up, rebuilt=wanted.rebuilt or closed.day.rebuilt)
+
+    def _nothing_new(self, book: Book, last: date) -> str:
+        day = book.history.as_of
+        moved = [finding.message for finding in book.findings if finding.code == VALUATION_DATE_MOVED.name]
+        if day < last:
+            text = f"The prices end on {day}, before {last}, which is closed. A file is old or cut short: get it again."
+            return " ".join([text, *moved])
+        if moved:
+            return f"{last} is closed. {moved[0]} Get the file again or, after a holiday, name the day (--as-of)."
+        return f"{last} is closed, and the files have no later day. To change it, give the reason (--amend REASON)."
+
+    def rebuilt_days(self) -> list[_Wanted]:
+        wanted, closed, unpriced = [], [], []
+        priced = set(self._inputs.desk(cache=self._job.cache).market.dates.tolist())
+        for day, held in sorted(self._closing.holdings.items()):
+            inputs = set_portfolio(self._inputs, held)
+            each, existing = _Wanted(day, inputs, self._set_up, self._options(day), True), self.record.find(day)
+            if day not in priced:
+                unpriced.append(day)
+            elif not existing:
+                wanted.append(each)
+            elif self._closing.amend.strip() and turnover(existing.portfolio, inputs.portfolio) != Turnover():
+                wanted.append(self._amending(existing, each))
+            else:
+                closed.append(day)
+        texts = [
+            f"{listed(map(str, days))} {'was' if len(days) == 1 else 'were'} not rebuilt: {why}." if days else ""
+            for days, why in ((unpriced, "there are no prices"), (closed, "what is closed stands"))
+        ]
+        if not wanted:
+            raise InputError(" ".join(filter(None, ["The holdings have no day to rebuild.", *texts])))
+        self.findings += [DAYS_SKIPPED(texts[0])] * bool(unpriced)
+        self.findings += [DAYS_SKIPPED(texts[1], severity="note")] * bool(closed)
+        return wanted
+
+    def with_missed_days(self, wanted: Sequence[_Wanted]) -> list[_Wanted]:
+        filled: list[_Wanted] = []
+        for each in wanted:
+            closed = self.record.before(each.date)
+            if filled and (closed is None or filled[-1].date >= closed.date):
+                since, held = filled[-1].date, filled[-1].inputs
+            elif closed:
+                since, held = closed.date, inputs_of(closed)
+            else:
+                since, held = each.date, each.inputs
+            days = [day for day in self._priced(each).history.dates.tolist() if since < day < each.date]
+            filled += [*(self._carried(day, held, since) for day in days), each]
+        return filled
+
+    def _carried(self, day: date, held: Inputs, since: date) -> _Wanted:
+        expired = [place for place, text in enumerate(held.portfolio.cells("expiry")) if _is_before(text, day)]
+        gone = f", less what had expired: {listed(position_names(held.portfolio, expired))}" if expired else ""
+        book = without_rows(held.portfolio, expired) if expired else held.portfolio
+        inputs = replace(self._inputs, portfolio=book, portfolio_source=held.portfolio_source)
+        finding = POSITIONS_CARRIED(f"The positions are those of {since}{gone}.")
+        return _Wanted(day, inputs, self._set_up, self._options(day), True, (finding,), carried=True)
+
+    def close(self, wanted: _Wanted, job: Job, several: bool) -> None:
+        try:
+            self._close(wanted, job)
+        except InputError as error:
+            raise InputError(f"Nothing was closed. On {wanted.date}: {error}", option=error.option) from None
+        # Among many days, the lesser findings of all but the latest are left to the record.
+        day = self.record.on(wanted.date)
+        self.findings = [f for f in self.findings if f.severity == "serious" or f.code == DAYS_SKIPPED.name]
+        self.findings += [f.within(str(day.date)) if several else f for f in day.findings]
+
+    def _close(self, wanted: _Wanted, job: Job) -> None:
+        record, inputs = self.record, replace(wanted.inputs, ledger=None, as_read=None)
+        desk = inputs.desk(cache=job.cache)
+        requests = requests_for(record.set_up(wanted.set_up), wanted.options, inputs.portfolio)
+        measured = measure_risk(desk, *requests, job.part(0, 0.85))
+        if measured.book.history.as_of != wanted.date:
+            raise InputError("The book's series have no prices for that day.")
+        before, replaced = record.before(wanted.date), record.find(wanted.date)
+        books = [measured.book, *([held_book(record, before, job.part(0.85, 0.9))] if before else [])]
+        findings = [*measured.details.findings, *wanted.findings, *self._own]
+        findings += deliveries.repeated_prices(desk.market, measured.book, wanted.date)
+        findings += deliveries.leaping_prices(desk.market, books, wanted.date, before.date if before else None)
+        if (earlier := replaced or before) and not wanted.carried:
+            findings += deliveries.lost_positions(earlier.portfolio, inputs.portfolio, earlier.date)
+        details = replace(measured.details, findings=settled(findings, self._accepted))
+        like = next((entry.day.inputs for entry in reversed(record.entries) if entry.day), None)
+        day = Day(
+            wanted.date,
+            wanted.rebuilt,
+            wanted.set_up,
+            wanted.options,
+            put_inputs(record.store, inputs, like),
+            self._accepted,
+            replace(measured.forecast, details=put_details(record.store, details)),
+            self._outcome(before, inputs, wanted.date, self._accepted, job.part(0.9, 1)) if before else None,
+        )
+        amends = bool(record.days) and wanted.date <= record.days[-1].date
+        self.record = record.added(self._closing.by, self._closing.amend if amends else "", day=day)
+
+    def mend_followers(self, job: Job) -> None:
+        """A day whose predecessor has changed keeps its forecast, and has its P&L measured again."""
+        for before, day in pairwise(self.record.days):
+            if day.outcome is None or day.outcome.follows != before.entry.number:
+                accepted = with_acceptances(day.day.accepted, self._closing.accept)
+                outcome = self._outcome(self.record.on(before.date), inputs_of(day), day.date, accepted, job)
+                reason = f"Its P&L follows {before.date}, which changed: {self._closing.amend.strip()}"
+                self.record = self.record.added(self._closing.by, reason, day=replace(day.day, outcome=outcome))
+                if details := self.record.on(day.date).outcome_details:
+                    self.findings += [finding.within(str(day.date)) for finding in details.findings]
+
+    def _outcome(
+        self, before: ClosedDay, inputs: Inputs, day: date, accepted: Sequence[Acceptance], job: Job
+    ) -> Outcome:
+        outcome, details = pnl_since(self.record, before, inputs, day, job)
+        findings = settled(
+            [*details.findings, *deliveries.missed_days(before.date, day, outcome.trading_days)], accepted
+        )
+        return replace(outcome, details=put_details(self.record.store, replace(details, findings=findings)))
+
+    def _restatements(self) -> Iterator[Finding]:
+        if self.record.days:
+            last = self.record.days[-1]
+            then, now = (join_markets([m.content for m in i.markets]) for i in (inputs_of(last), self._inputs))
+            held = held_book(self.record, last, self._job).history.sources
+            yield from deliveries.restated_prices(then, now, held, last.date)
+
+    def _options(self, as_of: date | None) -> dict[str, str]:
+        return {**self._daily, **({AS_OF: str(as_of)} if as_of else {})}
+
+    def _priced(self, wanted: _Wanted) -> Book:
+        request = requests_for(self.record.set_up(wanted.set_up), wanted.options, wanted.inputs.portfolio)[0]
+        return open_book(wanted.inputs.desk(cache=self._job.cache), request.valuation, self._job)
+
+
+def _is_before(expiry: str, day: date) -> bool:
+    try:
+        return parse_date(expiry.strip()) < day
+    except ValueError:
+        return False
