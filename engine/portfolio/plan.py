@@ -76,10 +76,12 @@ def plan_book(
     faults: Faults,
     pause: Pause = no_pause,
     by_currency: bool = True,
+    only: Sequence[int] | None = None,
 ) -> Plan:
     """Plans the positions that it can. The others are added to `faults`.
 
-    Unless `by_currency`, each pair is a factor, as a table of volatilities needs.
+    Unless `by_currency`, each pair is a factor, as a table of volatilities needs. With `only`, just the rows at those
+    places are planned, though the others still give a proxied name its price, and a weight its unit.
     """
     if not portfolio.rows:
         raise InputError("There are no positions. Import a portfolio (--portfolio), or use the demo (--demo).")
@@ -89,6 +91,7 @@ def plan_book(
     left_out = set(valuation.exclude)
     excluded = tuple(name for name in portfolio.ids if name in left_out)
     places = [place for place, name in enumerate(portfolio.ids) if name not in left_out and any(portfolio.rows[place])]
+    places = places if only is None else sorted(set(places).intersection(only))
     positions = in_series_currencies(read_positions(portfolio, places, faults, pause), market, faults)
     positions, weighing = with_weights(positions, valuation.nav, faults)
     positions, proxying = with_proxies(positions, market, valuation.proxy, faults)

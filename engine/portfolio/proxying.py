@@ -86,9 +86,11 @@ def with_proxies(
     for position in positions if rules else ():
         if can_follow(position.type, position.factor):
             by_name[market.proper_name(position.factor) or position.factor.upper()].append(position)
+    aside = _set_aside(positions, faults.portfolio) if by_name else {}
     followers, likenesses, unpriced = {}, {}, set[int]()
     for name, alike in by_name.items():
-        matcher = next((each for each in rules if not each.is_spread and any(map(each.matches, alike))), None)
+        known = sorted([*alike, *aside.get(name.upper(), ())])
+        matcher = next((each for each in rules if not each.is_spread and any(map(each.matches, known))), None)
         if matcher is None:
             continue
         rule = matcher.rule
@@ -96,7 +98,7 @@ def with_proxies(
             if matcher.is_name and name != matcher.series:
                 likenesses[name] = Likeness(matcher.series, rule.beta, rule.specific)
                 matcher.seen = True
-        elif (level := _level(alike, faults)) is None:
+        elif (level := _level(alike, known, faults)) is None:
             unpriced.update(position.place for position in alike)
         else:
             beta = 1.0 if rule.beta is None else rule.beta
@@ -111,27 +113,38 @@ def with_proxies(
     return [p for p in kept if p.place not in unpriced], Proxying(followers, likenesses, tuple(findings))
 
 
+def _set_aside(positions: Sequence[Position], portfolio: Portfolio) -> dict[str, list[Position]]:
+    """By name, the rows that are not being priced. An option keeps its shares' price and label without them."""
+    places = sorted(set(range(len(portfolio.rows))) - {position.place for position in positions})
+    aside = defaultdict(list)
+    for position in read_positions(portfolio, places, Faults(portfolio)):
+        if can_follow(position.type, position.factor):
+            aside[position.factor.upper()].append(position)
+    return aside
+
+
 def _following(position: Position, follower: Follower) -> Position:
     """A share's price has been used, as its level."""
     price = None if position.type in ("spot", "future") else position.price
     return position._replace(factor=follower.series, price=price)
 
 
-def _level(alike: Sequence[Position], faults: Faults) -> float | None:
+def _level(alike: Sequence[Position], known: Sequence[Position], faults: Faults) -> float | None:
     """From the book itself, there being no series to read it from."""
-    plain = [position for position in alike if position.type in ("spot", "future")]
+    plain = [position for position in known if position.type in ("spot", "future")]
     # A stated value comes first: a price may be in pence, or rounded. A future's value may be its margin instead.
     stated = [p.value / (p.quantity * p.multiplier) for p in plain if p.value and p.quantity and p.type == "spot"]
     quoted = [p.price for p in plain if p.price]
     notional = [p.value / (p.quantity * p.multiplier) for p in plain if p.value and p.quantity]
     if level := next((level for level in (*stated, *quoted, *notional) if level > 0), None):
         return level
-    if len(plain) == len(alike) and not any(position.quantity for position in plain):
+    if all(position.type in ("spot", "future") and not position.quantity for position in alike):
         return ANY_LEVEL
     for position in alike:
-        cure = "give its price or its value" if position in plain else "add a row for it, with its price and quantity 0"
+        direct = position.type in ("spot", "future")
+        cure = "give its price or its value" if direct else "add a row for it, with its price and quantity 0"
         cause = f"a proxy gives the moves of {position.factor}, but not its price today; {cure}"
-        faults.add(position.place, "price" if position in plain else "factor", cause)
+        faults.add(position.place, "price" if direct else "factor", cause)
     return None
 
 

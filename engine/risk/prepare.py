@@ -25,27 +25,28 @@ from engine.risk.methods import method_of
 from engine.risk.without_history import TableHistory, book_on_table, model_on_table
 
 
-def open_book(desk: Desk, valuation: Valuation, job: Job) -> Book:
-    """The priced book, with enough history to estimate a model on."""
-    book = priced_book(desk, valuation, job)
+def open_book(desk: Desk, valuation: Valuation, job: Job, only: Sequence[int] | None = None) -> Book:
+    """The priced book, with enough history to estimate a model on. `only` are the places of some of its rows."""
+    book = priced_book(desk, valuation, job, only)
     if not isinstance(book.history, TableHistory):
         book.history.check_window(None)
     return book
 
 
-def priced_book(desk: Desk, valuation: Valuation, job: Job) -> Book:
+def priced_book(desk: Desk, valuation: Valuation, job: Job, only: Sequence[int] | None = None) -> Book:
     """Prices the portfolio on the valuation date, or names every position that cannot be priced."""
-    key = desk.market.digest, desk.portfolio.digest, desk.risk_table, valuation
-    return job.cache.get("book", key, lambda: _priced_book(desk, valuation, job))
+    key = desk.market.digest, desk.portfolio.digest, desk.risk_table, valuation, only and tuple(only)
+    return job.cache.get("book", key, lambda: _priced_book(desk, valuation, job, only))
 
 
-def _priced_book(desk: Desk, valuation: Valuation, job: Job) -> Book:
+def _priced_book(desk: Desk, valuation: Valuation, job: Job, only: Sequence[int] | None) -> Book:
     if desk.risk_table and not desk.market.series:
-        return book_on_table(desk.risk_table, desk.portfolio, valuation)
+        return book_on_table(desk.risk_table, desk.portfolio, valuation, only)
     if not desk.market.series:
         raise InputError("There is no market data. Import a history of prices (--market), or use the demo (--demo).")
     faults = Faults(desk.portfolio)
-    plan = plan_book(desk.portfolio, desk.market, valuation, faults, partial(job.progress, 0.0, "Reading positions"))
+    reading = partial(job.progress, 0.0, "Reading positions")
+    plan = plan_book(desk.portfolio, desk.market, valuation, faults, reading, only=only)
     faults.stop_if_any()
     if not plan.factors:
         raise InputError("Nothing in the book moves with the market. Add a position, or choose another base currency.")

@@ -1,5 +1,6 @@
 """Hull and White's shortcut (§V): a run on published volatilities and correlations, with no history at all."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -72,13 +73,15 @@ class _TableNormal:
         return normal_outcome(self.root, greeks, self.with_gamma)
 
 
-def book_on_table(table: RiskTable, portfolio: Portfolio, valuation: Valuation) -> Book:
+def book_on_table(
+    table: RiskTable, portfolio: Portfolio, valuation: Valuation, only: Sequence[int] | None = None
+) -> Book:
     if (as_of := valuation.as_of or table.as_of) is None:
         raise InputError("The risk table has no date. Give the valuation date (--as-of).", option="valuation.as_of")
     levels = np.where(np.isnan(table.levels), _ANY_LEVEL, table.levels)
     market = Market(np.array([as_of], "datetime64[D]"), tuple(map(SeriesInfo, table.names)), levels[None])
     faults = Faults(portfolio)
-    plan = plan_book(portfolio, market, valuation, faults, by_currency=False)
+    plan = plan_book(portfolio, market, valuation, faults, by_currency=False, only=only)
     _check_levels(plan, table, faults)
     faults.stop_if_any()
     history = _history(table, market, plan, valuation)

@@ -7,7 +7,8 @@ from PySide6.QtGui import QStandardItem, QStandardItemModel
 from PySide6.QtWidgets import QComboBox, QDialog, QHeaderView, QStyledItemDelegate, QStyleOptionViewItem, QWidget
 
 from engine.core.wording import counted
-from engine.files.book.matching import likely_series, unmatched_names
+from engine.files.book.matching import CURVE_TYPES, likely_series, unmatched_names
+from engine.market.curves import curves
 from engine.market.market import Market
 from engine.portfolio.proxy_rules import OPTION
 from engine.portfolio.proxying import proxied_names
@@ -50,7 +51,9 @@ class MappingDialog(QDialog):
         self.view = TableView()
         self.view.setAccessibleName("Names with no series")
         self.view.setModel(self.model)
-        self.view.setItemDelegateForColumn(SERIES_COLUMN, _SeriesDelegate(desk.market.names, self))
+        rows = zip(desk.portfolio.cells("type"), desk.portfolio.cells("factor"), strict=True)
+        on_curves = {factor: tuple(curves(desk.market)) for kind, factor in rows if kind in CURVE_TYPES}
+        self.view.setItemDelegateForColumn(SERIES_COLUMN, _SeriesDelegate(desk.market.names, on_curves, self))
         self.view.setEditTriggers(TableView.EditTrigger.AllEditTriggers)
         self.view.horizontalHeader().setDefaultAlignment(Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter)
         for stretched in (0, SERIES_COLUMN):
@@ -86,13 +89,14 @@ class MappingDialog(QDialog):
 
 
 class _SeriesDelegate(QStyledItemDelegate):
-    def __init__(self, series: tuple[str, ...], parent: QWidget) -> None:
+    def __init__(self, series: tuple[str, ...], on_curves: dict[str, tuple[str, ...]], parent: QWidget) -> None:
+        """A name in `on_curves` is a bond's or a swap's, which needs a whole curve."""
         super().__init__(parent)
-        self._series = series
+        self._series, self._on_curves = series, on_curves
 
     def createEditor(self, parent: QWidget, option: QStyleOptionViewItem, index: Index) -> QWidget:
         editor = QComboBox(parent)
-        editor.addItems([UNMAPPED, *self._series])
+        editor.addItems([UNMAPPED, *self._on_curves.get(index.model().index(index.row(), 0).data(), self._series)])
         editor.activated.connect(lambda: self.commitData.emit(editor))
         return editor
 

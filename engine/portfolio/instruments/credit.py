@@ -42,7 +42,9 @@ BOND_PRICE_ODD = Code(
 def discounts(logs: Floats, times: Floats, spreads: Floats) -> Floats:
     """The curve's log discount factors at `times`, with `spreads` added to its semiannual zero rates."""
     growth = np.exp(logs / (-2 * np.maximum(times, ROUNDING))) + spreads / 2
-    return np.exp(-2 * times * np.log(np.maximum(growth, LEAST_GROWTH)))
+    np.log(np.maximum(growth, LEAST_GROWTH, out=growth), out=growth)
+    growth *= -2 * times
+    return np.exp(growth, out=growth)
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,7 +5,9 @@ and so needs one draw however many they are.
 """
 
 import zlib
+from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy.special import ndtri
@@ -38,6 +40,12 @@ class _Table:
     shares: Floats
     values: Floats  # Positions × `shares`.
     total: Floats
+
+    @cached_property
+    def lead(self) -> tuple[int, float]:
+        """Tables with the same one have the same `led`."""
+        assert isinstance(self.leader.pricer, Proxied)
+        return int(self.leader.inputs[0, 0]), float(self.leader.pricer.beta[0, 0])
 
     def led(self, axis: Axis, draws: Floats) -> Floats:
         sleeve, pricer = self.leader, self.leader.pricer
@@ -94,19 +102,24 @@ class SpecificMoves:
 
     def pnl(self, draws: Floats, moves: Floats, pause: Pause = no_pause) -> Floats:
         total = self._deviation * moves[0] + self._means.sum()
-        for table, own in zip(self._tables, moves[1:], strict=True):
-            pause()
-            total += table.gains(table.total, table.led(self._axis, draws), own)
+        for table, led, own in self._each(draws, moves, pause):
+            total += table.gains(table.total, led, own)
         return total
 
     def weighted(self, draws: Floats, moves: Floats, weights: Floats, pause: Pause = no_pause) -> Floats:
         """As a revaluer's: positions × the columns of `weights`."""
         sums = np.outer(self._loadings, moves[0] @ weights) + np.outer(self._means, weights.sum(axis=0))
-        for table, own in zip(self._tables, moves[1:], strict=True):
-            pause()
-            led = table.led(self._axis, draws)
+        for table, led, own in self._each(draws, moves, pause):
             sums[table.members] += [table.gains(values, led, own) @ weights for values in table.values]
         return sums
+
+    def _each(self, draws: Floats, moves: Floats, pause: Pause) -> Iterator[tuple[_Table, Floats, Floats]]:
+        led: dict[tuple[int, float], Floats] = {}
+        for table, own in zip(self._tables, moves[1:], strict=True):
+            pause()
+            if table.lead not in led:
+                led[table.lead] = table.led(self._axis, draws)
+            yield table, led[table.lead], own
 
 
 def _one_by_one(specific: Specific, book: Book, covariances: Floats, horizon: int, years: float) -> Flags:

@@ -1,7 +1,7 @@
 """Bonds at a spread, netted onto a few payments, so that a scenario costs nothing for each further position.
 
 What a scenario does to a payment's value, as a ratio, is very nearly a parabola in its time within one interval of
-the curve, and in its spread. So each payment is shared out among the nine nodes around it.
+the curve, and in its spread. So each payment is shared out among the few nodes around it.
 """
 
 import numpy as np
@@ -13,7 +13,9 @@ from engine.market.axis import Axis
 from engine.portfolio.book import Sleeve
 from engine.portfolio.instruments.credit import SpreadBond, discounts
 
-NODES = (1 - np.cos(np.pi * np.arange(1, 6, 2) / 6)) / 2  # Chebyshev's three, between 0 and 1.
+# Chebyshev's, between 0 and 1.
+TWO_NODES, NODES = ((1 - np.cos(np.pi * (np.arange(count) + 0.5) / count)) / 2 for count in (2, 3))
+NARROW_RANGE = 0.03  # Of spreads, over which a straight line serves.
 DISTRESSED = 0.25  # Wider spreads get nodes of their own, lest they stretch those of sound bonds.
 
 
@@ -35,7 +37,7 @@ class SpreadFlowValuer:
         self._spreads, by_spread = _spread_nodes(spreads)
         self._today = self._discounts(sleeve.levels)
         self._owners, self._places = owners, places
-        self._shares = values[:, None, None] * _parabola(shares)[:, :, None] * by_spread[:, None, :]
+        self._shares = values[:, None, None] * _weights(NODES, shares)[:, :, None] * by_spread[:, None, :]
         netted = np.zeros(self._today.shape[:-1])
         np.add.at(netted, places, self._shares)
         self._sizes, self._worth = (netted / self._today[..., 0]).ravel(), netted.sum()
@@ -82,9 +84,10 @@ def _spread_nodes(spreads: Floats) -> tuple[Floats, Floats]:
     low, width = places.min(), np.ptp(places)
     if not width:
         return spreads[:1], np.ones((len(spreads), 1))
-    return 1 / (low + width * NODES) - 2, _parabola((places - low) / width)
+    nodes = TWO_NODES if np.ptp(spreads) < NARROW_RANGE else NODES
+    return 1 / (low + width * nodes) - 2, _weights(nodes, (places - low) / width)
 
 
-def _parabola(points: Floats) -> Floats:
-    """The weight of each of `NODES` at each point."""
-    return np.vander(points, len(NODES)) @ np.linalg.inv(np.vander(NODES))
+def _weights(nodes: Floats, points: Floats) -> Floats:
+    """The weight of each node at each point, in the polynomial through them."""
+    return np.vander(points, len(nodes)) @ np.linalg.inv(np.vander(nodes))

@@ -3,14 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-import numpy as np
-
 from engine.core.arrays import Flags
 from engine.core.cache import Cache
 from engine.core.findings import Finding
 from engine.core.job import Job
 from engine.portfolio.book import Book
-from engine.portfolio.editing import without_rows
 from engine.risk.attribution.groups import part_of
 from engine.risk.desk import Desk
 from engine.risk.prepare import open_book
@@ -40,12 +37,9 @@ def standalone(desk: Desk, request: RiskRequest, book: Book, chosen: Flags, job:
             return Standalone(0.0, 0.0)
         own, valuation, apart = book, request.valuation, job
         if not chosen.all():
-            others = np.setdiff1d(np.arange(len(desk.portfolio.rows)), places).tolist()
             valuation = replace(valuation, base=book.base, as_of=book.history.as_of, exclude=())
             apart = replace(job, cache=Cache())  # Many small books would push the whole one out.
-            own = open_book(
-                replace(desk, portfolio=without_rows(desk.portfolio, others)), valuation, apart.part(0, 0.1)
-            )
+            own = open_book(desk, valuation, apart.part(0, 0.1), places.tolist())
         run = run_model(own, model, replace(request, valuation=valuation), apart.part(0.1, 1))
         return Standalone(run.estimates[0].var, run.estimates[0].es, run.findings)
 

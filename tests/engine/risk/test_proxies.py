@@ -127,3 +127,13 @@ def test_specific_risk_that_is_not_given_is_weighed_and_has_a_cure():
     assert finding.severity == "serious" and finding.amount == approx(Z99 * 1e5 * DAILY, rel=0.01)
     assert with_rule("*=A, beta=1.2", finding.remedies[0].text) == RULE
     assert left_out(NAMES, "*=A")[0].severity != "serious" and not left_out(HEDGED, "*=A, specific=0")
+
+
+def test_a_book_alone_keeps_what_the_other_rows_say():
+    rows = [{**SHARE, "sector": "Oil", "book": "Shares"}, {**PUT, "factor": "X", "book": "Options"}]
+    rows += [{"factor": "B", "weight": 0.5, "book": "Small"}, {"factor": "C", "weight": 99.5, "book": "Shares"}]
+    main = main_of(desk := desk_at_100(*rows), proxy="sector:Oil=A", nav="1m", model="delta-normal")
+    found = diversification(desk, main, "book", Job())
+    twins = [PUT], [{"factor": "B", "value": 5000}]
+    alone = [estimate(desk_at_100(*twin), model="delta-normal").var for twin in twins]
+    assert [found.alone[found.names.index(name), 0] for name in ("Options", "Small")] == approx(alone)
