@@ -205,8 +205,11 @@ def prepare_history(
     market = with_routes(market, routes)
     columns = [market.column(name) for name in names]
     names = tuple(market.names[column] for column in columns)
-    shares = [name for name in names if name not in (required_kinds or {})]
-    longer, listings = (market, ()) if likenesses is None else with_listings_filled(market, shares, as_of, likenesses)
+    longer, listings = (
+        (market, ())
+        if likenesses is None
+        else with_listings_filled(market, names, as_of, likenesses, required_kinds or ())
+    )
     dates, levels = levels_of(longer, columns)
     levels, stated = on_stated_days(dates, levels, [market.series[column].said.calendar for column in columns])
     dates, levels, week, date_findings = _until_valuation(dates, levels, names, as_of, calendar, stated)

@@ -1,7 +1,7 @@
 """The past of a share that was listed lately, filled from the series that explains it best and its own residuals."""
 
 import zlib
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 
@@ -47,23 +47,35 @@ class Likeness:
 class Listing:
     name: str
     first: date
+    leader: str
+    beta: float
     finding: Finding
 
 
 def with_listings_filled(
-    market: Market, names: Sequence[str], as_of: date | None, told: Mapping[str, Likeness]
+    market: Market, names: Sequence[str], as_of: date | None, told: Mapping[str, Likeness], never: Collection[str] = ()
 ) -> tuple[Market, tuple[Listing, ...]]:
     """Fills those of `names` that are new shares, from what was known on `as_of`."""
     known = len(market.dates) if as_of is None else int(np.searchsorted(market.dates, np.datetime64(as_of), "right"))
-    new = _new_shares(market, names, known)
+    new, start = _new_shares(market, names, known, never)
     if not new:
         return market, ()
-    filler = _Filler(market, known)
+    filler = _Filler(market, start, known)
     # The oldest first, so that a second class of the same company can follow it.
     listings = [filler.fill(column, told.get(market.names[column])) for column in new]
     if not any(listings) or not LISTING_FILLED.applies():
         return market, ()
     return replace(market, values=filler.values), tuple(filter(None, listings))
+
+
+def with_listings_led(market: Market, listings: Sequence[Listing]) -> Market:
+    """For replays: before it was listed, each made its beta times its leader's move and nothing of its own."""
+    if not listings:
+        return market
+    filler = _Filler(market, 0, len(market.dates))
+    for listing in listings:
+        filler.lead(market.column(listing.name), market.column(listing.leader), listing.beta)
+    return replace(market, values=filler.values)
 
 
 def market_like(market: Market, names: Sequence[str]) -> str:
@@ -80,21 +92,27 @@ def _closest(own: Floats, theirs: Floats) -> int:
     return int((np.abs(own @ theirs) / np.maximum(np.linalg.norm(theirs, axis=0), 1e-300)).argmax())
 
 
-def _new_shares(market: Market, names: Sequence[str], known: int) -> list[int]:
+def _new_shares(market: Market, names: Sequence[str], known: int, never: Collection[str]) -> tuple[list[int], int]:
+    """Their columns, the oldest first, and the row back to which to fill them."""
+    columns = [market.column(name) for name in names]
+    present = ~np.isnan(market.values[:known, columns])
+    if not present.any():
+        return [], 0
+    firsts, counts = present.argmax(axis=0), present.sum(axis=0)
+    # A book that has a year of its own is not lengthened, just because the data holds something older.
+    start = int(firsts[counts > 0].min()) if counts.max() > TRADING_DAYS else 0
     late = []
-    for column in map(market.column, names):
-        if np.isnan(market.values[: min(known, LONGEST_FILL + 1), column]).all():
-            rows = np.flatnonzero(~np.isnan(own := market.values[:known, column]))
-            meaning = meaning_of(market, market.names[column])
-            is_share = meaning.asset_class == "equity" and meaning.changes != "absolute"
-            if is_share and 0 < len(rows) <= NEW_FOR and (market.series[column].content != "levels" or own[rows].all()):
-                late.append((rows[0], market.names[column], column))
-    return [column for *_, column in sorted(late)]
+    for place in np.flatnonzero((firsts > start + LONGEST_FILL) & (counts <= NEW_FOR)).tolist():
+        info, meaning = market.series[columns[place]], meaning_of(market, names[place])
+        sound = info.content != "levels" or market.values[:known, columns[place]].all()
+        if sound and meaning.asset_class == "equity" and meaning.changes != "absolute" and info.name not in never:
+            late.append((firsts[place], info.name, columns[place]))
+    return [column for *_, column in sorted(late)], start
 
 
 class _Filler:
-    def __init__(self, market: Market, known: int) -> None:
-        self._market = market
+    def __init__(self, market: Market, start: int, known: int) -> None:
+        self._market, self._start = market, start
         self.values = market.values.copy()
         dates, levels = levels_of(market, range(len(market.series)))
         levels = levels[len(dates) - len(market.dates) :][:known]
@@ -119,13 +137,14 @@ class _Filler:
         own, theirs = np.diff(self._logs[rows, column]), np.diff(self._logs[np.ix_(rows, candidates)], axis=0)
         best = self._likeliest(candidates, own, theirs, rows[-1])
         leader, led = int(candidates[best]), theirs[:, best]
-        earlier = self._earlier_days(leader, rows)
+        earlier = self._earlier_days(leader, rows)[len(rows) - FILLED_TO - 1 :]
         if not len(earlier) or np.isnan(led).any():
             return None
         estimable = len(own) >= FEWEST_FOR_BETA and bool(led.any())
         beta = float(own @ led / (led @ led)) if estimable else 1.0
         beta = told.beta if told and told.beta is not None else beta
-        rng = np.random.default_rng(zlib.crc32(name.encode(errors="replace")))
+        # Listings of one age are shuffled alike, which keeps what their residuals have in common.
+        rng = np.random.default_rng(len(own) if estimable else zlib.crc32(name.encode(errors="replace")))
         residuals = _residuals(own - beta * led, len(earlier), told.specific if told else None, rng)
         changes = beta * np.diff(self._logs[np.r_[earlier, rows[0]], leader]) + residuals
         self._write(column, earlier, rows[0], changes)
@@ -137,11 +156,18 @@ class _Filler:
             f"{np.sqrt(TRADING_DAYS * np.mean(residuals**2)):.0%} a year{basis}."
         )
         # About the standard error of a volatility from so many fat-tailed days.
-        return Listing(name, first, PAST_FILLED(message, [name], doubt=0.8 / np.sqrt(len(own) + 1)))
+        return Listing(
+            name, first, market.names[leader], beta, PAST_FILLED(message, [name], doubt=0.8 / np.sqrt(len(own) + 1))
+        )
+
+    def lead(self, column: int, leader: int, beta: float) -> None:
+        rows = np.flatnonzero(self._present[:, column])
+        earlier = self._earlier_days(leader, rows)
+        self._write(column, earlier, rows[0], beta * np.diff(self._logs[np.r_[earlier, rows[0]], leader]))
 
     def _candidates(self, column: int, rows: Integers) -> Integers:
         """Prices that trade when it does, and that go back about as far as any of them does."""
-        before = self._present[: rows[0]]
+        before = self._present[max(self._start, rows[0] - 2 * FILLED_TO) : rows[0]]
         ages = np.minimum(before.sum(axis=0), FILLED_TO - len(rows))
         usable = self._prices & (self._present[rows].mean(axis=0) >= FEWEST_SHARED) & (ages > LONGEST_FILL)
         usable &= before[-LONGEST_FILL:].any(axis=0)
@@ -160,7 +186,8 @@ class _Filler:
         weekdays = self._market.dates.astype(np.int64)[: rows[0]] % 7
         trades = np.isin(weekdays, self._market.dates[rows].astype(np.int64) % 7)
         trades |= np.is_busday(self._market.dates[: rows[0]])
-        return np.flatnonzero(self._present[: rows[0], leader] & trades)[len(rows) - FILLED_TO - 1 :]
+        trades[: self._start] = False
+        return np.flatnonzero(self._present[: rows[0], leader] & trades)
 
     def _write(self, column: int, earlier: Integers, first: int, changes: Floats) -> None:
         """Change i leads from day `earlier[i]` to the next, and the last of them to the first real level."""

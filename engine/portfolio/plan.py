@@ -216,8 +216,10 @@ class _Planner:
         )
 
     def _priced_in(self, series: tuple[str, ...]) -> str | None:
-        info = self.market.series[self.market.column(series[0])] if series else None
-        return info and (self._pairs.get(info.name, (None, None))[1] or info.said.currency or info.filed.currency)
+        if not series:
+            return None
+        info = self.market.series[self.market.column(series[0])]
+        return self._pairs.get(info.name, (None, None))[1] or info.said.currency or info.filed.currency
 
     def pair_findings(self, holdings: Sequence[Holding]) -> Iterator[Finding]:
         """Positions on pairs whose figures follow the rules, and are unlikely to be what was meant."""

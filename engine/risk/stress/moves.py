@@ -19,6 +19,7 @@ from engine.market.market import Market
 from engine.market.meaning import Meaning, meaning_of, unit_findings, volatility_meaning
 from engine.market.traits import CLASSES, class_named
 from engine.portfolio.book import Book
+from engine.portfolio.instruments.credit import SpreadBond
 from engine.portfolio.instruments.fixed_income import FixedIncome
 from engine.risk.prepare import history_findings
 from engine.risk.stress.links import Links, deviations_of, followed, root_of, widened
@@ -76,6 +77,12 @@ class Mover:
         """The series that bonds and swaps are priced on."""
         sleeves = (sleeve for sleeve in self.book.sleeves if isinstance(sleeve.pricer, FixedIncome))
         return frozenset(self.book.history.with_crosses.names[f] for sleeve in sleeves for f in sleeve.inputs[:, 0])
+
+    @cached_property
+    def spreads(self) -> frozenset[str]:
+        """The series that move bonds' credit spreads."""
+        sleeves = (s for s in self.book.sleeves if isinstance(s.pricer, SpreadBond) and s.pricer.to_decimal)
+        return frozenset(self.book.history.names[sleeve.inputs[-1, 0]] for sleeve in sleeves)
 
     def shocked(self, shocks: Sequence[Shock], option: str) -> Move:
         """Shocks that reach the same series, as a curve's and a tenor's do, add up."""
@@ -197,13 +204,15 @@ class _Shocking:
     def _meaning(self, name: str) -> Meaning:
         """With what the book's use of the series says about it."""
         used_as = "rate" if name in self.mover.tenors else VOLATILITY if name in self.mover.implied else None
+        used_as = "credit" if name in self.mover.spreads else used_as
         return meaning_of(self.mover.book.history.market, name, used_as)
 
     def _step(self, shock: Shock, history: History, factor: int, by_class: bool) -> float:
         """What the shock adds to the factor's level."""
         name, level = history.names[factor], history.levels[-1, factor]
         if shock.unit == "bp":
-            if (rate := rate_of(history, factor)) is None:
+            rate = self._meaning(name) if name in self.mover.spreads else rate_of(history, factor)
+            if rate is None:
                 raise InputError(
                     f"{shock}: at {level:g}, {name} is not taken for a rate or a spread. Write a share, such as -10%, "
                     f"or a move in its own units, such as +1pt; or say that it is in basis points, percent or "

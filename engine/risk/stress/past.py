@@ -17,6 +17,7 @@ from engine.market.gaps import LONGEST_BREAK, LONGEST_FILL
 from engine.market.history import History
 from engine.market.kinds import ABSOLUTE_CHANGES
 from engine.market.levels import levels_of
+from engine.market.listings import with_listings_led
 from engine.market.market import Market
 from engine.market.meaning import is_fallen_price
 from engine.models.scenarios import BLOCK_SIZE
@@ -50,7 +51,7 @@ class Past:
     def of(cls, market: Market, book: Book) -> "Past":
         history = book.history
         columns = [market.column(name) for name in history.names]
-        dates, levels = levels_of(market, columns)
+        dates, levels = levels_of(with_listings_led(market, history.listings), columns)
         levels, stated = on_stated_days(dates, levels, [market.series[column].said.calendar for column in columns])
         keep = past_days(dates, ~np.isnan(levels) & (dates <= history.dates[-1])[:, None], history.calendar, stated)
         dates, levels = dates[keep], levels[keep]

@@ -98,3 +98,18 @@ def test_a_backtest_says_that_filled_days_test_nothing():
 def test_the_first_edition_refused_it():
     with as_in_edition(1), pytest.raises(InputError, match="NEW starts on"):
         risk(desk(120, NEW=1e6, INDEX=1))
+
+
+def test_an_older_series_that_is_not_held_lengthens_nothing():
+    two_years = levels_from(OTHER + INDEX)
+    two_years[:-501] = np.nan
+    assert not prepare_history(market(500), ["NEW"], likenesses={}).listings
+    history = prepare_history(market(120, MID=two_years), ["MID", "NEW"], likenesses={})
+    assert history.today == 500 and [each.name for each in history.listings] == ["NEW"]
+    assert history.check_window(1000)[0].code == "window-not-filled"
+
+
+def test_a_replay_from_before_its_listing_moves_it_by_its_beta():
+    held, beta = desk(120, NEW=1e6), np.linalg.lstsq(INDEX[-120:, None], NEW[-120:])[0][0]
+    (got,) = ask("stress", held, replay=f"{held.market.dates[10]}:{held.market.dates[30]}").figures["results"]
+    assert got["pnl"] == approx(1e6 * np.expm1(beta * INDEX[10:30].sum()))

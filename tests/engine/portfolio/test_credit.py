@@ -101,3 +101,9 @@ def test_a_backtest_holds_todays_spread():
 def test_the_first_edition_ignored_the_price():
     with as_in_edition(1):
         assert value({**BOND, "price": 62}) == approx(value(BOND))
+
+
+def test_a_shock_reads_a_spread_in_the_unit_that_pricing_does():
+    desk = desk_with({**BOND, "price": 95, "spread": "ACME"}, ACME=walk_to(45, 10 * CHANGES[:, 2]))
+    (got,) = ask("stress", desk, shock="ACME=+100bp").figures["results"]
+    assert got["pnl"] == approx(quantlib_prices(120, 0.041, 2, 95)[1](0, 0.01), rel=1e-6)
