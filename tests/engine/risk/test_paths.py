@@ -176,7 +176,7 @@ def test_a_swap_that_matures_on_the_way_has_the_risk_of_its_fixings(revaluation)
 def test_a_what_if_settles_the_trade_on_its_day():
     trade = Proposal(trade=("type=future, factor=A, quantity=-1000, expiry=7d",))
     after = what_if(desk(SHARES), request(horizon=10), trade, Job()).traded.after
-    assert after.estimates[0].var == approx(estimate(desk(SHARES, HEDGE), horizon=10, **STEADY).var)
+    assert after.estimate.var == approx(estimate(desk(SHARES, HEDGE), horizon=10, **STEADY).var)
 
 
 def test_a_book_with_nothing_on_the_way_is_left_as_it_is():
