@@ -103,7 +103,7 @@ def kind_of(grid: Grid) -> str | None:
     if header is not None and _is_statement(grid, header):
         return "portfolio"
     if not has_dated_rows(grid):
-        return "portfolio" if positions else None
+        return "portfolio" if positions else "ledger" if looks_like_ledger(grid) else None
     if looks_like_ledger(grid):
         return "ledger"
     if header is None or not positions:

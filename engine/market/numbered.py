@@ -1,6 +1,7 @@
 """Days that have an order and no dates. They are kept as the calendar's very first days, and shown as numbers."""
 
 from datetime import date
+from typing import cast
 
 import numpy as np
 
@@ -20,7 +21,7 @@ def are_numbered(days: Days) -> bool:
 
 def day_shown(day: date | np.datetime64) -> date | int:
     """For a cell of a table."""
-    plain: date = day.item() if isinstance(day, np.datetime64) else day
+    plain = cast(date, day.item() if isinstance(day, np.datetime64) else day)
     return plain.toordinal() if plain.year < _FIRST_REAL_YEAR else plain
 
 

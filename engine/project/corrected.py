@@ -13,7 +13,7 @@ from engine.project.project import RecordedRun
 from engine.project.runs import recompute
 
 # The figures that a reader asks about first.
-HEADLINES = ("var", "pnl", "exceptions", "used", "zone", "desk_passes", "capital", "value", "es")
+HEADLINES = ("var", "pnl", "exceptions", "used", "desk_passes", "zone", "capital", "value", "es")
 
 
 @dataclass(frozen=True)

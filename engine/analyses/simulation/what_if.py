@@ -219,7 +219,11 @@ def _hedge_blocks(hedge: Hedge, base: str | None) -> list[Block]:
     size = (
         "Notional" if instrument.kind == "swap" or instrument.sized_by == "value" else instrument.sized_by.capitalize()
     )
-    places = {"No hedge": np.argmax(hedge.sizes == 0), "Lowest VaR": hedge.best, "Lowest ES": hedge.es.argmin()}
+    places = {
+        "No hedge": int(np.argmax(hedge.sizes == 0)),
+        "Lowest VaR": hedge.best,
+        "Lowest ES": int(hedge.es.argmin()),
+    }
     columns = [
         Column("Aim", "text"),
         Column(size, "money", "Negative is a sale, or a swap that pays fixed."),

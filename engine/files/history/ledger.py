@@ -83,7 +83,10 @@ def _undated(scan: Scan, header_row: int) -> tuple[Days, list[str], Floats]:
     lines = {row: grid.row(row) for row in range(header_row + 1, grid.height)}
     filled = [row for row, cells in lines.items() if any(map(looks_numeric, cells))]
     summaries = [row for row in filled if any(_SUMMARY_ROW.match(cell) for cell in lines[row])]
-    rows = np.setdiff1d(filled, summaries).astype(int)
+    # A row of "n/a" among the others is a day without figures, where an empty one is only spacing.
+    among = range(filled[0], filled[-1]) if filled else ()
+    missing = [row for row in among if any(lines[row]) and sum(bool(c) and is_missing(c) for c in lines[row]) > 1]
+    rows = np.setdiff1d([*filled, *missing], summaries).astype(int)
     if not len(rows):
         raise InputError(f"{scan.where} has no rows of numbers under its headers. Check its separator.")
     if summaries:

@@ -75,7 +75,7 @@ def instrument_for(market: Market, main: MainRun, wanted: str | None, job: Job) 
     explained = np.abs(total_exposures(root, Sensitivities(book).delta)) * deviations_of(root)
     ranked = [book.history.sources_of(book.history.names[i])[0] for i in np.argsort(-explained, kind="stable")]
     if wanted is None:
-        useful = (_instrument(market, book, name) for name in ranked[: max(np.count_nonzero(explained), 1)])
+        useful = (_instrument(market, book, name) for name in ranked[: max(int(np.count_nonzero(explained)), 1)])
         return next((each for each in useful if each.kind != "sensitivity"), _instrument(market, book, ranked[0]))
     if curve := curve_named(market, wanted):
         return _instrument(market, book, next((name for name in ranked if name in curve[1]), curve[1][-1]))

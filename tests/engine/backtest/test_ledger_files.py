@@ -191,8 +191,15 @@ def test_a_ledger_with_no_dates_has_numbered_days_everywhere(file_of, tmp_path, 
     reports = [word for name in ("r.xlsx", "r.pdf") for word in ("--report", str(tmp_path / name))]
     assert run_command(["validate", str(path), *reports, "--save", str(tmp_path / "p.fractile")]) == 0
     assert run_command(["verify", str(tmp_path / "p.fractile")]) == 0
+    assert run_command(["inspect", str(path)]) == 0
     printed = capsys.readouterr().out
     assert "from day 1 to day 500" in printed and "0001-" not in printed
+
+
+def test_without_dates_a_day_with_no_figures_still_counts_and_a_frame_will_do(file_of):
+    got, _ = verdict_on(file_of({"P&L": [1, "n/a", -3, 2], "VaR 99%": [5, "n/a", 5, 5]}, None))
+    assert (got["days"], got["exceptions"]) == (4, 1)
+    assert fractile.validate(pd.DataFrame({"pnl": PNL, "var": 2e5})).exceptions == HITS
 
 
 def test_dates_that_cannot_be_read_are_not_taken_for_none(file_of):
