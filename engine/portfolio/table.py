@@ -21,7 +21,7 @@ COLUMNS = {
     "strike": "A level, ATM (today's level) or ATMF (the forward).",
     "expiry": "A date, or a term such as 30d, 3m or 0.25y.",
     "volatility": "0.2, 20%, an implied-volatility series or, in the normal model, 18 points. Blank: from history.",
-    "price": "An option's premium per unit. With no volatility, the implied one is solved from it.",
+    "price": "An option's premium per unit, or a bond's clean price per 100. It implies a volatility or a spread.",
     "rate": "The continuous interest rate, such as 4%. Blank: 0.",
     "dividend_yield": "The continuous dividend yield, or the foreign interest rate. Blank: 0.",
     "underlying_type": "future prices an option by Black-76.",

@@ -42,7 +42,7 @@ def headline(result: RiskResult, horizon: int) -> list[Text]:
     ]
 
 
-def results_table(result: RiskResult) -> Table:
+def results_table(result: RiskResult, nav: float | None = None) -> Table:
     base = result.book.base
     beside_paths = any(run.square_root for run in result.runs)
     columns = [
@@ -56,12 +56,15 @@ def results_table(result: RiskResult) -> Table:
     ]
     if beside_paths:
         columns.insert(6, Column("VaR by √time", "money", "The one-day VaR times the square root of the horizon."))
+    if nav:
+        columns[-1:-1] = [Column(f"{name} of net assets", "percent") for name in ("VaR", "ES")]
     rows = []
     for run in result.runs:
         for index, estimate in enumerate(run.estimates):
             row: list[Cell] = [run.model.name, percent(estimate.confidence), estimate.var]
             row += [*(estimate.interval or (None, None)), estimate.es]
             row += [(run.square_root or run.estimates)[index].var] if beside_paths else []
+            row += [estimate.var / nav, estimate.es / nav] if nav else []
             rows.append([*row, run.simulated.scenarios.count if run.simulated else None])
     resampled = any(run.square_root and run.model.method == "historical" for run in result.runs)
     return Table("Value at risk and expected shortfall", columns, rows, RESAMPLED * resampled, key="results")

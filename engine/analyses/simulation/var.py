@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
-from engine.analyses.basis import book_facts, book_figures, model_facts, setting_facts
+from engine.analyses.basis import book_facts, book_figures, coverage_notes, model_facts, setting_facts
 from engine.analyses.catalogue import ANALYSES
 from engine.analyses.method import Analysis
 from engine.analyses.simulation.charts import convergence, model_bars, moments_table, pnl_histogram
@@ -39,7 +39,8 @@ def _describe(desk: Desk, request: RiskRequest, result: VarResult) -> Document:
     book, first = result.book, result.runs[0]
     histograms = [chart for run in result.runs if (chart := pnl_histogram(run, book.base))]
     charts: list[Block] = [*histograms[:1], *([model_bars(result)] if len(result.runs) > 1 else [])]
-    summary: list[Block] = [*headline(result, request.simulation.horizon), results_table(result)]
+    summary: list[Block] = [*headline(result, request.simulation.horizon), results_table(result, request.valuation.nav)]
+    summary += coverage_notes(book)
     summary += limit_blocks(result.limits)
     positions: list[Block] = [contributions_table(book, first.model.name, first.estimates[0], SHOWN_POSITIONS)]
     positions += _splits(result)
@@ -62,6 +63,7 @@ def _describe(desk: Desk, request: RiskRequest, result: VarResult) -> Document:
     ]
     figures = {
         **book_figures(book),
+        "nav": request.valuation.nav,
         "excluded": list(book.excluded),
         "results": [_figures(book, request, run, i, e) for run in result.runs for i, e in enumerate(run.estimates)],
         **limit_figures(result.limits),
@@ -90,6 +92,7 @@ def _splits(result: VarResult) -> list[Block]:
 
 def _figures(book: Book, request: RiskRequest, run: ModelRun, index: int, estimate: Estimate) -> dict[str, Any]:
     names = position_names(book.portfolio, book.places.tolist())
+    nav = request.valuation.nav
     parts = zip(book.ids, names, book.row_numbers, estimate.var_parts.tolist(), estimate.es_parts.tolist(), strict=True)
     return {
         "model": run.model.name,
@@ -100,6 +103,8 @@ def _figures(book: Book, request: RiskRequest, run: ModelRun, index: int, estima
         "scenarios": run.simulated.scenarios.count if run.simulated else None,
         "var": estimate.var,
         "es": estimate.es,
+        "var_share": nav and estimate.var / nav,
+        "es_share": nav and estimate.es / nav,
         "var_interval": estimate.interval and list(estimate.interval),
         "var_by_square_root": run.square_root[index].var if run.square_root else None,
         "contributions": [dict(zip(("id", "name", "row", "var", "es"), part, strict=True)) for part in parts],

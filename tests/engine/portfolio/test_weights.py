@@ -4,7 +4,8 @@ import pytest
 from pytest import approx
 
 from engine.core.errors import InputError
-from tests.pricing import book_with, fault
+from tests.asking import ask
+from tests.pricing import book_with, desk_with, fault
 
 
 def rows(header, *weights):
@@ -45,3 +46,8 @@ def test_what_is_lacking_is_named():
         book_with(*rows("weight", 1))
     assert caught.value.option == "valuation.nav"
     assert fault(*rows("weight", 0.5, "half"), nav=1e6)[0] == "weight"
+
+
+def test_results_gain_shares_of_net_assets():
+    (got,) = ask("var", desk_with(*rows("weight", 1)), nav="2m").figures["results"]
+    assert (got["var_share"], got["es_share"]) == approx((got["var"] / 2e6, got["es"] / 2e6))
