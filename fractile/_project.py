@@ -73,7 +73,7 @@ class Project:
         from fractile._results import Verification
 
         with threadpool_limits(1):
-            return Verification(verification_document(verify(subject_in(self._path), Job())))
+            return Verification(verification_document(verify(subject_in(self._path), Job())), [self._path])
 
     def value_at_risk(self, **settings: Any) -> Risk:
         return _calls.value_at_risk(project=self._path, **settings)

@@ -15,6 +15,7 @@ from engine.documents.html import as_html
 from engine.documents.terminal import as_text, summary_of
 from engine.market.numbered import are_numbered, days_shown
 from engine.project.delivery import as_json
+from engine.project.protection import check_not_a_source
 from engine.project.running import Performed
 
 
@@ -30,8 +31,8 @@ class Finding:
 
 
 class Result:
-    def __init__(self, document: Document) -> None:
-        self._document = document
+    def __init__(self, document: Document, sources: Sequence[str] = ()) -> None:
+        self._document, self._sources = document, sources
 
     @property
     def findings(self) -> list[Finding]:
@@ -44,6 +45,7 @@ class Result:
 
     def report(self, path: str | PathLike[str]) -> list[str]:
         """Writes an .xlsx or a .pdf. Returns what did not fit in it."""
+        check_not_a_source(fspath(path), self._sources)
         return list(write_report(self._document, fspath(path)))
 
     def __repr__(self) -> str:
@@ -55,7 +57,7 @@ class Result:
 
 class _Analysed(Result):
     def __init__(self, performed: Performed) -> None:
-        super().__init__(performed.document)
+        super().__init__(performed.document, performed.sources)
         self._figures, self._result = self.to_dict(), performed.result
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import partial
+from pathlib import Path
 
 from engine.cli import console
 from engine.cli.flags import Parser, add_settings
@@ -14,12 +15,13 @@ from engine.cli.output import (
     delivery_of,
     job_for,
 )
+from engine.core.errors import InputError
 from engine.core.writing import check_target
-from engine.files.book.writing import write_book
+from engine.files.book.writing import is_blank_template, write_book
 from engine.files.decisions import Reading
 from engine.portfolio.table import Portfolio
-from engine.project.delivery import check_not_a_source
 from engine.project.ordering import check_needs, gather, typed_options
+from engine.project.protection import check_not_a_source
 
 
 def inspect(parser: Parser, arguments: Sequence[str]) -> int:
@@ -43,6 +45,8 @@ def template(parser: Parser, arguments: Sequence[str]) -> int:
     parser.add_argument("target", metavar="FILE", help="The file to write.")
     target = parser.parse(arguments).target
     check_target(target)
+    if Path(target).exists() and not is_blank_template(target):
+        raise InputError(f"{target} exists, and a blank template would replace what it holds. Choose another name.")
     console.until_unlocked(partial(write_book, Portfolio(), target))
     return DONE
 
@@ -52,7 +56,7 @@ def export(parser: Parser, arguments: Sequence[str]) -> int:
     add_input_options(parser)
     namespace = parser.parse(arguments)
     order = order_of(namespace)
-    check_not_a_source(namespace.target, order.paths)
+    check_not_a_source(namespace.target, [*order.paths, *filter(None, [order.project])])
     with job_for(namespace) as job:
         inputs = gather(order, job.progress).project.inputs
     check_needs(inputs, ["portfolio"])

@@ -13,7 +13,6 @@ from engine.cli.output import acknowledged, add_output_options, add_workers, del
 from engine.core.errors import InputError
 from engine.project.filing import Opened
 from engine.project.ordering import typed_options
-from engine.project.project import Project, sources_of
 from engine.project.record.day_report import close_document, day_document
 from engine.project.record.history import GROUPS, history_document
 from engine.project.record.ordering import RecordOrder, ordered_close, remarked
@@ -98,9 +97,5 @@ def _order(namespace: argparse.Namespace) -> RecordOrder:
 
 def _opened(namespace: argparse.Namespace, order: RecordOrder) -> Opened:
     opened = Opened.at(namespace.project)
-    delivery_of(namespace).check([*order.paths, *_source_paths(opened.project)])
+    delivery_of(namespace).check(order.paths)
     return opened
-
-
-def _source_paths(project: Project) -> list[str]:
-    return [source.path for _, source in sources_of(project.inputs) if source.path]

@@ -15,6 +15,7 @@ class Source:
     sha256: str
     decisions: Options = field(default_factory=dict)  # Enough to read the next version of the file the same way.
     title: str = ""
+    left_behind: bool = field(default=False, compare=False)  # It was in the project's folder, until the project moved.
 
     @property
     def name(self) -> str:

@@ -13,12 +13,12 @@ from engine.core.errors import InputError
 from engine.core.findings import Acceptance, Code, Finding, finding_figures
 from engine.core.job import Job
 from engine.core.wording import listed
-from engine.core.writing import check_target
 from engine.documents import export
 from engine.documents.document import Document
 from engine.project.filing import check_destination, file_run
 from engine.project.ordering import Order, check_needs, gather
 from engine.project.project import Project, RecordedRun
+from engine.project.protection import check_not_a_source
 from engine.project.running import Performed, perform
 
 MOST_WORKERS = 256
@@ -37,6 +37,7 @@ class Delivery:
     export: Sequence[str] = ()
     daily: str | None = None
     save: str | None = None
+    project: str | None = None  # It is only read, but its sources are not to be written over.
 
     @property
     def blocks(self) -> list[tuple[str, str]]:
@@ -50,7 +51,7 @@ class Delivery:
         for _, path in self.blocks:
             export.checked_suffix(path, (".csv",) if path == self.daily else (".csv", *export.IMAGE_SUFFIXES))
         for path in [*self.report, *(path for _, path in self.blocks)]:
-            check_not_a_source(path, sources)
+            check_not_a_source(path, [*sources, *filter(None, (self.project, self.save))])
         if self.save:
             check_destination(self.save)
 
@@ -66,7 +67,8 @@ def once(write: Callable[[], Any]) -> Any:
 
 
 def carry_out(method: Method, order: Order, delivery: Delivery, job: Job) -> Carried:
-    delivery.check(order.paths)
+    sources = tuple(str(Path(path).absolute()) for path in (*order.paths, order.project, delivery.save) if path)
+    delivery.check(sources)
     gathered = gather(order, job.progress)
     project = gathered.project
     check_needs(project.inputs, method.needs)
@@ -74,7 +76,8 @@ def carry_out(method: Method, order: Order, delivery: Delivery, job: Job) -> Car
     performed = perform(method, desk, project.options, job, project.accepted, gathered.findings)
     findings = performed.document.findings
     idle = [_idle(each, findings) for each in gathered.accepted if not any(_meant(each, f) for f in findings)]
-    return Carried(project, replace(performed, document=replace(performed.document, findings=(*findings, *idle))))
+    document = replace(performed.document, findings=(*findings, *idle))
+    return Carried(project, replace(performed, document=document, sources=sources))
 
 
 def record(analysis: Analysis[Any, Any], order: Order, carried: Carried, path: str) -> RecordedRun:
@@ -98,12 +101,6 @@ def write_files(document: Document, delivery: Delivery, job: Job, attempt: Attem
 def as_json(document: Document) -> dict[str, Any]:
     findings = with_faults([finding_figures(finding) for finding in document.findings], document.figures)
     return plain({**document.figures, "findings": findings, "warnings": [each["message"] for each in findings]})
-
-
-def check_not_a_source(path: str, sources: Sequence[str]) -> None:
-    check_target(path)
-    if Path(path).resolve() in {Path(source).resolve() for source in sources}:
-        raise InputError(f"{path} is one of the inputs, and would be overwritten. Choose another name.")
 
 
 def parse_workers(text: str) -> int:

@@ -24,6 +24,9 @@ MAPPED_NAMES = "mapping.names"  # Among a portfolio's decisions: a JSON object o
 SERIES_COLUMNS = ("factor", "factor2", "volatility")
 
 NAMES_MAPPED = Code("names-mapped", "note", "Names in the book were pointed at other series, as the user chose.")
+SOURCE_LEFT_BEHIND = Code(
+    "source-left-behind", "caution", "A project has moved without a file that was beside it, and read the old one."
+)
 
 
 def add_imports(inputs: Inputs, imports: Sequence[tuple[str, Imported[Any]]], dropped: Collection[int] = ()) -> Inputs:
@@ -183,6 +186,10 @@ def refresh(inputs: Inputs, progress: Progress = silent) -> Inputs:
         if file.source.sha256 == old.source.sha256:
             return old
         new = preview_file(file, kind, old.source.decisions, step(progress, index, count)).result()
+        if old.source.left_behind:
+            text = f"The project was moved or copied without {new.source.name}, so it read {old.source.path}."
+            findings = (*new.content.findings, SOURCE_LEFT_BEHIND(f"{text} To use another file, import it."))
+            new = replace(new, content=replace(new.content, findings=findings))
         return replace(new, content=extended(old.content, new.content, new.source.name)) if kind == "market" else new
 
     try:

@@ -18,6 +18,7 @@ class Performed:
     document: Document
     request: Any = None  # An analysis's request and result; None for a study.
     result: Any = None
+    sources: Sequence[str] = ()  # The files and projects that it was ordered from.
 
 
 def perform(

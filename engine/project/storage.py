@@ -9,13 +9,15 @@ from engine.core.errors import InputError
 from engine.core.wording import listed
 from engine.project import migration
 from engine.project.archive import Archive, Damaged, json_bytes, read_archive, refusal, write_archive
-from engine.project.project import Project, RecordedRun
+from engine.project.project import Project, RecordedRun, sources_of
 from engine.project.record.journal import read_record, with_own_store
 from engine.project.store import Store, StoredInputs, reading
 from engine.project.stored_inputs import inputs_in, put_inputs
+from engine.project.whereabouts import Whereabouts, folder_of
 
 SUFFIX = ".fractile"
 ROOT = "project.json"
+SAVED_IN = "folder"
 
 
 class Altered(InputError):
@@ -33,9 +35,11 @@ def save_project(project: Project, path: str | Path) -> None:
     parts = record.parts()
     closed = next((entry.day.inputs for entry in reversed(record.entries) if entry.day), None)
     names = [f"runs/{number}.json" for number in range(1, len(project.runs) + 1)]
-    root = {"runs": names, "record": StoredRecord(len(record.entries), record.head)}
+    root: dict[str, Any] = {"runs": names, "record": StoredRecord(len(record.entries), record.head)}
     stored, data = None, []
     owners: list[Project | RecordedRun] = [*project.runs, project]
+    if any(source.path for owner in owners for _, source in sources_of(owner.inputs)):
+        root[SAVED_IN] = str(folder_of(path))
     for name, owner in zip([*names, ROOT], owners, strict=True):
         stored = put_inputs(record.store, owner.inputs, closed or stored)
         content = {field.name: getattr(owner, field.name) for field in fields(owner)}
@@ -65,20 +69,21 @@ def contents_of(archive: Archive, path: str | Path) -> tuple[Project, tuple[str,
             names, stored = root.pop("runs"), decode(StoredRecord, root.pop("record", {}))
             if len(set(names)) < len(names):
                 raise Damaged("it lists a run twice")
-            runs = tuple(_run(store, name) for name in names)
+            moved = Whereabouts(Path(path), root.pop(SAVED_IN, None))
+            runs = tuple(_run(store, moved, name) for name in names)
             record = read_record(store, stored.entries)
-            project = migration.with_limits_fixed(_with_inputs(store, Project, root, runs=runs, record=record))
+            project = migration.with_limits_fixed(_with_inputs(store, moved, Project, root, runs=runs, record=record))
             unlisted = {name for name in archive.parts if name.startswith("record/")} - record.parts().keys()
             return project, tuple(sorted({*archive.altered, *record.broken_links(stored.head), *unlisted}))
     except Damaged as fault:
         raise refusal(path, fault) from None
 
 
-def _run(store: Store, name: str) -> RecordedRun:
+def _run(store: Store, moved: Whereabouts, name: str) -> RecordedRun:
     with reading(name):
-        return _with_inputs(store, RecordedRun, migration.run_part(store.json(name)))
+        return _with_inputs(store, moved, RecordedRun, migration.run_part(store.json(name)))
 
 
-def _with_inputs(store: Store, kind: Any, data: dict[str, Any], **ready: object) -> Any:
-    inputs = inputs_in(store, decode(StoredInputs, data.pop("inputs")))
+def _with_inputs(store: Store, moved: Whereabouts, kind: Any, data: dict[str, Any], **ready: object) -> Any:
+    inputs = inputs_in(store, moved.inputs(decode(StoredInputs, data.pop("inputs"))))
     return decode(kind, data, inputs=inputs, **ready)

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import TypeVar
 
-from PySide6.QtCore import QSettings, QStandardPaths, Qt
+from PySide6.QtCore import QObject, QSettings, QStandardPaths, Qt
 from PySide6.QtWidgets import QFileDialog, QInputDialog, QLabel, QMessageBox, QWidget
 
 from engine.core.errors import InputError
@@ -73,7 +73,24 @@ def ask_save_path(parent: QWidget, title: str, name: str, kinds: Mapping[str, st
         # The file dialog asked about the name without its suffix.
         if path.exists() and ask(parent, title, f"{path.name} exists. Replace it?", "Replace", CANCEL) == CANCEL:
             return None
-    return remember_folder(path)
+    return None if _is_a_source(parent, path) else remember_folder(path)
+
+
+def _is_a_source(parent: QWidget, path: Path) -> bool:
+    """Of the project that the widget shows. If it is, the user is told."""
+    from engine.project.protection import check_not_a_source, source_paths
+
+    owner: QObject | None = parent
+    while owner is not None and not hasattr(owner, "session"):
+        owner = owner.parent()
+    session = getattr(owner, "session", None)
+    try:
+        if session and path.is_file():
+            check_not_a_source(path, source_paths(session.project))
+    except InputError as error:
+        tell(parent, "The file was not written", str(error))
+        return True
+    return False
 
 
 def write_file(parent: QWidget, path: Path, write: Callable[[Path], object]) -> bool:

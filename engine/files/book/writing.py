@@ -39,6 +39,18 @@ def write_book(portfolio: Portfolio, path: str | Path, series: Sequence[str] = (
     write_atomically(target, content.getvalue())
 
 
+def is_blank_template(path: str | Path) -> bool:
+    """Whether nothing would be lost if another were written over it."""
+    from openpyxl import load_workbook
+
+    try:
+        sheets = load_workbook(io.BytesIO(Path(path).read_bytes()), read_only=True).worksheets
+        filled = (any(cell is not None for cell in row) for row in sheets[0].iter_rows(min_row=2, values_only=True))
+        return [sheet.title for sheet in sheets] == [POSITIONS_SHEET] and not any(filled)
+    except Exception:  # openpyxl has many ways to refuse what is no workbook.
+        return False
+
+
 def _sheet_rows(portfolio: Portfolio) -> Sequence[int]:
     """A position with no id is known by its row, so rows keep their numbers where they can."""
     numbers = portfolio.row_numbers
