@@ -27,9 +27,9 @@ def graded(
         effect = finding.effect
         if effect is None and finding.doubt is not None and book.history.today:
             effect = scales.effect(finding.subjects, finding.doubt)
-        weighed.append(
-            finding if effect is None else finding.weighed(effect, headline if finding.amount is None else None)
-        )
+        # A headline of nothing, times the largest effect, is no estimate of what is at stake.
+        estimable = finding.amount is None and not np.isclose(effect or 0.0, LARGEST_EFFECT)
+        weighed.append(finding if effect is None else finding.weighed(effect, headline if estimable else None))
     return tuple(weighed)
 
 
@@ -56,6 +56,11 @@ class Scales:
         sizes = np.linalg.norm([self._whole + part, self._whole - part / max(doubt, 1.0)], axis=1)
         change = float(np.abs(np.hypot(sizes, self._specific) - size).max())
         return change and change / max(float(size), change / LARGEST_EFFECT)
+
+    @property
+    def deviation(self) -> float:
+        """Of the book's daily P&L."""
+        return float(np.hypot(np.linalg.norm(self._whole), self._specific)) / len(self._changes) ** 0.5
 
     def gain(self, series: str, day: int) -> float:
         """What today's book makes, to first order, on that day's move in one series."""

@@ -19,6 +19,7 @@ from engine.portfolio.book import Book
 from engine.portfolio.position import DAYS_IN_YEAR
 from engine.portfolio.profile import Profile, pnl_at, profile, riskiest_factor, usual_span
 from engine.portfolio.valuation import Valuation
+from engine.risk.checks.registry import checked_today
 from engine.risk.desk import Desk
 from engine.risk.prepare import open_book
 
@@ -63,7 +64,7 @@ def _document(desk: Desk, options: Options, job: Job) -> Document:
     return Document(
         f"The book against {own.factor}",
         [Section("Summary", [Text(_headline(own, book.base), "headline"), profit_chart(own, book, curves), table])],
-        book.findings,
+        checked_today(desk, valuation, book, job.part(1, 1)),
         [book_facts(book, valuation)],
         figures | {"levels": own.levels.tolist(), "pnl": own.pnl.tolist()},
     )

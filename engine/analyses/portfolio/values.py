@@ -15,6 +15,7 @@ from engine.documents.rows import ColumnRows
 from engine.portfolio.book import Book
 from engine.portfolio.greeks import AMOUNTS, FIGURES, book_totals, greeks
 from engine.portfolio.valuation import Valuation
+from engine.risk.checks.registry import checked_today
 from engine.risk.desk import Desk
 from engine.risk.prepare import open_book
 
@@ -52,7 +53,7 @@ def _document(desk: Desk, options: Options, job: Job) -> Document:
     return Document(
         "Values and Greeks",
         [Section("Summary", [Text(headline, "headline"), by_book]), Section("Positions", [positions])],
-        book.findings,
+        checked_today(desk, valuation, book, job.part(1, 1)),
         [book_facts(book, valuation)],
         position_figures(book, table),
     )

@@ -13,6 +13,7 @@ from engine.analyses.method import Study
 from engine.analyses.simulation.charts import var_band
 from engine.analyses.simulation.horizon_runs import WanderingSize, run_horizons
 from engine.analyses.simulation.summary import ES_HELP, INTERVAL_HELP, VAR_HELP
+from engine.core.findings import SEVERITIES, Finding
 from engine.core.job import Job
 from engine.core.settings import Borrowed, Options, Setting, SettingGroup, setting
 from engine.core.wording import counted, money, percent
@@ -20,6 +21,7 @@ from engine.documents.document import Axis, Block, Chart, Column, Curve, Documen
 from engine.market.ewma import TRADING_DAYS
 from engine.portfolio.valuation import Valuation
 from engine.risk.along_paths import GROWING_WITH_THE_HORIZON
+from engine.risk.checks.positions import VEGA_LEFT_OUT
 from engine.risk.desk import Desk
 from engine.risk.presets import ModelSet
 from engine.risk.request import RiskRequest, Simulation
@@ -76,13 +78,20 @@ def _document(desk: Desk, options: Options, job: Job) -> Document:
         setting_facts("Horizons", terms),
         *map(model_facts, request.models.models),
     ]
-    findings = dict.fromkeys(
+    return Document("VaR by horizon", [Section("Summary", summary)], _findings(results, shown), basis)
+
+
+def _findings(results: Sequence[RiskResult], shown: int) -> tuple[Finding, ...]:
+    """Vega is left out at every horizon, and said once: for the headline's, unless another's is graver."""
+    findings = [
         finding
-        for result in results
+        for result in (results[shown], *results)
         for finding in result.findings
         if result is results[-1] or finding.code not in GROWING_WITH_THE_HORIZON
-    )
-    return Document("VaR by horizon", [Section("Summary", summary)], tuple(findings), basis)
+    ]
+    vegas = [finding for finding in findings if finding.code == VEGA_LEFT_OUT.name]
+    kept = min(vegas, key=lambda finding: SEVERITIES.index(finding.severity), default=None)
+    return tuple(dict.fromkeys(finding for finding in findings if finding is kept or finding not in vegas))
 
 
 def _headline(horizon: int, run: ModelRun, base: str | None) -> list[Text]:

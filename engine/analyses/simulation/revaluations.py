@@ -10,6 +10,7 @@ from engine.analyses.simulation.run_document import RUN_GROUPS, run_document, si
 from engine.core.job import Job
 from engine.core.settings import Options
 from engine.documents.document import Axis, Block, Chart, Column, Curve, Document, Table, Text
+from engine.risk.along_paths import BARRIER_UNWATCHED, EXPIRY_IGNORED
 from engine.risk.attribution.revaluations import Revalued, revaluations
 from engine.risk.desk import Desk
 
@@ -30,7 +31,11 @@ def _document(desk: Desk, options: Options, job: Job) -> Document:
     results = [
         {"revaluation": way.name, "var": way.run.estimates[0].var, "es": way.run.estimates[0].es} for way in ways
     ]
-    findings = dict.fromkeys(text for way in ways for text in way.run.findings if text not in main.findings)
+    # The table itself shows what the analytic rows miss for want of a path.
+    shown = EXPIRY_IGNORED.name, BARRIER_UNWATCHED.name
+    findings = dict.fromkeys(
+        f for way in ways for f in way.run.findings if f not in main.findings and f.code not in shown
+    )
     return run_document("Ways to revalue", main, blocks, {"results": results}, list(findings))
 
 

@@ -12,9 +12,9 @@ from engine.core.wording import listed, money
 from engine.documents.document import Axis, Block, Chart, Column, Curve, Document, Table, Text
 from engine.portfolio.valuation import Valuation
 from engine.risk.desk import Desk
-from engine.risk.prepare import history_findings, open_book
+from engine.risk.prepare import open_book
 from engine.risk.stress.components import ComponentTerms, Shifts, component_shifts
-from engine.risk.stress.links import Links, market_of
+from engine.risk.stress.links import Links, covariance_findings, market_of
 
 CHARTED = 3
 
@@ -22,7 +22,7 @@ CHARTED = 3
 def _document(desk: Desk, options: Options, job: Job) -> Document:
     valuation, links, terms = Valuation.read(options), Links.read(options), ComponentTerms.read(options)
     book = open_book(desk, valuation, job.part(0, 0.3))
-    findings = history_findings(book.history, links.model)
+    findings = covariance_findings(book.history, links.model)
     found = component_shifts(market_of(desk, book), book, links, terms, job.part(0.3, 1))
     blocks: list[Block] = [_headline(found, terms, book.base)]
     for shifts in found:
@@ -33,7 +33,7 @@ def _document(desk: Desk, options: Options, job: Job) -> Document:
         for n in range(len(s.shares))
     ]
     return book_document(
-        "Principal components", book, valuation, [terms, links], blocks, {"components": figures}, findings
+        "Principal components", desk, job, book, valuation, [terms, links], blocks, {"components": figures}, findings
     )
 
 

@@ -10,15 +10,15 @@ from engine.core.wording import money, percent
 from engine.documents.document import Column, Document, Table, Text
 from engine.portfolio.valuation import Valuation
 from engine.risk.desk import Desk
-from engine.risk.prepare import history_findings, open_book
+from engine.risk.prepare import open_book
 from engine.risk.stress.edits import Edits, edited_cases
-from engine.risk.stress.links import Links, market_of
+from engine.risk.stress.links import Links, covariance_findings, market_of
 
 
 def _document(desk: Desk, options: Options, job: Job) -> Document:
     valuation, links, edits = Valuation.read(options), Links.read(options), Edits.read(options)
     book = open_book(desk, valuation, job.part(0, 0.05))
-    findings = list(history_findings(book.history, links.model))
+    findings = list(covariance_findings(book.history, links.model))
     cases = edited_cases(market_of(desk, book), book, valuation, links, edits, job.part(0.05, 1))
     findings += [text for case in cases for text in case.findings]
     usual, edited = cases[:2]
@@ -48,7 +48,9 @@ def _document(desk: Desk, options: Options, job: Job) -> Document:
     blocks = (Text(sentence, "headline"), Table("VaR in each case", columns, rows, note))
     results = [{"case": c.name, "var": c.var, "es": c.es, "linear_var": c.linear_var} for c in cases]
     title = "Edited volatilities and correlations"
-    return book_document(title, book, valuation, [edits, links], blocks, {"results": results}, findings, instant=False)
+    return book_document(
+        title, desk, job, book, valuation, [edits, links], blocks, {"results": results}, findings, instant=False
+    )
 
 
 EDITED_COVARIANCE = Study(

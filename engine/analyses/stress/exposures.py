@@ -16,9 +16,9 @@ from engine.documents.document import Axis, Block, Chart, Column, Curve, Documen
 from engine.portfolio.sensitivities import Sensitivities
 from engine.portfolio.valuation import Valuation
 from engine.risk.desk import Desk
-from engine.risk.prepare import history_findings, open_book
+from engine.risk.prepare import open_book
 from engine.risk.stress.exposures import Exposures, exposures
-from engine.risk.stress.links import Links, market_of, root_of, widened
+from engine.risk.stress.links import Links, covariance_findings, market_of, root_of, widened
 
 
 @dataclass(frozen=True)
@@ -35,12 +35,12 @@ def _document(desk: Desk, options: Options, job: Job) -> Document:
     book = open_book(desk, valuation, job.part(0, 0.5))
     market = market_of(desk, book)
     history = widened(market, book, market.proper_names(further.factor), valuation.changes)
-    findings = (*history.findings, *history_findings(history, links.model))
+    findings = (*history.findings, *covariance_findings(history, links.model))
     found = exposures(history, root_of(history, links.model, job.part(0.5, 1)), Sensitivities(book).delta)
     blocks: list[Block] = [_headline(found, book.base), _table(found, book.base), _bars(found, book.base)]
     listing = zip(found.names, found.direct.tolist(), found.total.tolist(), strict=True)
     figures = {"exposures": [{"factor": name, "direct": direct, "total": total} for name, direct, total in listing]}
-    return book_document("Exposures", book, valuation, [links], blocks, figures, findings)
+    return book_document("Exposures", desk, job, book, valuation, [links], blocks, figures, findings)
 
 
 def _headline(found: Exposures, base: str | None) -> Text:

@@ -40,7 +40,9 @@ def _document(desk: Desk, options: Options, job: Job) -> Document:
         "points": found.points.tolist(),
         "pnl": found.pnl.tolist(),
     }
-    return book_document("Spot and volatility ladder", book, valuation, [terms], blocks, figures, found.findings)
+    return book_document(
+        "Spot and volatility ladder", desk, job, book, valuation, [terms], blocks, figures, found.findings
+    )
 
 
 def _signed(size: float, unit: str) -> str:

@@ -32,7 +32,7 @@ def _document(desk: Desk, options: Options, job: Job) -> Document:
         for r in risks
     ]
     findings = [finding for risk in risks for finding in risk.findings]
-    return book_document("PV01 and key rates", book, valuation, [], blocks, {"curves": figures}, findings)
+    return book_document("PV01 and key rates", desk, job, book, valuation, [], blocks, {"curves": figures}, findings)
 
 
 def _blocks(book: Book, risk: CurveRisk, leads: bool) -> list[Block]:

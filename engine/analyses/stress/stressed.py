@@ -49,7 +49,9 @@ def _document(desk: Desk, options: Options, job: Job) -> Document:
         key: {"from": first.isoformat(), "to": last.isoformat(), "var": var, "es": es}
         for key, (_, first, last, var, es) in zip(("worst_for_var", "worst_for_es", "latest"), rows, strict=True)
     }
-    return book_document("Stressed VaR", book, valuation, [terms], blocks, figures, found.findings, instant=False)
+    return book_document(
+        "Stressed VaR", desk, job, book, valuation, [terms], blocks, figures, found.findings, instant=False
+    )
 
 
 def _chart(found: Windows, base: str | None) -> Chart:

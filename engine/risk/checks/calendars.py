@@ -59,6 +59,8 @@ def holidays(case: Case) -> Iterator[Finding]:
         return
     weights = filled.sum(axis=0) * np.square(_risks(case))
     names = [history.names[factor] for factor in np.argsort(-weights, kind="stable") if weights[factor]]
+    if names[0] in _misdated(case) and any(finding.effect for finding in shifted_weeks(case)):
+        return  # Those are no holidays, and common dates would keep the error.
     finding = HOLIDAYS_DIFFER(
         f"{listed(names)}: on {counted(len(filled) - len(common), 'day')} a holiday holds one side of a hedge still "
         "while the other moves, which overstates the risk. Use only the dates that all series have in common "

@@ -7,16 +7,19 @@ from typing import ClassVar
 import numpy as np
 
 from engine.core.arrays import Flags, Floats
+from engine.core.findings import Finding
 from engine.core.job import Job
 from engine.core.settings import SettingGroup, setting
 from engine.market.history import History, prepare_history
 from engine.market.market import Market, SeriesInfo
+from engine.market.quality import fault_findings
 from engine.models.covariance import covariance_root
 from engine.models.dependence.correlation import unit_columns
 from engine.models.model import Model
 from engine.models.residuals import Filtered
 from engine.portfolio.book import Book
 from engine.risk.desk import Desk
+from engine.risk.prepare import history_findings
 from engine.risk.without_history import TableHistory
 
 COVARIANCES = {
@@ -25,6 +28,7 @@ COVARIANCES = {
 }
 # Shocked series that are twins to within this count as one, where an exact inverse would blow their noise up.
 COLLINEAR = 1e-6
+EWMA_DAYS = 100  # Older ones have 0.2% of the weight.
 
 
 @dataclass(frozen=True)
@@ -41,6 +45,14 @@ class Links(SettingGroup):
         if self.covariance == "ewma":
             return Model(volatility="ewma", window=None)
         return Model(volatility="constant", window=self.window)
+
+
+def covariance_findings(history: History, model: Model) -> tuple[Finding, ...]:
+    """About the days on which it is estimated."""
+    if isinstance(history, TableHistory):
+        return ()
+    first = history.dates[max(history.today - (model.window or EWMA_DAYS), 0)]
+    return (*history_findings(history, model), *fault_findings(history.market, history.sources, first, history.as_of))
 
 
 def root_of(history: History, model: Model, job: Job) -> Floats:

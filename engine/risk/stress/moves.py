@@ -21,8 +21,7 @@ from engine.market.traits import CLASSES, class_named
 from engine.portfolio.book import Book
 from engine.portfolio.instruments.credit import SpreadBond
 from engine.portfolio.instruments.fixed_income import FixedIncome
-from engine.risk.prepare import history_findings
-from engine.risk.stress.links import Links, deviations_of, followed, root_of, widened
+from engine.risk.stress.links import Links, covariance_findings, deviations_of, followed, root_of, widened
 from engine.risk.stress.pairs import PairShocks, worked_out
 from engine.risk.stress.shocks import VOLATILITY, Shock
 from engine.risk.stress.units import basis_point, rate_of
@@ -96,7 +95,7 @@ class Mover:
         if self.links is None or move.given.all() or not move.given.any():
             return move
         history, model = move.history, self.links.model
-        findings = [*history_findings(history, model), *(w for w in history.findings if w not in self.book.findings)]
+        findings = [*covariance_findings(history, model), *(w for w in history.findings if w not in self.book.findings)]
         root = root_of(history, model, self.job)
         changes = followed(root, move.changes, move.given)
         findings += _following_findings(history, deviations_of(root), changes, move.given)

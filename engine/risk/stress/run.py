@@ -1,6 +1,6 @@
 """The one function behind every stress test: instant moves, exact prices, no ageing."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
@@ -12,7 +12,7 @@ from engine.core.findings import Code, Finding
 from engine.core.job import Job
 from engine.core.progress import Pause, no_pause
 from engine.core.wording import counted, listed
-from engine.market.quality import fault_findings
+from engine.market.quality import fault_findings, faults_until
 from engine.portfolio.book import Book
 from engine.portfolio.revaluation.exact import position_pnl
 from engine.risk.attribution.factors import FactorSplit, split_by_factor
@@ -23,11 +23,11 @@ from engine.risk.prepare import priced_book
 from engine.risk.stress.crises import CRISES, Period
 from engine.risk.stress.links import market_of
 from engine.risk.stress.moves import Move, Mover
+from engine.risk.stress.on_the_way import expired_on_the_way, false_moves, touched_on_the_way
 from engine.risk.stress.past import Past, worst_periods
 from engine.risk.stress.request import StressRequest
 from engine.risk.stress.shocks import ALL_CRISES, WORST, parse_replay, parse_scenario, parse_shock
 from engine.risk.stress.still import left_still
-from engine.risk.stress.touches import touched_on_the_way
 
 REPLAY_INCOMPLETE = Code(
     "replay-incomplete", "caution", "A replay lacks a close, so an earlier one or the expected move stands in."
@@ -94,6 +94,7 @@ def run_stress(desk: Desk, request: StressRequest, job: Job) -> StressResult:
         if s.period is not None:
             own += touched_on_the_way(book, replays.past, s.period, s.move, s.pnl, loss)
         findings += [f.within(s.name) if len(scenarios) > 1 else f for f in own]
+    findings += replays.doubts([(s.period, s.move, s.pnl) for s in scenarios if s.period], loss)
     case = Case("stress", desk, request.valuation, book, job.part(1, 1), today, headline=loss)
     return StressResult(book, scenarios, tuple(replays.uncovered), checked(case, *book.findings, *findings))
 
@@ -126,6 +127,7 @@ class _Replays:
         self._desk, self._request, self._mover, self._job = desk, request, mover, job
         self._book = mover.book
         self.uncovered: list[str] = []
+        self._searched: list[Period] = []
 
     @cached_property
     def past(self) -> Past:
@@ -136,7 +138,8 @@ class _Replays:
         if isinstance(wanted, Period):
             yield wanted, self._move(wanted)
         elif wanted == WORST:
-            yield from ((period, self._searched(period)) for period in self._worst())
+            self._searched = self._worst()
+            yield from ((period, self._move(period)) for period in self._searched)
         else:
             for crisis in CRISES.values():
                 try:
@@ -157,11 +160,20 @@ class _Replays:
         key = desk.market.digest, desk.portfolio.digest, self._request.valuation, lengths, stress.worst_count
         return self._job.cache.get("worst periods", key, search)
 
-    def _searched(self, period: Period) -> Move:
-        """A search for the worst finds bad data before it finds a crash, so the data is checked."""
-        move = self._move(period)
-        doubts = fault_findings(self._mover.market, self._book.history.sources, period.first, period.last)
-        return replace(move, findings=(*move.findings, *doubts))
+    def doubts(self, replays: Sequence[tuple[Period, Move, float]], headline: float) -> Iterator[Finding]:
+        """Each replay comes with its P&L, and `headline` is the worst scenario's loss."""
+        market, book, history = self._mover.market, self._book, self._book.history
+        # A search for the worst finds bad data before it finds a crash, so there any fault counts.
+        for period in self._searched:
+            yield from fault_findings(market, history.sources, period.first, period.last)
+        if chosen := [(period, move) for period, move, _ in replays if period not in self._searched]:
+            span = min(period.first for period, _ in chosen), history.as_of, history.as_of
+            key = market.digest, history.sources, span
+            faults = self._job.cache.get("jumps replayed", key, lambda: faults_until(market, history.sources, *span))
+            for period, move in chosen:
+                yield from false_moves(faults, period, move, partial(_total, book), headline)
+        if replays and self._request.valuation.ageing:
+            yield from expired_on_the_way(book, self.past, replays, headline)
 
     def _move(self, period: Period) -> Move:
         history = self._book.history

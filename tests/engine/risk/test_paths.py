@@ -244,3 +244,14 @@ def test_a_replay_says_what_a_touch_inside_its_period_would_cost(barrier, missed
     )
     amounts = [finding.amount for finding in result.findings if finding.code == "barrier-unwatched"]
     assert amounts == approx([result.book.values[0] + result.worst.pnl] * missed)
+
+
+@pytest.mark.parametrize(("expiry", "lost"), [("2d", 1e5 * (0.9 - 0.7)), ("3m", None)])
+def test_a_replay_says_what_it_would_lose_once_a_hedge_has_expired(expiry, lost):
+    market = market_of({"A": np.array([100, 95, 90, 80, 70.0] * 60 + [100])})
+    shares = {"factor": "A", "quantity": 1000}
+    book = Portfolio.of([shares, shares | {"type": "future", "quantity": -1000, "expiry": expiry}])
+    options = {"stress.replay": f"{market.dates[0]}:{market.dates[4]}"}
+    result = run_stress(Desk(market, book), StressRequest.read(options), Job())
+    amounts = [finding.amount for finding in result.findings if finding.code == "expiry-ignored"]
+    assert result.worst.pnl == approx(0, abs=1e-6) and amounts == approx([lost] if lost else [])

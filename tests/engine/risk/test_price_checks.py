@@ -12,6 +12,7 @@ from engine.portfolio.table import Portfolio
 from engine.risk.desk import Desk
 from engine.risk.request import RiskRequest
 from engine.risk.run import run_risk
+from tests.asking import ask
 
 DAYS = np.arange(1300)
 DATES = np.busday_offset("2020-01-01", DAYS)
@@ -147,3 +148,34 @@ def test_following_a_proxy_replaces_only_its_own_days():
     np.testing.assert_allclose(mended, levels)
     with pytest.raises(InputError, match="the proxy and the last date"):
         apply_remedies(market, [parse_remedy(f"follow:A@{DATES[200]}=TWIN", market)])
+
+
+def serious_codes(name, first, **flags):
+    desk = Desk(market_of(first), Portfolio.of([{"factor": k, "quantity": 1e4} for k in ("A", "OTHER")]))
+    return [each.code for each in serious(ask(name, desk, **flags).findings)]
+
+
+@pytest.mark.parametrize(
+    ("days", "first", "last", "codes"),
+    [(DAYS < 300, 290, 300, ["split"]), (DAYS < 300, 300, 310, []), (DAYS == 300, 300, 310, ["spike"]),
+     (DAYS == 300, 290, 310, [])],
+)  # fmt: skip
+def test_a_replay_is_doubted_if_a_false_jump_parts_its_two_closes(days, first, last, codes):
+    assert serious_codes("stress", np.where(days, 4 * A, A), replay=f"{DATES[first]}:{DATES[last]}") == codes
+
+
+@pytest.mark.parametrize(
+    "name", ["values", "profile", "ladder", "exposures", "principal-shifts", "edited-covariance", "stressed-var"]
+)
+def test_every_study_of_a_book_doubts_a_bad_price_today(name):
+    assert serious_codes(name, A) == []
+    assert set(serious_codes(name, np.r_[A[:-1], A[-1] / 10])) == {"bad-price"}
+
+
+@pytest.mark.parametrize(
+    ("name", "flags"),
+    [("exposures", {}), ("edited-covariance", {}), ("stress", {"shock": "OTHER=-5%", "others": "follow"})],
+)
+def test_a_covariance_is_doubted_if_its_window_holds_a_split(name, flags):
+    assert serious_codes(name, np.where(DAYS < 1200, 4 * A, A), **flags) == ["split"]
+    assert serious_codes(name, np.where(DAYS < 900, 4 * A, A), **flags) == []
