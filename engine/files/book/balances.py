@@ -18,11 +18,25 @@ from engine.portfolio.statement import StatedTotal
 
 _CLOSING_CASH = words(
     "endingcash closingcash cashbalance endingcashbalance closingcashbalance totalcash cashsweepvehicle "
-    "cashandcashequivalents cashcashequivalents kontostand kontosaldo soldeespèces saldoefectivo"
+    "cashandcashequivalents cashcashequivalents kontostand kontosaldo soldeespèces saldoefectivo "
+    "endbarsaldo barsaldo soldedeclôture trésoreriedeclôture efectivofinal liquiditàfinale eindsaldo"
 )
-_ACCOUNT_TOTAL = words("netliquidatingvalue netliquidationvalue netliquidation totalaccountvalue accountvalue")
-_AMOUNTS = (*BALANCES, "currenttotal", "total", "quantity", *HEADERS["value"], *HEADERS[NOTIONAL])
-_IN_BASE = re.compile(r"base[ _](currency )?summary", re.I)
+_ACCOUNT_TOTAL = words(
+    "netliquidatingvalue netliquidationvalue netliquidation totalaccountvalue accountvalue totalvalue depotwert"
+)
+_ACCOUNT_CURRENCY = words("basecurrency accountcurrency reportingcurrency basiswährung devisedebase divisabase")
+_AMOUNTS = (
+    *BALANCES,
+    "currenttotal",
+    "total",
+    "gesamt",
+    "totale",
+    "totaal",
+    "quantity",
+    *HEADERS["value"],
+    *HEADERS[NOTIONAL],
+)
+_IN_BASE = re.compile(r"base[ _](currency )?summary|basiswährung|devise de base|(divisa|moneda|valuta di) base", re.I)
 
 
 class Balance(NamedTuple):
@@ -35,7 +49,7 @@ class Balance(NamedTuple):
 def account_currency(scan: Scan, rows: Sequence[int]) -> str:
     for row in rows:
         cells = [cell for cell in scan.grid.row(row) if cell]
-        if len(cells) > 1 and plain(cells[-2]) in ("basecurrency", "accountcurrency") and cells[-1] in CURRENCIES:
+        if len(cells) > 1 and plain(cells[-2]) in _ACCOUNT_CURRENCY and cells[-1] in CURRENCIES:
             return cells[-1]
     return ""
 

@@ -19,11 +19,13 @@ from engine.market.currencies import CURRENCIES
 
 _TOTAL = re.compile(
     r"\W*(grand |sub-? ?|sous-|account |portfolio |net |overall |zwischen|gesamt|end)?"
-    r"(totals?|totaal|totale|totalt|sum|summe|summa|suma|gesamt(wert)?|razem)\b.*|.* totals?:?",
+    r"(totals?|totaal|totale|totalt|sum|summe|summa|suma|gesamt(wert)?|razem)\b.*|.* totals?:?"
+    r"|(\w+-)?gesamt\w*|depotwert|net assets?( value)?:?|actif net|fondsvermögen",
     re.I,
 )
 _GRAND = re.compile(r"\W*(grand|account|portfolio|overall|gesamt|end)|.*\b(portfolio|account|net assets)\b", re.I)
 _ONLY_TOTALS = ("totals", "summe", "totale", "totalt", "summa", "suma")
+_VOID = ("canceled", "cancelled", "rejected", "void", "storniert", "annule")
 _LEVELS = ("levelofdetail", "datadiscriminator", "level", "rowtype", "recordtype")
 
 
@@ -47,13 +49,17 @@ def is_total_word(text: str) -> bool:
 def find_body(scan: Scan, columns: dict[str, int], tables: Sequence[Table], rows: Integers, filled: Flags) -> Body:
     """Of tables with the same headers. A row that may be a position with something missing is kept, to be refused."""
     grid, header = scan.grid, scan.grid.row(tables[0].header)
-    rows = _without_lots(scan, columns, tables[0].tagged, rows)
+    rows = _without_cancelled(scan, _without_lots(scan, columns, tables[0].tagged, rows))
     sized = [any(cells) for cells in _cells(scan, [columns[use] for use in SIZES if use in columns], rows)]
     names = _cells(scan, [columns[use] for use in SUBJECTS if use in columns], rows)
     counts = filled[rows].sum(axis=1).tolist()
     whole = [row for row, size, count in zip(rows.tolist(), sized, counts, strict=True) if size and count > 1]
     last = whole[-1] if whole else tables[0].header
     gap = next((row for row in range(last + 1, grid.height) if not filled[row].any()), grid.height)
+    own_layout, widest = is_own_layout(scan), max(counts, default=0)
+    # Under a wide table, labelled amounts that stand apart are its summary.
+    wide = max((row for row, count in zip(rows.tolist(), counts, strict=True) if count > 3), default=last)
+    gap_above = next((row for row in range(wide + 1, grid.height) if not filled[row].any()), grid.height)
     titles = {int(table.rows[0]): table.title for table in tables if len(table.rows)}
     kept: dict[int, str] = {}
     totals: list[Total] = []
@@ -69,6 +75,12 @@ def find_body(scan: Scan, columns: dict[str, int], tables: Sequence[Table], rows
             heading = first
             passed_over.append(row)
             dropped[row] = first
+        elif row > gap_above and not own_layout and _is_summary_line(scan, columns, row, first, widest):
+            passed_over.append(row)
+            dropped[row] = first
+        elif not own_layout and _heads_its_sum(scan, columns, row, first, rows):
+            heading = first
+            scan.remarks.append(f"Row {row + 1} is the total of those below it, and was left out.")
         elif (tables[0].tagged and plain(grid.cell(row, 1)) != "data") or _is_total(
             scan, columns, row, first, {*said} - {""}, kept
         ):
@@ -79,16 +91,54 @@ def find_body(scan: Scan, columns: dict[str, int], tables: Sequence[Table], rows
         else:
             kept[row] = heading
     if dropped:
-        code = READ_AS if all(map(heading_type, dropped.values())) else PART_LEFT_OUT
+        summed = {plain(total.label) for total in totals}
+        titled = (heading_type(text) or f"total{plain(text)}" in summed for text in dropped.values())
+        code = READ_AS if all(titled) else PART_LEFT_OUT
         named = (f"{row + 1} ('{text[:30]}')" for row, text in dropped.items())
         scan.note(code, f"left out, as they are not positions: row {listed(named)}.")
     return Body(np.array(list(kept), int), list(kept.values()), totals, passed_over)
+
+
+def _has_quantity(scan: Scan, columns: dict[str, int], row: int) -> bool:
+    return "quantity" not in columns or looks_numeric(scan.grid.cell(row, columns["quantity"]))
+
+
+def _is_summary_line(scan: Scan, columns: dict[str, int], row: int, first: str, widest: int) -> bool:
+    """Its label stands where a quantity should, so it does not follow the table's columns."""
+    return widest > 6 and not _has_quantity(scan, columns, row) and scan.grid.cell(row, columns["quantity"]) == first
+
+
+def _heads_its_sum(scan: Scan, columns: dict[str, int], row: int, first: str, rows: Integers) -> bool:
+    """A title such as `Shares (2)` may carry the value of the rows under it."""
+    if "value" not in columns or _has_quantity(scan, columns, row) or not heading_type(first):
+        return False
+    if heading_type(first) == "cash":  # It has no quantity as a holding either.
+        return False
+    cells = scan.grid.column(columns["value"], rows[rows >= row])
+    for mark in ("point", "comma"):
+        total, *parts = (float(plain_number(cell, mark) or "nan") for cell in cells)
+        if total and np.isclose(np.cumsum(parts), total, rtol=1e-5, atol=0.02).any():
+            return True
+    return False
 
 
 def _first_summed(row: int, label: str, kept: Collection[int], totals: list[Total]) -> int:
     """A total sums the rows since the last one. With none between them, or by its wording, it sums them all."""
     since = [own for own in kept if not totals or own > totals[-1].row]
     return min(since if since and not _GRAND.match(label) else kept, default=row)
+
+
+def _without_cancelled(scan: Scan, rows: Integers) -> Integers:
+    if is_own_layout(scan):
+        return rows
+    for column, header in scan.headers.items():
+        if plain(header).endswith(("status", "state")):
+            void = np.array([plain(cell) in _VOID for cell in scan.grid.column(column, rows)], bool)
+            if void.any():
+                numbers = listed(str(row + 1) for row in rows[void].tolist())
+                scan.note(PART_LEFT_OUT, f"row {numbers} never traded, by '{header}', and was left out.")
+            rows = rows[~void]
+    return rows
 
 
 def _without_lots(scan: Scan, columns: dict[str, int], tagged: bool, rows: Integers) -> Integers:

@@ -16,6 +16,7 @@ _PERCENT = re.compile(r"(?<![\d.,/])(\d{1,2}(?:[.,]\d+)?)(?: (\d)/(\d\d?))? ?%")
 _BEFORE_DATE = re.compile(r" (\d{1,2}(?:\.\d+)?)(?: (\d)/(\d\d?))? (?:DUE )?$")
 _COUPON_OR_DATE = re.compile(r"%|\d\D{1,11}\d|\d{8}")  # Spares most shares the search.
 _BILL = re.compile(r"^B \d|\b(T-?BILLS?|BILLS?|BUBILL|ZERO|ZCPN|STRIPS?)\b")
+_FOREIGN_ISIN = re.compile(r"(?!US)[A-Z]{2}[A-Z0-9]{9}\d")
 _NOT_FIXED = re.compile(r"\b(FRN|FLOAT\w*|FLTG|VAR|TIPS|INFL\w*|I/L|CONV|PERP\w*)\b")
 
 
@@ -34,7 +35,8 @@ def fold_bond(row: Row) -> None:
         cells["type"] = ""  # A fund of bonds is held as a share is.
         return
     described = coupon and maturity and (tabled or not near(row.scale(), 1) or row.number("price") < 2)
-    if not (cells["type"] or described or (classed and (per_hundred or coupon or maturity))):
+    signs = classed + per_hundred + bool(coupon or (classed and maturity))
+    if not (cells["type"] or described or signs > 1):
         return
     cells.update(type="bond", coupon=coupon, expiry=maturity, id=cells["id"] or cells[SYMBOL])
     if not (coupon and maturity):
@@ -94,6 +96,8 @@ def _fold_conventions(row: Row) -> None:
     cells = row.cells
     currency = cells["currency"] or row.value_currency or "USD"
     if cells["factor"] in ("", cells[SYMBOL]) and not _names_a_curve(row):
+        if not cells["currency"] + row.value_currency and any(map(_FOREIGN_ISIN.fullmatch, row.descriptions)):
+            row.assume("a foreign ISIN with no currency. Check the currency and the factor", ROW_UNCLEAR)
         cells["factor"] = DOLLAR_CURVE if currency == "USD" else currency
         row.assume(f"taken as bonds on the curve {cells['factor']}; if yours has another name, match the two")
     if not cells["frequency"] and currency in ANNUAL_PAYERS:

@@ -22,12 +22,16 @@ _CASH_WORDS = re.compile(
     r"|saldo|solde|likvid\w*|kontant\w*|got[oó]wka)\b|^(u\.?s\.? dollars?|euros?|(pound )?sterling)$",
     re.I,
 )
+_CURRENCY_HELD = re.compile(r"([a-z]{3}) curncy", re.I)
 _REMNANT = re.compile(r"\b(contra|cvr|escrow|delisted|worthless|bankrupt\w*)\b", re.I)
+_OFFSET = re.compile(r"\b(contra|offset)\b.*\bfut(ures?)?\b|\bfut(ures?)?\b.*\b(contra|offset)\b", re.I)
 _MONEY_FUND = re.compile(r"[A-Z]{3}XX")
 
 
 def fold_cash(row: Row) -> None:
     cells = row.cells
+    if not row.own_layout and cells["type"] in ("", "spot") and (held := _CURRENCY_HELD.fullmatch(cells["factor"])):
+        cells.update(type="cash", factor=held[1].upper())
     if cells["type"] == "cash" and not row.own_layout:
         if _has_market_price(row):
             cells["type"] = ""
@@ -54,11 +58,19 @@ def fold_cash(row: Row) -> None:
 def fold_worthless(row: Row) -> None:
     """Rights, escrows and suspended shares linger on statements, and have no prices anywhere."""
     cells = row.cells
-    if row.own_layout or cells["type"] not in ("", "spot") or not row.among_values or row.number(NOTIONAL) > 0:
+    if not row.own_layout and cells["type"] in ("", "spot", "future") and any(map(_OFFSET.search, row.descriptions)):
+        row.held = False
+        row.assume("left out, as they only offset the notional of a future, which is worth nothing here")
+        return
+    if row.own_layout or cells["type"] not in ("", "spot") or row.number(NOTIONAL) > 0:
         return
     value, price = row.number("value"), row.number("price")
     unpriced = not cells["value"] + cells["price"] and any(map(_REMNANT.search, row.descriptions))
-    if (unpriced or value == 0 or (price == 0 and not cells["value"])) and not abs(price * row.number("quantity")) >= 1:
+    if not (row.among_values or (unpriced and row.lacks_symbol)):
+        return
+    if (unpriced or value == 0 or (price == 0 and not abs(value) >= 1)) and not abs(
+        price * row.number("quantity")
+    ) >= 1:
         row.held = False
         row.assume("left out, as worth nothing by the file's own figures", WORTHLESS)
 

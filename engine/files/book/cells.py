@@ -14,6 +14,8 @@ from engine.files.book.words import (
     CASH_FLAG,
     CELL_WORDS,
     DEALT_CURRENCY,
+    FX_RATE,
+    GREEKS,
     LOCAL_VALUE,
     NOTIONAL,
     SETTLES,
@@ -31,7 +33,7 @@ from engine.files.scan import READ_AS, READING_GUESSED, Scan
 from engine.portfolio.percentages import SHARES, as_percentages, bare_numbers, doubtful, has_decimals, proof_of_percent
 
 AMOUNTS = ("quantity", "value", NOTIONAL, SHORT, LOCAL_VALUE, BOUGHT, SOLD)
-NUMBERS = (*AMOUNTS, *SHARES, "multiplier", "strike", "price", "barrier", "frequency", "delta", "gamma", "vega", WEIGHT)
+NUMBERS = (*AMOUNTS, *SHARES, *GREEKS, "multiplier", "strike", "price", "barrier", "frequency", WEIGHT, FX_RATE)
 NAMES = ("id", "book", "factor", "factor2", SYMBOL, CASH_FLAG)
 POWERS = {"k": 3, "m": 6, "mm": 6, "mn": 6, "mio": 6, "bn": 9}
 
@@ -41,6 +43,7 @@ _ABBREVIATED = re.compile(r"(.*\d) ?(k|m|mm|mn|mio|bn)(\)?)", re.I)
 _BASIS_POINTS = re.compile(r"(.*\d) ?bps?", re.I)
 _FLAGGED_PRICE = re.compile(r"[Cc] ?(?=[\d.])")  # A broker's mark on a close that stands in for a last trade.
 _THIRTY_SECONDS = re.compile(r"(\d{2,3})(?:-([0-3]\d)([0-7+]?)|'([0-3]\d)(\+?))")
+_OF_FACE = re.compile(r"^(\d{2,3}[.,]\d+) ?%$")  # As German banks quote a bond.
 _TERM = re.compile(r"(\d+(?:[.,]\d+)?) ?(d|days?|w|wks?|weeks?|m|mos?|months?|y|yrs?|years?)", re.I)
 
 
@@ -52,6 +55,8 @@ def read_column(scan: Scan, use: str, column: int, rows: Integers) -> list[str]:
     blanks = {cell: "" for cell in set(cells) if is_missing(cell) and not cell.startswith("#")}
     cells = [blanks.get(cell, cell) for cell in cells]
     if use == "price":
+        if "factor" not in map(plain, scan.headers.values()):
+            cells = [_OF_FACE.sub(r"\1", cell) for cell in cells]
         cells = list(map(_plain_price, cells))
     if use in ("expiry", SETTLES):
         return _expiries(scan, cells)

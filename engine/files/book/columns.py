@@ -7,6 +7,7 @@ import numpy as np
 from engine.core.arrays import Flags, Integers
 from engine.core.errors import InputError
 from engine.core.wording import listed
+from engine.files.book.arithmetic import missing_column
 from engine.files.book.cells import NUMBERS
 from engine.files.book.words import (
     ACCOUNT_TYPE,
@@ -14,11 +15,16 @@ from engine.files.book.words import (
     BOUGHT,
     BOUGHT_CURRENCY,
     DEALT_CURRENCY,
+    FIRST_AMOUNT,
+    FIRST_CURRENCY,
+    FX_RATE,
     GREEKS,
     HEADERS,
     LOCAL_VALUE,
     NOTIONAL,
     RIGHT,
+    SECOND_AMOUNT,
+    SECOND_CURRENCY,
     SETTLES,
     SIDE,
     SIDES,
@@ -42,10 +48,11 @@ from engine.portfolio.table import COLUMNS
 TOP_ROWS, WIDEST_HEADER = 60, 300
 SAMPLE_ROWS = 200
 ACCOUNT_TYPES = {"cash", "margin", "financing", "short", "long", "marge", "ira"}
-SUBJECTS = ("factor", SYMBOL, "id", "type", "currency", BOUGHT_CURRENCY)
+SUBJECTS = ("factor", SYMBOL, "id", "type", "currency", BOUGHT_CURRENCY, FIRST_CURRENCY)
 
-_OF_OTHERS = (LOCAL_VALUE, SETTLES, DEALT_CURRENCY, BOUGHT, BOUGHT_CURRENCY, SOLD, SOLD_CURRENCY)
-_NAME_OR_NUMBER = words("position holding holdings pos size long short valeur valor nombre títulos bewertung")
+_LEGS = {FIRST_AMOUNT: BOUGHT, FIRST_CURRENCY: BOUGHT_CURRENCY, SECOND_AMOUNT: SOLD, SECOND_CURRENCY: SOLD_CURRENCY}
+_OF_OTHERS = (LOCAL_VALUE, SETTLES, DEALT_CURRENCY, FX_RATE, *_LEGS, *_LEGS.values())
+_NAME_OR_NUMBER = words("position holding holdings pos size long short valeur valor nombre títulos bewertung efectivo")
 
 Samples = dict[int, list[str]]
 
@@ -83,6 +90,8 @@ def find_columns(scan: Scan, chosen: dict[int, str], rows: Integers) -> dict[str
         c: [t for t in scan.grid.column(c, sampled) if not is_missing(t)] for c in scan.headers if c not in chosen
     }
     _by_cells(scan, samples, columns)
+    if not is_own_layout(scan):
+        _tell_apart(scan, samples, columns)
     _by_headers(scan, samples, columns)
     spare = {column: cells for column, cells in samples.items() if column not in columns.values()}
     for column, cells in spare.items():
@@ -103,6 +112,7 @@ def find_columns(scan: Scan, chosen: dict[int, str], rows: Integers) -> dict[str
         columns = {use: column for use, column in columns.items() if use not in _OF_OTHERS}
     else:
         _for_a_statement(scan, samples, columns)
+        columns |= missing_column(scan, columns, [c for c in samples if c not in columns.values()], sampled)
     _check_enough(scan, columns)
     scan.uses.update({column: "factor" if use == SYMBOL else use for use, column in columns.items()})
     return columns
@@ -132,6 +142,21 @@ def _by_cells(scan: Scan, samples: Samples, columns: dict[str, int]) -> None:
                 columns.setdefault("currency", column)
 
 
+def _tell_apart(scan: Scan, samples: Samples, columns: dict[str, int]) -> None:
+    """Of two columns that are headed alike, the names from the tickers and the local value from the account's."""
+    headed = {column: header_uses([scan.headers[column]]) for column in samples if column not in columns.values()}
+    symbols = [column for column, uses in headed.items() if SYMBOL in uses and samples[column]]
+    names = [c for c in symbols if all(re.search(r"[A-Z][a-z]", cell) for cell in samples[c])]
+    if len(names) == 1 < len(symbols) and not any("id" in uses for uses in headed.values()):
+        columns.setdefault("id", names[0])
+    values = [column for column, uses in headed.items() if "value" in uses]
+    coded = [column for column in values if set(re.findall(r"[A-Z]{3}", scan.headers[column])) & CURRENCIES]
+    alike = len({header_word(scan.headers[column]) for column in values}) == 1
+    if alike and len(values) == 2 and len(coded) == 1 and any("currency" in uses for uses in headed.values()):
+        columns.setdefault("value", coded[0])
+        columns.setdefault(LOCAL_VALUE, sum(values) - coded[0])
+
+
 def _by_headers(scan: Scan, samples: Samples, columns: dict[str, int]) -> None:
     exported = set(COLUMNS) <= set(scan.headers.values())  # Its labels may be near its own columns' names.
     offers = sorted(
@@ -141,8 +166,8 @@ def _by_headers(scan: Scan, samples: Samples, columns: dict[str, int]) -> None:
         if (word := header_word(scan.headers[column])) in names and _suits(use, word, samples[column])
     )
     for rank, column, use in offers:
-        tied = use in columns and columns[use] != column and (rank, columns[use], use) in offers
-        if tied and use in (*NUMBERS, SIDE) and use != WEIGHT:
+        tied = use in columns and column not in columns.values() and (rank, columns[use], use) in offers
+        if tied and use in (*NUMBERS, SIDE) and use not in (WEIGHT, FX_RATE):
             raise _two_columns(scan, use, columns[use], column)
         if use not in columns and column not in columns.values():
             columns[use] = column
@@ -152,7 +177,7 @@ def _suits(use: str, word: str, cells: list[str]) -> bool:
     """`Position` heads names in one file and quantities in another, and `Product` names or types."""
     if word in _NAME_OR_NUMBER:
         return (2 * sum(map(looks_numeric, cells)) > len(cells)) == (use in NUMBERS)
-    if use == "type" and word in ("product", "tipo", "art"):
+    if use == "type" and word in ("product", "tipo", "art", "strumento"):
         return not cells or any(plain(cell) in TYPES for cell in cells)
     if word == "valuta":
         return (set(cells) <= CURRENCIES) == (use == "currency")
@@ -166,6 +191,9 @@ def _for_a_statement(scan: Scan, samples: Samples, columns: dict[str, int]) -> N
     for column in (column for column in samples if column not in columns.values()):
         if "type" in header_uses([scan.headers[column]]) and any(plain(cell) in TYPES for cell in samples[column]):
             columns.setdefault(SUBTYPE, column)
+    legs = {use: columns.pop(use) for use in _LEGS if use in columns}
+    if len(legs) == len(_LEGS) and BOUGHT not in columns:
+        columns |= legs | {_LEGS[use]: column for use, column in legs.items()}
     kinds = {
         TYPES.get(plain(cell))
         for use in ("type", SUBTYPE, ASSET_CLASS)
@@ -183,6 +211,8 @@ def _for_a_statement(scan: Scan, samples: Samples, columns: dict[str, int]) -> N
         dealt = rates and not any(re.search(r"%|^-|^0[.,][01]", rate) for rate in rates)
         if dealt and plain(scan.headers[columns["rate"]]) == "rate" and {"expiry", SETTLES} & set(columns):
             columns["strike"] = columns.pop("rate")
+        elif FX_RATE in columns and "value" not in columns and {"expiry", SETTLES} & set(columns):
+            columns["strike"] = columns.pop(FX_RATE)
     if BOUGHT in columns:
         columns.pop("rate", None)  # The two amounts give it.
 
@@ -207,7 +237,7 @@ def _check_enough(scan: Scan, columns: dict[str, int]) -> None:
 
 
 def find_labels(scan: Scan, columns: dict[str, int], chosen: dict[int, str], filled: Flags) -> dict[str, int]:
-    kept = {columns.get(use) for use in (ASSET_CLASS, SUBTYPE, ACCOUNT_TYPE, SETTLES)}
+    kept = {columns.get(use) for use in (ASSET_CLASS, SUBTYPE, ACCOUNT_TYPE, SETTLES, FX_RATE)}
     kept.add(columns.get(SYMBOL) if "factor" in columns else None)
     labels: dict[str, int] = {}
     for column, header in scan.headers.items():

@@ -37,6 +37,8 @@ FUTURES = _by_root(
         12_500_000: "6J",
     }
 )
+# Bloomberg's roots, where they are not the exchange's.
+FUTURES |= _by_root({10: "VG Z CF", 25: "GX", 1_000: "CO FV TY UXY US WN DU OE RX IK OAT G", 2_000: "TU"})
 IN_THIRTY_SECONDS = frozenset({"ZT", "ZF", "ZN", "TN", "ZB", "UB"})
 # All of these are European.
 INDEX_OPTIONS = _by_root({5: "DAX ODAX", 10: "ESTX50 SX5E OESX UKX", 100: "SPX XSP NDX RUT VIX XEO DJX"})

@@ -7,7 +7,8 @@ from engine.core.findings import Code
 from engine.files.book.contract_sizes import FUTURES, IN_THIRTY_SECONDS, INDEX_OPTIONS, SHARE_OPTION, WEEKLY_ROOTS
 from engine.files.book.row import ROW_UNCLEAR, Row, near, written
 from engine.files.book.symbols import ListedOption, future_root, mentions_a_right, read_future, read_option
-from engine.files.book.words import NOTIONAL, RIGHT, SYMBOL
+from engine.files.book.words import FX_RATE, LOCAL_VALUE, NOTIONAL, RIGHT, SYMBOL
+from engine.files.scan import READING_GUESSED
 from engine.market.currencies import pair_of
 from engine.market.market import SeriesInfo
 
@@ -19,21 +20,30 @@ MULTIPLIER_UNKNOWN = Code(
 )
 
 OPTIONS = ("option", "call", "put")
+_CONTRACT_MONTH = re.compile(r"[A-Za-z]{3,9}[- ']{0,2}(20)?\d\d")
+_LINEAR = re.compile(r"\b(futures?|fut|(index|equity|total return) swap)\b", re.I)
 _ROUND_SIZES = (1, 1.25, 2, 2.5, 5, 6.25, 10)
 
 
 def fold_contract(row: Row) -> None:
     cells = row.cells
     if cells["type"] in ("", *OPTIONS) or (cells["type"] in ("spot", "future") and not row.own_layout):
-        for text in row.descriptions:
-            if option := read_option(text):
-                return _fold_option(row, text, option)
+        options = [(text, option) for text in row.descriptions if (option := read_option(text))]
+        for text, option in sorted(options, key=lambda each: each[1].month_only):
+            return _fold_option(row, text, option)
     if row.own_layout:
         return None
+    if _CONTRACT_MONTH.fullmatch(cells["expiry"]) and cells[SYMBOL] in FUTURES:  # A clearer's statement.
+        cells["type"] = cells["type"] or "future"
+        row.in_contracts = True
     if cells["type"] in ("", "spot") and not cells[RIGHT] and _is_unread_option(row):
         cells["type"] = "option"
     if cells["type"] in ("", "future") and not cells[RIGHT]:
         _fold_future(row)
+    if cells["type"] in ("", "swap") and _is_linear_exposure(row):
+        cells.update(type="future", factor=cells["factor"] or cells[SYMBOL] or cells["id"])
+        cells.update({"quantity": "", "value": cells[NOTIONAL], NOTIONAL: "", LOCAL_VALUE: ""})
+        row.assume("taken as futures, with the file's exposure as their notional")
     return None
 
 
@@ -49,11 +59,14 @@ def fold_multiplier(row: Row) -> None:
             if implied != 1:
                 cells["multiplier"] = written(implied)
                 row.assume(f"given a multiplier of {implied:,.10g}, which the file's quantity, price and value imply")
-        elif future and cells[NOTIONAL]:
+        elif future and cells[NOTIONAL] and not row.value_is_foreign:
             cells["quantity"] = ""  # Contracts of an unknown size say less than their notional does.
         elif listed:
             cells["multiplier"] = written(listed)
             row.assume(f"taken as listed contracts, with a multiplier of {listed:,.10g} on the exchange's own quote")
+            unmarked = future and row.in_shares and not cells["price"] + cells["value"]
+            if unmarked and listed > 1 and row.number("quantity") % listed == 0:
+                row.assume("counted as contracts. If the file counts units, make the multiplier 1", ROW_UNCLEAR)
         elif _counts_contracts(row):
             row.assume("nothing gives the contract's size, so it is 1. Add a multiplier", MULTIPLIER_UNKNOWN)
     if not future and not row.own_layout:
@@ -86,6 +99,9 @@ def _fold_option(row: Row, text: str, option: ListedOption) -> None:
     cells["underlying_type"] = "future" if on_future else cells["underlying_type"]
     row.listed_size = option.size or (None if on_future else INDEX_OPTIONS.get(cells["factor"], SHARE_OPTION))
     row.in_contracts = True
+    if option.month_only and cells["expiry"] == option.expiry.isoformat():
+        code = ROW_UNCLEAR if on_future else READING_GUESSED
+        row.assume("only the month of expiry is given, so its third Friday was taken", code)
     if not cells["factor"]:
         row.assume("an option whose description gives no ticker. Name its underlying under factor", ROW_UNCLEAR)
     if not cells["style"]:
@@ -113,7 +129,7 @@ def _fold_future(row: Row) -> None:
     if cells["type"] != "future" and (not sure or near(row.scale(), 1)):
         return
     cells["type"] = "future"
-    if re.fullmatch(r"[A-Za-z]{3,9}[- ']{0,2}(20)?\d\d", cells["expiry"]):
+    if _CONTRACT_MONTH.fullmatch(cells["expiry"]):
         cells["expiry"] = ""  # A contract's month is no last trading day, and a future needs none.
     for text, future in futures:
         cells["factor"] = cells["factor"] or future.name
@@ -121,6 +137,12 @@ def _fold_future(row: Row) -> None:
         cells["expiry"] = cells["expiry"] or (future.expiry.isoformat() if future.expiry else "")
         row.listed_size = row.listed_size or FUTURES.get(future.root)
     row.in_contracts = row.in_contracts or bool(futures)
+
+
+def _is_linear_exposure(row: Row) -> bool:
+    """A future or a swap on shares that only its description names, with an exposure and no value."""
+    cells = row.cells
+    return bool(cells[NOTIONAL]) and not row.number("value") > 0 and any(map(_LINEAR.search, row.descriptions))
 
 
 def _counts_contracts(row: Row) -> bool:
@@ -143,15 +165,22 @@ def _implied_size(row: Row, amount: str, listed: float | None) -> float | None:
     size = row.scale(amount)
     if not math.isfinite(size):
         return None
+    if row.value_is_foreign and (rate := row.number(FX_RATE)) > 0:  # It may be quoted either way up.
+        size = next((own for own in (size * rate, size / rate) if _round_size(own, 0.012)), size)
+        size = _round_size(size, 0.012) or size
     if listed and near(size, listed, 0.05):
         return listed
-    power = 10 ** math.floor(math.log10(size))
-    likely = [power * digits for digits in _ROUND_SIZES if near(size, power * digits, 0.005)]
+    likely = [rounded] if (rounded := _round_size(size, 0.005)) else []
     if size > 1 and not row.value_is_foreign and near(size, round(size), 1e-4):
         likely.append(round(size))
     if not likely or (row.cells["type"] == "future" and amount == "value" and size < (listed or 1) / 20):
         return None
     return float(f"{likely[0]:.10g}")
+
+
+def _round_size(size: float, share: float) -> float | None:
+    power = 10.0 ** math.floor(math.log10(size))
+    return next((power * digits for digits in _ROUND_SIZES if near(size, power * digits, share)), None)
 
 
 def _fold_premium(row: Row) -> None:

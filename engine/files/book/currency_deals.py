@@ -1,16 +1,20 @@
 """Currency forwards as a blotter has them: two amounts, or one amount and a rate."""
 
+import re
+
 from engine.files.book.row import ROW_UNCLEAR, Row, RowFault, written
 from engine.files.book.words import (
     BOUGHT,
     BOUGHT_CURRENCY,
     DEALT_CURRENCY,
+    FIRST_AMOUNT,
     NOTIONAL,
     SETTLES,
     SIDE,
     SOLD,
     SOLD_CURRENCY,
 )
+from engine.files.scan import READING_GUESSED
 from engine.market.currencies import pair_of
 from engine.market.market import SeriesInfo
 
@@ -24,6 +28,8 @@ def fold_currency_deal(row: Row) -> None:
         return
     if cells[BOUGHT] or cells[SOLD]:
         _fold_legs(row)
+    elif named := _hedged_pair(row):
+        _fold_hedge(row, *named)
     elif pair := pair_of(SeriesInfo(cells["factor"])):
         if cells["strike"] and (cells["expiry"] or cells[SETTLES]):
             cells["type"] = "forward"
@@ -36,12 +42,41 @@ def fold_currency_deal(row: Row) -> None:
 def _fold_legs(row: Row) -> None:
     cells = row.cells
     amounts = {cells[BOUGHT_CURRENCY]: abs(row.number(BOUGHT)), cells[SOLD_CURRENCY]: -abs(row.number(SOLD))}
+    if cells[FIRST_AMOUNT]:
+        amounts = _signed(row, amounts)
     unit, quote = sorted([cells[BOUGHT_CURRENCY], cells[SOLD_CURRENCY]], key=_rank)
     if not pair_of(SeriesInfo(unit + quote)) or not all(abs(amount) > 0 for amount in amounts.values()):
         raise RowFault(BOUGHT, "A currency deal needs two different currencies, and an amount of each.")
     cells.update(type="forward", factor=unit + quote, quantity=written(amounts[unit]), currency="", value="")
     cells.update({"strike": f"{-amounts[quote] / amounts[unit]:.12g}", "price": "", SIDE: "", NOTIONAL: ""})
     row.assume("taken as currency forwards, struck at the ratio of their two amounts")
+
+
+def _signed(row: Row, as_bought: dict[str, float]) -> dict[str, float]:
+    """Legs that are only numbered have signs, or a side that is the first's."""
+    first, second = row.number(BOUGHT), row.number(SOLD)
+    if not first * second < 0 and not row.cells[SIDE]:
+        raise RowFault(BOUGHT, "Nothing says which currency was bought. Make the sold amount negative, or add a side.")
+    sold = first < 0 if first * second < 0 else row.cells[SIDE] == "sell"
+    return {currency: -amount if sold else amount for currency, amount in as_bought.items()}
+
+
+def _hedged_pair(row: Row) -> tuple[str, str] | None:
+    """A fund lists a deal under the currency that it counts, with the pair as its name and its profit as its value."""
+    cells = row.cells
+    pair = pair_of(SeriesInfo(cells["id"])) if re.fullmatch(r"[A-Z]{3}/[A-Z]{3}", cells["id"]) else None
+    if not pair or cells["factor"] not in pair or not cells["quantity"] or cells["strike"]:
+        return None
+    return pair if pair[0] == cells["factor"] else (pair[1], pair[0])
+
+
+def _fold_hedge(row: Row, unit: str, quote: str) -> None:
+    row.cells.update({NOTIONAL: "", "value": "", "price": "", "multiplier": ""})
+    row.cells.update(type="forward", factor=unit + quote, currency=quote)
+    row.assume(
+        "taken as forwards for that quantity of their ticker's currency, at today's rate, as the file has no other",
+        READING_GUESSED,
+    )
 
 
 def _fold_amount(row: Row, unit: str, quote: str) -> None:

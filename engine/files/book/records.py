@@ -78,7 +78,8 @@ def _rows(scan: Scan, columns: dict[str, int], body: Body) -> list[Row]:
     for column, header in () if own_layout else scan.headers.items():
         if header_uses([header]) & {SYMBOL, "id"} and column not in (c for use, c in columns.items() if use != "id"):
             texts.append(scan.grid.column(column, places))
-    in_contracts = header_word(scan.headers.get(columns.get("quantity", -1), "")).endswith(("contracts", "lots"))
+    unit = header_word(scan.headers.get(columns.get("quantity", -1), ""))
+    in_contracts = unit.endswith(("contracts", "lots"))
     counted, among_values = any(read.get("quantity", ())), any(cell.strip("-0.") for cell in read.get("value", ()))
     blank, rows = dict.fromkeys(FOLDED, ""), []
     kinds = {heading: "" if own_layout else heading_type(heading) for heading in set(body.headings)}
@@ -87,7 +88,7 @@ def _rows(scan: Scan, columns: dict[str, int], body: Body) -> list[Row]:
         described = tuple(dict.fromkeys(own[place] for own in texts if own[place]))
         row = Row(cells, currency, described, kinds[body.headings[place]], own_layout, in_contracts)
         row.has_factor, row.lacks_symbol = bool(cells["factor"]), SYMBOL in read and not cells[SYMBOL] + cells["factor"]
-        row.counted, row.among_values = counted, among_values
+        row.counted, row.among_values, row.in_shares = counted, among_values, unit.startswith(("shares", "units"))
         rows.append(row)
     if SIDE not in columns:
         _sign_by_headings(rows, body.headings)
@@ -130,7 +131,9 @@ def _totals(scan: Scan, columns: dict[str, int], body: Body) -> list[StatedTotal
     amounts, currencies = read_column(scan, "value", columns["value"], places), _value_currencies(scan, columns, places)
     own = scan.grid.column(columns["currency"], places) if "currency" in columns else [""] * len(places)
     return [
-        StatedTotal(total.label, total.row + 1, float(amount), currency or code, (total.first + 1, total.row))
+        StatedTotal(
+            total.label, total.row + 1, float(amount), currency or _currency_in(code), (total.first + 1, total.row)
+        )
         for total, amount, currency, code in zip(body.totals, amounts, currencies, own, strict=True)
         if re.fullmatch(r"-?\d*\.?\d+\.?", amount)
     ]

@@ -27,6 +27,7 @@ class Row:
     heading: str = ""  # The type that the title above it names.
     own_layout: bool = True
     in_contracts: bool = False  # Its quantity is headed as a count of contracts.
+    in_shares: bool = False  # It is headed as a count of shares or units.
     has_factor: bool = False  # The file names its underlying or its curve.
     lacks_symbol: bool = False  # Its table has a column for one.
     counted: bool = False  # Other rows of its table have quantities.

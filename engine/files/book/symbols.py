@@ -1,7 +1,8 @@
 """Options and futures as exchanges, brokers and Bloomberg spell them, and as statements describe them."""
 
 import re
-from datetime import date
+from calendar import FRIDAY
+from datetime import date, timedelta
 from typing import NamedTuple
 
 from engine.files.book.contract_sizes import FUTURES
@@ -9,7 +10,8 @@ from engine.files.cells.dates import read_date
 
 _MONTH = r"(?P<m>JAN|FEB|MAR|APR|MAY|JUN|JUL|AUG|SEP|OCT|NOV|DEC)[A-Z]{0,6}"
 _DAY, _YEAR = r"(?P<d>\d\d?)", r"(?:20)?(?P<y>\d\d)"
-_CODE = r"[A-Z0-9]{1,4}?[FGHJKMNQUVXZ]\d\d?"
+_FUTURES_MONTHS = "FGHJKMNQUVXZ"
+_CODE = rf"(?:[A-Z0-9]{{1,4}}?|[A-Z] )[{_FUTURES_MONTHS}]\d\d?"
 _ROOT = r"(?P<root>/?[A-Z0-9][A-Z0-9./]{0,6}?)"
 _YMD = r"(?P<y>\d\d)(?P<m>\d\d)(?P<d>\d\d)"
 _RIGHT, _STRIKE = r"(?P<right>[CP])", r"(?P<strike>\d+(?:\.\d+)?)"
@@ -21,6 +23,7 @@ _COMPACT_OPTIONS = [
         rf"[-+.]?(?:O:)?{_ROOT} *{_YMD}{_RIGHT}{_STRIKE}",  # AAPL  250829C00420000
         rf"{_ROOT}_(?P<m>\d\d)(?P<d>\d\d)(?P<y>\d\d){_RIGHT}{_STRIKE}",  # AAPL_082925C420
         rf"{_ROOT}{_DAY}{_MONTH}(?P<y>\d\d){_RIGHT}{_STRIKE}",  # AAPL29AUG25C420
+        rf"{_ROOT}/{_DAY}(?P<m>[{_FUTURES_MONTHS}])(?P<y>\d\d){_RIGHT}{_STRIKE}(?::\w+)?",  # AAPL/29Q25C420:xcbf
     )
 ]
 _DATES = [
@@ -34,6 +37,7 @@ _DATES = [
         rf"{_MONTH} {_DAY} {_YEAR}",
     )
 ]
+_MONTH_ALONE = re.compile(rf"(?<!\S)(?:{_MONTH}[- ]?'?{_YEAR})(?!\S)")
 _FUTURE_CODE = re.compile(rf"(?P<slash>/)?(?P<code>{_CODE})(?::[A-Z]+)?(?P<key> COMDTY| INDEX)?")
 _FUTURE_MONTH = re.compile(
     rf"/?(?P<root>[A-Z0-9]{{1,6}}) (?:\d\d)?{_MONTH} ?(?:\d\d)?'? ?\d\d(?: FUT\w*)?(?P<at> @\w+)?"
@@ -42,6 +46,8 @@ _FUTURES_MARKET = re.compile(r"@(GLOBEX|CME|NYMEX|COMEX|E?CBOT|NYBOT)\b|\bFOP\b|
 _RIGHT_WORD = re.compile(r"\b(CALL|PUT)S?\b")
 _LETTER_AND_STRIKE = re.compile(r"(?<!\S)(?:([CP]) ?\$?(\d[\d,]*(?:\.\d+)?)|\$?(\d[\d,]*(?:\.\d+)?) ?([CP]))(?!\S)")
 _NUMBER = re.compile(r"(?<![^\s@])(\$?)(\d[\d,]*(?:\.\d+)?)(?!\S)")
+# CLZ5C 70 Comdty, NIFTY25AUG25000CE and AAPL#H1525C210000.
+_OPTION_CODE = re.compile(rf"^{_CODE}[CP] +[\d.]+|\d{{3}}[CP]E$|\d{{4}}[CP]\d{{2}}|\s[CP] [\d.]+ \d\d?/\d\d")
 _DELIVERS = re.compile(r"\((\d+) SHS\)")
 _TICKER = re.compile(r"/?(?=\d*[A-Z])[A-Z0-9][A-Z0-9./]{0,6}")
 
@@ -53,6 +59,7 @@ class ListedOption(NamedTuple):
     expiry: date
     on_future: bool = False
     size: float | None = None
+    month_only: bool = False  # Its expiry is the month's third Friday, for want of a day.
 
 
 class ListedFuture(NamedTuple):
@@ -75,7 +82,8 @@ def read_option(text: str) -> ListedOption | None:
 
 
 def mentions_a_right(text: str) -> bool:
-    return bool(_RIGHT_WORD.search(text.upper())) and any(map(str.isdigit, text))
+    upper = text.upper()
+    return bool(_RIGHT_WORD.search(upper) or _OPTION_CODE.search(upper)) and any(map(str.isdigit, text))
 
 
 def read_future(text: str) -> ListedFuture | None:
@@ -92,7 +100,7 @@ def read_future(text: str) -> ListedFuture | None:
 
 def future_root(name: str) -> str:
     """ES, from `/ESU5`, `ESU25` or `ES`."""
-    code = name.upper().lstrip("/").partition(":")[0].partition(" ")[0]
+    code = re.sub(r"^([A-Z]) (?=[A-Z]\d)", r"\1", name.upper().lstrip("/")).partition(":")[0].partition(" ")[0]
     return code if code in FUTURES or not re.fullmatch(_CODE, code) else code.rstrip("0123456789")[:-1]
 
 
@@ -107,6 +115,8 @@ def find_date(text: str) -> tuple[date, re.Match[str]] | None:
 
 def _day(match: re.Match[str]) -> date | None:
     month, day = match["m"], match["d"]
+    if len(month) == 1 and month in _FUTURES_MONTHS:
+        month = str(_FUTURES_MONTHS.index(month) + 1)
     if "/" in match[0] and month.isdigit() and int(month) > 12 and match.re in _DATES:
         month, day = day, month
     ordinal = max(read_date(f"20{match['y']}-{month}-{day}") or (0,))
@@ -119,6 +129,12 @@ def _described_option(text: str) -> ListedOption | None:
         return None
     matches = (match for pattern in _DATES for match in pattern.finditer(text))
     readings = [option for match in matches if (day := _day(match)) and (option := _terms(text, match, day))]
+    if not readings and not find_date(text) and (match := _MONTH_ALONE.search(text)):
+        middle = date.fromordinal(max(read_date(f"20{match['y']}-{match['m']}-15") or (1,)))
+        friday = middle + timedelta((FRIDAY - middle.weekday()) % 7)
+        # `AUG 15` is a day with no year, so two digits apart from their month settle nothing.
+        if not re.fullmatch(r"[A-Z]+ \d\d", match[0]) and (option := _terms(text, match, friday)):
+            return option._replace(month_only=True)
     # `JUN 20 25` after a strike of 30 could also be `30 JUN 20`, and the later expiry is the live one.
     return max(readings, key=lambda option: option.expiry, default=None)
 
@@ -151,6 +167,7 @@ def _terms(text: str, dated: re.Match[str], day: date) -> ListedOption | None:
 def _root(text: str, words: list[str]) -> str:
     """A ticker stands alone before the terms, or in brackets beside the company's name."""
     terms = re.compile(r"\(.*\)|\$?[\d.,]+[CP]?|[CP][\d.]*|[A-Z]{2}|EXP\w*\.?|@")
+    words = words[1:] if words[:1] == ["100"] else words  # The shares that it delivers.
     if words and _TICKER.fullmatch(words[0]) and all(terms.fullmatch(word) for word in words[1:]):
         return words[0]
     bracketed = re.search(r"\(([A-Z][A-Z0-9./]{0,6})\)", text)

@@ -9,7 +9,7 @@ import numpy as np
 
 from engine.core.arrays import Flags, Integers
 from engine.files.book.columns import SUBJECTS, header_uses
-from engine.files.book.words import BOUGHT, LOCAL_VALUE, NOTIONAL, SIDE, SIZES, SYMBOL, TYPES, header_word
+from engine.files.book.words import BOUGHT, FIRST_AMOUNT, LOCAL_VALUE, NOTIONAL, SIDE, SIZES, SYMBOL, TYPES, header_word
 from engine.files.cells.numbers import looks_numeric
 from engine.files.cells.vocabulary import is_date_header, plain, words
 from engine.files.grid import Grid
@@ -189,7 +189,8 @@ def _role_by_title(title: str) -> Role | None:
 
 def _role(headers: list[str], titled: Role | None, first: bool) -> Role:
     uses, said = header_uses(headers), set(map(header_word, headers))
-    named, counted = bool(uses & {"factor", SYMBOL, "id", BOUGHT}), bool(uses & {"quantity", NOTIONAL, BOUGHT})
+    legs = {BOUGHT, FIRST_AMOUNT}
+    named, counted = bool(uses & {"factor", SYMBOL, "id", *legs}), bool(uses & {"quantity", NOTIONAL, *legs})
     valued, dated = bool(uses & {"value", LOCAL_VALUE}), any(map(_is_dealing_date, headers))
     if is_order_list(headers):
         return "orders"

@@ -17,8 +17,9 @@ SIDE, RIGHT, NOTIONAL, SYMBOL, ASSET_CLASS, CASH_FLAG = (
 )
 SHORT, WEIGHT, LOCAL_VALUE, SUBTYPE, ACCOUNT_TYPE = "short", "weight", "local value", "subtype", "account type"
 # Of a currency deal.
-SETTLES, DEALT_CURRENCY = "value date", "dealt currency"
+SETTLES, DEALT_CURRENCY, FX_RATE = "value date", "dealt currency", "fx rate"
 BOUGHT, BOUGHT_CURRENCY, SOLD, SOLD_CURRENCY = "buy amount", "buy currency", "sell amount", "sell currency"
+FIRST_AMOUNT, SECOND_AMOUNT, FIRST_CURRENCY, SECOND_CURRENCY = "amount 1", "amount 2", "currency 1", "currency 2"
 
 # After the column's own name, best first.
 _SYNONYMS = {
@@ -52,8 +53,9 @@ _SYNONYMS = {
     "factor2": "secondfactor underlying2",
     SIDE: "buysell bs longshort ls direction action boughtsold payreceive payrec kaufverkauf",
     RIGHT: "putcall callput cp pc optiontype opttype",
-    SYMBOL: "ticker stockticker tickersymbol holdingticker issuerticker optionsymbol instrument financialinstrument "
-    "emittententicker security asset stock code ric identifier holding symbolisin isin cusip",
+    SYMBOL: "ticker stockticker tickersymbol holdingticker issuerticker securityticker symbool symbole símbolo "
+    "kortnamn kürzel mnémo optionsymbol instrument financialinstrument emittententicker "
+    "security asset stock code ric identifier holding symbolisin isin cusip",
     NOTIONAL: "notionalvalue notionalamount nominal nominalamount nominalwert principal amount betrag montant",
     ASSET_CLASS: "assetcategory anlageklasse",
     CASH_FLAG: "moneymarketflag",
@@ -67,35 +69,42 @@ _SYNONYMS = {
     "receivecurrency receiveccy kaufwährung",
     SOLD: "soldamount amountsold sellamt sellnotional saleamount payamount verkaufsbetrag",
     SOLD_CURRENCY: "sellccy soldcurrency soldccy currencysold ccysold salecurrency paycurrency payccy verkaufswährung",
+    FIRST_AMOUNT: "amt1 notional1 ccy1amount ccy1notional leg1amount baseamount",
+    SECOND_AMOUNT: "amt2 notional2 ccy2amount ccy2notional leg2amount counteramount contraamount termamount",
+    FIRST_CURRENCY: "ccy1 cur1 leg1currency leg1ccy",
+    SECOND_CURRENCY: "ccy2 cur2 leg2currency leg2ccy countercurrency counterccy contracurrency contraccy termcurrency",
+    FX_RATE: "exchangerate fxratetobase wechselkurs devisenkurs tauxdechange tipodecambio cambio wisselkoers",
 }
 # Rarer words: English, German, French, Spanish and Portuguese, Italian, Dutch, the Nordic languages and Polish.
 _FURTHER = {
     "id": "holdingdescription instrumentdescription investment product wertpapierbezeichnung wertpapiername produkt "
     "titel libellé désignation nom produit titre valeur nombre descripción producto nome descrição produto valor "
     "descrizione denominazione titolo prodotto naam omschrijving fonds namn navn värdepapper verdipapir nazwa",
-    "type": "investmenttype wertpapierart gattung tipo tipologia soort",
+    "type": "investmenttype wertpapierart gattung tipo tipologia soort soortbelegging strumento",
     "factor": "subyacente sottostante onderliggendewaarde",
     "quantity": "currentquantity quantityheld unitsheld sharesowned parvalueshares principalamount currentface "
     "bestand stk stücknominale stücknominal stücknennwert anzahlnominal nennwert qté nombre nombredetitres títulos "
-    "participaciones acciones quantidade quantità qtà aantal stuks antal antall ilość liczba",
+    "participaciones acciones quantidade quantità qtà aantal stuks antal antall volym ilość liczba "
+    "shrsorprnamt",
     "value": "markvalue endingvalue endingmarketvalue closingvalue netliq valuation holdingvalue basemarketvalue "
     "marketvaluebase basevalue aktuellerwert depotwert gesamtwert bewertung valorisation valeurdemarché "
     "valeurboursière valeuractuelle évaluation valordemercado valormercado valoractual valoratual valoración "
     "controvalore valoredimercato valore marktwaarde waarde huidigewaarde marknadsvärde värde markedsværdi værdi "
-    "markedsverdi verdi wartość wartośćrynkowa valor",
+    "markedsverdi verdi wartość wartośćrynkowa valor totalwert positionswert efectivo",
     "multiplier": "multiplikator kontraktgröße multiplicateur multiplicador moltiplicatore",
-    "currency": "whg monnaie divisa moneda moeda valuta munt waluta",
+    "currency": "whg dev monnaie divisa moneda moeda valuta munt waluta",
     "strike": "fwdrate outrightrate agreedrate ausübungspreis prixdexercice preciodeejercicio uitoefenprijs",
-    "expiry": "endfälligkeit verfallstag vencimiento vencimento scadenza vervaldatum looptijd förfallodag",
+    "expiry": "endfälligkeit verfallstag vencimiento vencimento scadenza vervaldatum looptijd förfallodag "
+    "contractmonth",
     "price": "closeprice closingprice currentprice cleanprice shareprice aktuellerkurs schlusskurs letzterkurs cours "
     "derniercours prix clôture precio cotización últimoprecio preço cotação prezzo quotazione koers slotkoers "
-    "senastekurs sistekurs cena",
+    "senastekurs sistekurs cena pxlast px bewertungskurs settlementprice settleprice último pzo",
     "coupon": "cupón cupão cedola kupong",
     SIDE: "sens achatvente compraventa segno koopverkoop",
-    SYMBOL: "instrumentid securityid symbolcusip symbolticker contract optioncode symbool symboolisin symbole "
-    "símbolo simbolo símboloisin tickerisin kürzel codeisin códigoisin mnémo sedol wkn",
-    NOTIONAL: "dealtamount importe importo bedrag nocional nozionale",
-    ASSET_CLASS: "classedactifs classedactif clasedeactivo classediattivo beleggingscategorie",
+    SYMBOL: "instrumentid securityid symbolcusip symbolticker contract optioncode symboolisin "
+    "símboloisin tickerisin codeisin códigoisin sedol wkn commodity",
+    NOTIONAL: "dealtamount exposurevalue importe importo bedrag nocional nozionale",
+    ASSET_CLASS: "vermögenswertkategorie classedactifs classedactif clasedeactivo classediattivo beleggingscategorie",
 }
 HEADERS = {
     use: words(f"{plain(use)} {_SYNONYMS.get(use, '')} {_FURTHER.get(use, '')}")
@@ -104,7 +113,7 @@ HEADERS = {
 FOLDED = (*HEADERS, SUBTYPE, ACCOUNT_TYPE)
 _KNOWN = {word for group in HEADERS.values() for word in group}
 GREEKS = ("delta", "gamma", "vega")
-SIZES = ("quantity", "value", NOTIONAL, SHORT, LOCAL_VALUE, BOUGHT, WEIGHT, *GREEKS)
+SIZES = ("quantity", "value", NOTIONAL, SHORT, LOCAL_VALUE, BOUGHT, FIRST_AMOUNT, WEIGHT, *GREEKS)
 
 
 def _meanings(**groups: str) -> dict[str, str]:
@@ -116,7 +125,7 @@ TYPES = RIGHTS | _meanings(
     spot="equity equities stock stocks stk share shares commonstock etf etfs fund index fx fxspot "
     "commodity adr reit aktie aktien mutualfund mutualfunds etfsclosedendfunds commonstocks common ordinaryshares "
     "preferred preferredstock preferredstocks etp etn funds closedendfund fonds action actions acción acciones ações "
-    "azione azioni aandeel aandelen aktier aksjer akcje rentavariable",
+    "azione azioni aandeel aandelen aktier aksjer akcje rentavariable exchangetradedfund exchangetradedfunds",
     cash="deposit moneymarket cashcollateralandmargins cashandequivalents cashequivalents cashandmoneymarket kasse "
     "geldmarkt barmittel moneymarketfund moneymarketfunds cashbalance cashandcashequivalents liquidität liquidités "
     "espèces efectivo liquidez liquidità contanten liquiditeiten",
@@ -130,7 +139,8 @@ TYPES = RIGHTS | _meanings(
     swap="swaps irs interestrateswap",
     sensitivity="sensitivities greeks",
     option="options opt equityoption fxoption indexoption equityandindexoptions vanilla equityoptions "
-    "indexoptions stockoption stockoptions listedoption optionen opción opciones opzione opzioni optie opties",
+    "indexoptions stockoption stockoptions listedoption optionen opción opciones opzione opzioni optie opties "
+    "aandelenoptie indexoptie aktienoption aktienundindexoptionen",
     futures_option="futureoption futuresoptions fop optiononfuture optionsonfutures fsfop",
 )
 SIDES = _meanings(
@@ -161,16 +171,23 @@ CELL_WORDS = {
 _SCALES = (
     (9, r"\b(bn|billions?)\b"),
     (6, r"\b(m|mm|mn|mio|millions?)\b|\b[A-Z]{3}m\b"),
-    (3, r"\b(k|000s?|thousands?)\b"),
+    (3, r"\b(k|000s?|x?1,?000s?|thousands?)\b"),
 )
 _UNIT_SUFFIX = (
     r"[ _]([ie][nm]?[ _])?"
     r"([$€£]|[A-Z]{3}m?|[$€£]?(m|mm|mn|bn|k)|'?000s?|(thousand|million|billion)s?|pct|percent|bps?|local)$"
 )
+_COUNTS = re.compile(r"/ ?(nom|nenn|par|face|contract|unit|principal|share|quantit|amount)", re.I)
 _PERCENT = re.compile(r"((?<![a-z])in[ _]?)?(%|per ?cent(age)?|prozent|(?<![a-z])pct)( ?p\.? ?a\.?)?", re.I)
 _WEIGHT = re.compile(
     r"(portfolio|fund|target|index|market|net)?(weight(ing)?s?|allocation|gewicht(ung)?|poids|ponderation|peso|weging)"
     r"|(percent(age)?|pct)?of(total)?(netassets|nav|fund|funds|portfolio|assets|marketvalue|account)"
+)
+# Words that say no more than "today's" of a price or a value, and "number of" of a quantity.
+_QUALIFIER = re.compile(
+    r"\b(current|latest|local|akt|aktuell\w*|letzte\w*|actuel\w*|derni\w+|actual|attuale|ultimo|huidige|laatste"
+    r"|d[ie] mercat?d?o|n[º°]|no\.? of|nb|n[uú]m(ero)?( d[ei])?)(?!\w)",
+    re.I,
 )
 _LOCAL = re.compile(r"(?<![a-z])(local|lokal\w*|lcl)(?![a-z])", re.I)
 
@@ -185,7 +202,11 @@ def header_word(header: str) -> str:
     if _PERCENT.search(header):
         word = plain(_PERCENT.sub("", without_brackets(header)))
         return word if any(word in HEADERS[use] for use in SHARES) else ""
-    word = plain(re.sub(_UNIT_SUFFIX, "", without_brackets(header)))
+    bare = re.sub(_UNIT_SUFFIX, "", without_brackets(header))
+    # `Stück/Nom.` counts shares or face, but `Price/Earnings` is no price.
+    counted = [part for part in map(plain, bare.split("/")[:1]) if part in HEADERS["quantity"]]
+    readings = [plain(bare), plain(_QUALIFIER.sub("", bare)), *(counted if _COUNTS.search(bare) else ())]
+    word = next((reading for reading in readings if reading in _KNOWN), readings[0])
     return plain(LOCAL_VALUE) if word in HEADERS["value"] and _LOCAL.search(header) else word
 
 

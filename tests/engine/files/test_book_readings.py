@@ -118,7 +118,7 @@ def test_lots_are_not_held_beside_their_summary():
     [
         ("Date,Symbol,Shares\n2024-03-27,A,1\n2024-03-27,B,2\n2024-03-28,A,1\n2024-03-28,B,2", ["not-holdings"]),
         ("Date,Symbol,Shares\n2024-03-26,A,1\n2024-03-27,B,2\n2024-03-28,C,1", []),
-        ("Symbol,Qty,Status\nA,1,FILLED\nA,4,CANCELED", ["not-holdings"]),
+        ("Symbol,Qty,Status\nA,1,FILLED\nA,4,WORKING", ["not-holdings"]),
         ("Symbol,Qty,Account\nA,1,X\n\nSymbol,Shares,Date\nB,2,2024-03-28", ["positions-unread"]),
         ("Symbol,Qty,Account\nA,1,X\n\nTrades\nSymbol,Shares,Day\nB,2,Monday", []),
     ],
