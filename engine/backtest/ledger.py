@@ -8,7 +8,7 @@ import numpy as np
 from engine.backtest.absent_days import absent_days
 from engine.backtest.basel import YEAR, Attribution, pnl_attribution, zone
 from engine.backtest.checks.battery import Judged, judge_all
-from engine.backtest.hindsight import has_hindsight
+from engine.backtest.hindsight import FEWEST_DAYS, has_hindsight
 from engine.backtest.ledger_days import LEDGER_COLUMN_UNTESTED, LEDGER_PERIODS, LedgerDays, ledger_days
 from engine.backtest.record import Record
 from engine.backtest.request import LedgerTerms, ValidateRequest
@@ -38,6 +38,8 @@ LEDGER_HINDSIGHT = Code(
 )
 LEDGER_SIGN = Code("ledger-sign", "note", "A ledger writes VaR as a negative number.", graded=True)
 LEDGER_BLANKS = Code("ledger-blanks", "caution", "A ledger has blank figures, each of which counts as an exception.")
+RUNNING_STEP = 0.4  # The usual step from row to row, over the usual distance from the middle. Chance gives 1.4.
+LEDGER_NOT_PNL = Code("ledger-not-pnl", "serious", "A ledger's P&L looks like a running total, or has no losses.")
 LEDGER_UNITS = Code("ledger-units", "serious", "A ledger's VaR and P&L do not look to be in the same units.")
 ATTRIBUTION_SHORT = Code("attribution-short", "caution", "The P&L attribution test has under 250 days.")
 
@@ -226,6 +228,16 @@ def _record_findings(record: Record) -> Iterator[Finding]:
         if not PLAUSIBLE_VAR[0] <= ratio <= PLAUSIBLE_VAR[1]:
             yield LEDGER_UNITS(
                 f"VaR is typically {ratio:,.4g} times the size of the P&L. Check that they are in the same units."
+            )
+    if len(pnl := record.pnl[moved]) >= FEWEST_DAYS and np.ptp(pnl):
+        if np.median(np.abs(np.diff(pnl))) < RUNNING_STEP * np.median(np.abs(pnl - np.median(pnl))):
+            yield LEDGER_NOT_PNL(
+                f"The {record.pnl_kind} P&L stays close to that of the row before, as a running total or a balance "
+                "does. Give each day's own P&L."
+            )
+        elif pnl.min() > 0:
+            yield LEDGER_NOT_PNL(
+                f"The {record.pnl_kind} P&L is never a loss, so no day can be an exception. Check its signs."
             )
 
 

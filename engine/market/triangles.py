@@ -21,6 +21,36 @@ _CHEAP = frozenset(
     ["JPY", "KRW", "INR", "IDR", "HUF", "CZK", "SEK", "NOK", "DKK", "HKD", "TWD", "THB", "PHP", "CLP", "COP", "VND"]
 )
 
+# Dollars for one unit, to the nearest few times, in the decades since 1990. Only powers of ten are judged by them.
+_ROUGH_WORTH = {
+    **dict.fromkeys((*_DEAR, "SGD"), 1.0),
+    "PLN": 0.3,
+    "MYR": 0.3,
+    "ILS": 0.3,
+    "CNY": 0.14,
+    "CNH": 0.14,
+    "DKK": 0.15,
+    "HKD": 0.13,
+    "NOK": 0.12,
+    "SEK": 0.12,
+    "ZAR": 0.1,
+    "MXN": 0.08,
+    "CZK": 0.04,
+    "TWD": 0.03,
+    "THB": 0.03,
+    "PHP": 0.02,
+    "INR": 0.017,
+    "ISK": 0.01,
+    "JPY": 0.008,
+    "HUF": 0.004,
+    "CLP": 0.0015,
+    "KRW": 0.0009,
+    "COP": 0.0004,
+    "IDR": 0.0001,
+    "VND": 0.00005,
+}
+LEAST_LOT = 25.0  # Times the rough level.
+
 
 @dataclass(frozen=True, eq=False)
 class Triangle:
@@ -71,6 +101,14 @@ def upside_down(pair: tuple[str, str], level: float) -> bool:
     """Whether the level is on the wrong side of one, for the few pairs where that is certain."""
     unit, quote = pair
     return (unit in _CHEAP and quote in _DEAR and level > 2) or (unit in _DEAR and quote in _CHEAP and 0 < level < 0.5)
+
+
+def likely_lot(pair: tuple[str, str], level: float) -> int | None:
+    """For how many units the level would make sense, where it is far too high for one of a small currency."""
+    unit, quote = (_ROUGH_WORTH.get(currency, 0.0) for currency in pair)
+    if not (0 < unit < 0.2 and quote) or (times := level * quote / unit) < LEAST_LOT:
+        return None
+    return max(100, 10 ** round(np.log10(times)))
 
 
 def _logs(market: Market, legs: Sequence[Leg], until: np.datetime64) -> Floats | None:

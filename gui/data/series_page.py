@@ -142,7 +142,7 @@ class SeriesPage(DataPage):
             for each, traits in zip(survey.series, survey.traits, strict=True)
         ]
         self.series.show_block(Table("Series", SERIES_COLUMNS, rows, note=GUESS_NOTE))
-        note = "" if survey.faults else "No gaps, spikes, splits or stale runs were found."
+        note = "" if survey.faults else "The checks of prices found nothing to doubt."
         self.faults.show_block(replace(faults_table(survey.faults, brief=True), note=note))
         found = market.find(self.chosen)
         self._choose_series(found if found is not None else min(place or 0, len(rows) - 1))

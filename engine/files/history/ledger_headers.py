@@ -23,6 +23,7 @@ _HORIZON = re.compile(
     rf"({'|'.join(_PERIODS)})(?![a-z])|(?<![a-z])(?:h|horizon) ?[=_ ]?(\d{{1,2}})(?!\d)"
 )
 _NOT_A_HORIZON = re.compile(r"\W*(window|look|hist|av[eg]|mean|lag)")
+_TAIL_WITHOUT_POINT = re.compile(r"(?<![\d.,])(?<!\d_)(01|05|025)(?![\d%])")  # As in `q05` and `VaR_025`.
 _ADVERBS = {"daily": 1, "weekly": 5, "monthly": 20}
 
 _CURRENCY = r"(?:[$€£¥]|usd|eur|gbp|chf|jpy|cad|aud|sek|nok|dkk|zar|hkd|sgd|inr|cny)"
@@ -79,7 +80,9 @@ def stated_in(header: str) -> Stated:
     text = re.sub(r"(?<!\d)(9\d%?)(?:, ?|_)(1|10)(?![\d%a-z-]| d)", r"\1 \2d", text)  # As in VaR(99,10),
     text = re.sub(r"(?<![\d.])(1|10)(?:, ?|_)(?=9\d)", r"\1d ", text)  # and VaR(10,99%).
     horizon, text = _horizon(text)
-    confidence, text = _confidence(text)
+    confidence, text = _confidence(_TAIL_WITHOUT_POINT.sub(r" 0.\1", text))
+    if confidence and not horizon and re.search(r"(?i)var[ _]?10(?![\d%.,])", header):
+        horizon = 10
     return Stated(confidence, horizon, next((scale for scale, unit in _UNITS.items() if unit.search(text)), None))
 
 

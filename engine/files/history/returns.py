@@ -21,6 +21,9 @@ PERCENT_SPREAD, AMOUNT_SPREAD = 0.12, 25.0
 WILD_SPREAD = 0.05  # From here to PERCENT_SPREAD it is a wild asset in decimals, or a quiet one in percent.
 STILL_SPREAD = 0.02  # Below this, numbers that are headed as percent may well be decimals.
 PEG_SPREAD = 0.003  # A peg or a stablecoin can hover this close to 1 and forget yesterday, as gross returns do.
+STEEP_DRIFT = 0.003  # A mean daily return that, in decimals, more than doubles the money every year.
+QUIET_SPREAD = 0.015  # No fund of bills or bonds moves by more, in decimals.
+LARGEST_CASH_RETURN = 0.2  # In percent, a day.
 FEWEST_TO_JUDGE = 40
 FORGETFUL, PERSISTENT = 0.35, 0.9  # Correlations of each value with the one before.
 FIRST_STEPS = 6.0  # Usual daily steps, within which a cumulative return starts from zero.
@@ -33,6 +36,7 @@ _CUMULATIVE = re.compile(
     r"|(?<![a-z])(cumul|kumul)\w*\s*($|\|)",
     re.I,
 )
+_QUIET = re.compile(r"\b(t-?bills?|bills|bonds?|treasur\w+|govt|gilts?|money.?market|mmf|overnight|deposits?)\b", re.I)
 _LOG = re.compile(r"\b(log|ln)(\b|ret)", re.I)
 _UNIT_NAMES = {"bp": "basis-points", "percent": "percent", "decimal": "decimal"}
 _CURE = "If that is wrong, say what it holds (--content, --units)."
@@ -73,6 +77,10 @@ def find_returns(scan: Scan, series: list[Series], dates: Days, values: Floats, 
         else:
             values[present, index], infos[index] = daily, SeriesInfo(each.name, "simple", source=scan.name)
     changes = {index: columns[index] for index in _holding_changes(scan, columns)}
+    for index, own in columns.items():
+        if index not in changes and _may_be_cash_returns(own):
+            text = "is small and looks like daily returns that seldom fall, yet was taken as levels. Say which it holds"
+            _doubt(scan, own.series.name, f"{text} (--content simple or levels).", "price")
     return infos | (_as_changes(scan, changes, title, len(changes) == len(series)) if changes else {})
 
 
@@ -90,9 +98,9 @@ def _starts_from_zero(values: Floats) -> bool:
     return len(values) > 1 and bool(abs(values[0]) <= FIRST_STEPS * np.abs(np.diff(values[:FEWEST_TO_JUDGE])).mean())
 
 
-def _doubt(scan: Scan, name: str, text: str, *units: str) -> None:
+def _doubt(scan: Scan, name: str, text: str, *units: str, doubt: float | None = None) -> None:
     cures = [Cure(f"It is quoted {UNIT_WORDS[unit]}", f"series:{name}=unit={unit}") for unit in units]
-    scan.findings.append(CONTENT_UNCLEAR(f"{scan.name}: {name} {text}", [name], remedies=cures))
+    scan.findings.append(CONTENT_UNCLEAR(f"{scan.name}: {name} {text}", [name], remedies=cures, doubt=doubt))
 
 
 def _is_cumulative(scan: Scan, column: _Column) -> bool:
@@ -186,6 +194,36 @@ def _moves_like_changes(values: Floats) -> bool:
     return bool(np.count_nonzero(signs[1:] != signs[:-1]) / len(signs) > 0.25 and _memory(values) < 0.5)
 
 
+def _may_be_cash_returns(column: _Column) -> bool:
+    """They hardly ever change sign. As a level, the same numbers would halve and double from day to day."""
+    values = column.values
+    if len(values) < FEWEST_TO_JUDGE or np.abs(values).max() > LARGEST_CASH_RETURN:
+        return False
+    lively = np.median(np.abs(np.diff(values))) > 0.1 * np.median(np.abs(values))
+    return bool(_RETURN.search(column.series.headed) or (lively and _memory(values) < FORGETFUL))
+
+
+def _must_be_percent(values: Floats) -> bool:
+    """In decimals it would lose more than everything, and not through one bad cell."""
+    return bool(values.min() < -1 and np.median(np.abs(values)) > PERCENT_SPREAD / 2)
+
+
+def _drifts_steeply(values: Floats) -> bool:
+    return bool(values.mean() > max(STEEP_DRIFT, 4 * _spread(values) / len(values) ** 0.5))
+
+
+def _sign_of_percent(column: _Column) -> str:
+    """What speaks against decimals, in returns that are small enough to be either. Blank if nothing does."""
+    values, spread = column.values, _spread(column.values)
+    if len(values) >= FEWEST_TO_JUDGE and _drifts_steeply(values):
+        return f"so it gains {values.mean():.1%} on an average day"
+    if len(values) >= FEWEST_TO_JUDGE and spread and np.allclose(100 * values, np.round(100 * values), atol=1e-6):
+        return "so its returns are rounded to whole percents"
+    if spread > QUIET_SPREAD and _QUIET.search(f"{column.series.name} {column.series.headed}".replace("_", " ")):
+        return f"so it moves {spread:.1%} a day, which is much for its name"
+    return ""
+
+
 def _holding_changes(scan: Scan, columns: dict[int, _Column]) -> list[int]:
     if scan.reading.content:
         return list(columns)
@@ -222,7 +260,12 @@ def _as_changes(scan: Scan, columns: dict[int, _Column], title: str, every: bool
     }
     unstated = float(np.median([spreads[index] for index in columns if not stated[index]] or [np.inf]))
     guess = "basis-points" if in_points else "percent" if unstated > PERCENT_SPREAD else "decimal"
-    units = {index: stated[index] or guess for index in columns}
+    bare = [index for index in columns if not stated[index]]
+    proofs = [index for index in bare if guess == "decimal" and _must_be_percent(columns[index].values)]
+    units = {index: stated[index] or ("percent" if index in proofs else guess) for index in columns}
+    # One wild share says little about the unit of a whole file.
+    signs = {index: sign for index in bare if guess == "decimal" and (sign := _sign_of_percent(columns[index]))}
+    signs = signs if 2 * len(signs) >= len(bare) else {}
     scan.found.update(content=content, units=reading.units or next(iter(units.values())))
     usual = float(np.median(list(spreads.values())))
     infos = {}
@@ -237,9 +280,17 @@ def _as_changes(scan: Scan, columns: dict[int, _Column], title: str, every: bool
             subject = "its numbers were" if whole else f"{name} was"
             text = f"{subject} taken as {'daily differences' if content == 'absolute' else what}, not levels. {_CURE}"
             scan.note(READING_GUESSED, text, "" if whole else name)
-        if not stated[index] and guess == "decimal" and unstated > WILD_SPREAD:
-            text = f"was read in decimals, so it moves {spreads[index]:.0%} a day. It could as well be in percent."
-            _doubt(scan, name, f"{text} Say which (--units).", "percent", "decimal")
+        if not stated[index] and units[index] == "decimal":
+            sign = f"so it moves {spreads[index]:.0%} a day" if unstated > WILD_SPREAD else signs.get(index)
+            if not sign and 10 * len(proofs) >= len(bare):
+                sign = f"though {columns[proofs[0]].series.name} can only be in percent"
+            if sign:
+                text = f"was read in decimals, {sign}. It could as well be in percent."
+                _doubt(scan, name, f"{text} Say which (--units).", "percent", "decimal")
+        elif not stated[index] and guess == "percent" and spreads[index] < STILL_SPREAD:
+            if _moves_like_changes(own.values) and not _drifts_steeply(own.values):
+                text = f"was read in percent like the others, so it moves {spreads[index]:.3f}% a day. It could as well"
+                _doubt(scan, name, f"{text} be in decimals. Say which.", "decimal", "percent", doubt=99.0)
         elif by_header and units[index] == "percent" and usual < STILL_SPREAD:
             text = f"is headed as percent, so it moves {spreads[index]:.3f}% a day. It could as well be in decimals."
             _doubt(scan, name, f"{text} Say which (--units).", "decimal", "percent")

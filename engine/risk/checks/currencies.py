@@ -9,10 +9,12 @@ from engine.core.wording import listed
 from engine.market.currencies import pair_of, pairs_in
 from engine.market.currency_factors import written
 from engine.market.history import FEWEST_CHANGES
-from engine.market.triangles import Triangle, triangles, upside_down
+from engine.market.meaning import LOT_UNCLEAR
+from engine.market.triangles import Triangle, likely_lot, triangles, upside_down
 from engine.risk.checks.case import Case, Check
 
 LEAST_DISTORTION = 0.1  # Of a cross rate's volatility.
+LOT_TOLERANCE = 0.05  # In logarithms.
 
 PAIR_BACKWARDS = Code(
     "pair-backwards", "serious", "An exchange rate holds the inverse of what its name says.", graded=True
@@ -32,7 +34,11 @@ def exchange_rates(case: Case) -> Iterator[Finding]:
         open_ones = [triangle for triangle in around if triangle.gap]
         levels = market.values[market.dates <= history.dates[-1], market.column(name)]
         level = float(np.r_[0.0, levels[levels > 0]][-1])
-        if upside_down(pair, level):
+        lot, backwards = likely_lot(pair, level), upside_down(pair, level)
+        if lot and _fits_better(around, lot, backwards):
+            seen |= {frozenset(triangle.names) for triangle in open_ones}
+            yield _for_a_lot(case, name, pair, level, lot)
+        elif backwards:
             seen |= {frozenset(triangle.names) for triangle in open_ones}
             yield _backwards(case, name, pair, f"at {level:.5g}, it cannot be the price of one {pair[0]} in {pair[1]}")
         elif open_ones and len(open_ones) == len(around):  # One that closes clears this pair.
@@ -45,6 +51,23 @@ def exchange_rates(case: Case) -> Iterator[Finding]:
                 yield _open(case, triangle)
         elif name in history.crosses:
             yield from _moves_otherwise(case, name, levels)
+
+
+def _fits_better(around: Sequence[Triangle], lot: int, backwards: bool) -> bool:
+    """Whether a lot explains the level. Nine dollars could be for 100 krona, or nine krona for a dollar."""
+    if around:
+        return any(abs(triangle.gap - np.log(lot)) < LOT_TOLERANCE for triangle in around)
+    return not backwards
+
+
+def _for_a_lot(case: Case, name: str, pair: tuple[str, str], level: float, lot: int) -> Finding:
+    finding = LOT_UNCLEAR(
+        f"{name} stands at {level:.5g}, which is far too much for one {pair[0]} in {pair[1]}. If it is the price of "
+        f"{lot:,}, say so (--series '{name}: per={lot}').",
+        [name],
+        remedies=[Cure(f"It is for {lot:,} units", f"series:{name}=per={lot}")],
+    )
+    return _weighed(case, finding, [name], 1.0)
 
 
 def _backwards(case: Case, name: str, pair: tuple[str, str], seen: str) -> Finding:

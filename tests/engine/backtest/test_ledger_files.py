@@ -45,6 +45,10 @@ def verdict_on(path, **flags):
     [
         ("VaR_0.05", Stated(0.95)),
         ("VaR .025", Stated(0.975)),
+        ("q05_VaR", Stated(0.95)),
+        ("VaR_025", Stated(0.975)),
+        ("VaR_0_05", Stated(0.95)),
+        ("VaR10 99%", Stated(0.99, 10)),
         ("VaR_5pct", Stated(0.95)),
         ("ES_97_5", Stated(0.975)),
         ("VaR 1%", Stated(0.99)),
@@ -205,3 +209,8 @@ def test_without_dates_a_day_with_no_figures_still_counts_and_a_frame_will_do(fi
 def test_dates_that_cannot_be_read_are_not_taken_for_none(file_of):
     with pytest.raises(InputError, match="whole date"):
         verdict_on(file_of({"Date": [f"wk{n}" for n in range(500)], "P&L": PNL, "VaR": 2e5}, None))
+
+
+@pytest.mark.parametrize(("pnl", "doubted"), [(PNL, False), (PNL.cumsum() + 5e6, True), (np.abs(PNL), True)])
+def test_a_running_total_or_a_size_is_no_pnl(file_of, pnl, doubted):
+    assert ("ledger-not-pnl" in verdict_on(file_of({"P&L": pnl, "VaR 99%": 233_000}))[1]) == doubted

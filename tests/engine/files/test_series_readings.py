@@ -212,3 +212,31 @@ def test_a_ticker_is_not_a_unit(name):
     for text in table(name, 5 * GROWTH), long("Close", **{name: 5 * GROWTH}):
         meaning = meaning_of(read(text), name)
         assert (meaning.asset_class, meaning.unit, meaning.changes) == ("equity", "price", "log")
+
+
+OTHER_NORMALS = np.random.default_rng(5).standard_normal(len(DAYS))
+
+
+@pytest.mark.parametrize(
+    ("header", "columns", "doubted"),
+    [
+        ("X", [0.03 * NORMALS], []),
+        ("X", [0.03 * NORMALS + 0.015], ["X"]),
+        ("X", [(0.03 * NORMALS).round(2)], ["X"]),
+        ("Short bond fund", [0.03 * NORMALS], ["Short bond fund"]),
+        ("Long bond fund", [0.008 * NORMALS], []),
+        ("X", [0.004 * NORMALS + 0.015], ["X"]),
+        ("JPYUSD", [0.007 * GROWTH], []),
+        ("X,Y,Z", [0.03 * NORMALS, 0.03 * OTHER_NORMALS, NORMALS], ["X", "Y"]),
+        ("X,Y,Z", [NORMALS, OTHER_NORMALS, 0.01 * NORMALS], ["Z"]),
+        ("X,Y,RF", [NORMALS, OTHER_NORMALS, 0.002 * NORMALS + 0.015], []),
+    ],
+)
+def test_returns_with_no_unit_are_doubted_where_anything_speaks_for_the_other(header, columns, doubted):
+    findings = read(table(header, *columns)).findings
+    assert [name for each in findings if each.code == "content-unclear" for name in each.subjects] == doubted
+
+
+def test_a_column_that_would_lose_more_than_everything_is_in_percent():
+    market = read(table("Z,X,Y", NORMALS, 0.01 * NORMALS, 0.01 * OTHER_NORMALS))
+    assert returns(market) == approx(NORMALS[-250:] / 100)

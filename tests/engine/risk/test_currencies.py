@@ -190,3 +190,14 @@ def test_a_base_taken_from_one_row_is_asked_about():
     (finding,) = found(risk(own), "base-from-rows")
     assert finding.severity == "serious" and [cure.text for cure in finding.remedies] == ["EUR", "USD"]
     assert not found(risk(own, base="USD"), "base-from-rows")
+
+
+@pytest.mark.parametrize(("base", "pairs"), [("USD", []), ("GBP", []), ("USD", ["EURUSD", "EURJPY"])])
+def test_a_rate_for_a_hundred_yen_is_given_away_by_its_level(base, pairs):
+    rate = YEN / DOLLARS[base]
+    own = desk(pairs, YEN_CASH, **{f"JPY{base}": 100 * rate})
+    (finding,) = [each for each in risk(own, base=base).findings if each.stands]
+    market = apply_remedies(own.market, [parse_remedy(finding.remedies[0].text, own.market)])
+    cured = risk(replace(own, market=market), base=base)
+    assert finding.code == "lot-unclear" and not any(each.stands for each in cured.findings)
+    assert cured.book.values.sum() == approx(1.5e8 * rate[-1])
