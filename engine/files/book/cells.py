@@ -27,6 +27,13 @@ from engine.files.book.words import (
     header_power,
 )
 from engine.files.cells.dates import EXPIRY_PIVOT, read_counted_date, read_date
+from engine.files.cells.fractions import (
+    has_swiss_thousands,
+    in_thirty_seconds,
+    looks_fractional,
+    may_be_thousands,
+    read_fractions,
+)
 from engine.files.cells.numbers import is_missing, plain_number, unwrapped
 from engine.files.cells.vocabulary import plain
 from engine.files.scan import READ_AS, READING_GUESSED, Scan
@@ -42,7 +49,6 @@ COUPONS_MIXED = Code("coupons-mixed", "serious", "A column of coupons in percent
 _ABBREVIATED = re.compile(r"(.*\d) ?(k|m|mm|mn|mio|bn)(\)?)", re.I)
 _BASIS_POINTS = re.compile(r"(.*\d) ?bps?", re.I)
 _FLAGGED_PRICE = re.compile(r"[Cc] ?(?=[\d.])")  # A broker's mark on a close that stands in for a last trade.
-_THIRTY_SECONDS = re.compile(r"(\d{2,3})(?:-([0-3]\d)([0-7+]?)|'([0-3]\d)(\+?))")
 _OF_FACE = re.compile(r"^(\d{2,3}[.,]\d+) ?%$")  # As German banks quote a bond.
 _TERM = re.compile(r"(\d+(?:[.,]\d+)?) ?(d|days?|w|wks?|weeks?|m|mos?|months?|y|yrs?|years?)", re.I)
 
@@ -58,6 +64,8 @@ def read_column(scan: Scan, use: str, column: int, rows: Integers) -> list[str]:
         if "factor" not in map(plain, scan.headers.values()):
             cells = [_OF_FACE.sub(r"\1", cell) for cell in cells]
         cells = list(map(_plain_price, cells))
+    if use in ("price", "strike", "barrier"):
+        cells = _in_decimals(scan, column, cells)
     if use in ("expiry", SETTLES):
         return _expiries(scan, cells)
     if use in ("currency", BOUGHT_CURRENCY, SOLD_CURRENCY, DEALT_CURRENCY):
@@ -88,10 +96,26 @@ def settle_percentages(scan: Scan, columns: dict[str, int], rows: Integers, read
         read[use] = as_percentages(read[use])
 
 
+def _in_decimals(scan: Scan, column: int, cells: list[str]) -> list[str]:
+    """A book's column mixes bonds in 32nds with shares in decimals, so here each cell speaks for itself."""
+    style = scan.reading.fractions
+    quotes = [cell for cell in dict.fromkeys(cells) if (looks_fractional if style else in_thirty_seconds)(cell)]
+    unclear = [] if style else list(filter(may_be_thousands, quotes))
+    if unclear and has_swiss_thousands(scan.grid.text[:500].ravel().tolist()):
+        quotes, unclear = [cell for cell in quotes if cell not in unclear], []
+    if style == "none" or not quotes:
+        return cells
+    prices = {cell: price for cell, price in read_fractions(quotes, style or "32nds").items() if price is not None}
+    if example := next((cell for cell in (*unclear, *quotes) if cell in prices), None):
+        said = f"'{scan.headers[column]}' has fractions of a point, so {example} is {prices[example]:.10g}."
+        if unclear:
+            scan.note(READING_GUESSED, f"{said} If that is in Swiss thousands, say so (--fractions none).")
+        else:
+            scan.note(READ_AS, said)
+    return [f"{prices[cell]:.8f}" if cell in prices else cell for cell in cells]
+
+
 def _plain_price(cell: str) -> str:
-    if match := _THIRTY_SECONDS.fullmatch(cell):
-        part = {"": 0, "+": 0.5, "2": 0.25, "5": 0.5, "7": 0.75}.get(last := match[3] or match[5] or "")
-        return f"{int(match[1]) + (int(match[2] or match[4]) + (int(last) / 8 if part is None else part)) / 32:.6f}"
     return cell[flag.end() :] if (flag := _FLAGGED_PRICE.match(cell)) else cell
 
 

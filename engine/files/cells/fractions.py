@@ -13,6 +13,7 @@ BOND_PRICES = (40, 250)
 
 _QUOTE = re.compile(r"(\d{1,4})\s?(['’´^:-])(\d{1,2})(\+|\.\d+|['’]?\d|[¼½¾])?", re.ASCII)
 _WRITTEN_OUT = re.compile(r"(\d{1,5})[ -](\d{1,3}(?:\.\d+)?)/(2|4|8|16|32|64|128|256)", re.ASCII)
+_THOUSANDS = re.compile(r"[-+]?\d{1,3}(['’]\d{3})+([.,]\d+)?", re.ASCII)
 _SIGNS = {"+": 0.5, "¼": 0.25, "½": 0.5, "¾": 0.75}
 # Exchanges print the first decimal of so many eighths. Dealers count the eighths, and write a plus for four.
 _EXCHANGE_EIGHTHS = "01235678"
@@ -23,6 +24,22 @@ def looks_fractional(text: str) -> bool:
     if quote := _QUOTE.fullmatch(text):
         return quote[2] not in "-:" or (len(quote[3]) == 2 and BOND_PRICES[0] <= int(quote[1]) <= BOND_PRICES[1])
     return bool(_WRITTEN_OUT.fullmatch(text))
+
+
+def in_thirty_seconds(text: str) -> bool:
+    """Whether it needs no column to say so. A premium such as 1'16 does: it may be in 64ths."""
+    if not (quote := _QUOTE.fullmatch(text)):
+        return bool(_WRITTEN_OUT.fullmatch(text))
+    low, high = BOND_PRICES if may_be_thousands(text) else (10, 999)
+    return len(quote[3]) == 2 and int(quote[3]) < 32 and low <= int(quote[1]) <= high
+
+
+def may_be_thousands(text: str) -> bool:
+    return bool(_THOUSANDS.fullmatch(text))
+
+
+def has_swiss_thousands(cells: Sequence[str]) -> bool:
+    return any(may_be_thousands(cell) and not in_thirty_seconds(cell) for cell in set(cells))
 
 
 def fraction_style(cells: Sequence[str]) -> str | None:

@@ -125,3 +125,19 @@ def test_lots_are_not_held_beside_their_summary():
 )
 def test_rows_that_may_not_be_the_whole_book_once(text, codes):
     assert serious(read(text, "portfolio")) == codes
+
+
+@pytest.mark.parametrize("column", ["price", "strike", "barrier"])
+def test_thirty_seconds_beside_decimals(column):
+    book = column_of(column, "99-16", "99'165", "99 16/32", "99:08", "35-165", "101.25")
+    assert list(map(float, book.cells(column))) == [99.5, 99 + 16.5 / 32, 99.5, 99.25, 35 + 16.5 / 32, 101.25]
+
+
+@pytest.mark.parametrize(
+    ("quantity", "price", "decisions", "meant"),
+    [("1'000", "110'200", {}, "110200"), ("1", "110'200", {"fractions": "none"}, "110200"),
+     ("1", "1'16", {"fractions": "64ths"}, "1.25")],
+)  # fmt: skip
+def test_an_apostrophe_that_is_not_for_thirty_seconds(quantity, price, decisions, meant):
+    book = read(f"factor,quantity,price\nA,{quantity},{price}\n", "portfolio", **decisions)
+    assert float(book.cells("price")[0]) == float(meant)
