@@ -27,6 +27,10 @@ class Session(QObject):
     page_requested = Signal(str, str)  # A tab ("data", "portfolio", ...) and one of its pages, or "".
     import_requested = Signal(str)  # "market", "portfolio", "ledger", or "" for any kind.
     demo_requested = Signal()
+    save_requested = Signal()
+    day_requested = Signal(object)  # A closed day's date, for the pages that show one.
+    entered = Signal(str)  # The record has been added to, as this says.
+    files_changed = Signal()  # `newer_files` or `saving` is another value.
 
     def __init__(self, project: Project | None = None, parent: QObject | None = None) -> None:
         super().__init__(parent)
@@ -35,6 +39,9 @@ class Session(QObject):
         self.undo_stack = QUndoStack(self)
         self.undo_stack.setUndoLimit(UNDO_STEPS)
         self.path: Path | None = None
+        self.saving = False
+        self.newer_files: list[str] = []  # Those that have changed since they were read.
+        self._stamp: tuple[int, int] | None = None
         self._project = project or Project()
         self._saved: Project | None = self._project
         self._under_review: Project | None = None
@@ -69,7 +76,7 @@ class Session(QObject):
         project, saved = self.kept_project, self._saved
         if self.path or saved is None:
             return self.modified
-        kept = attrgetter("runs", "comments", "accepted")
+        kept = attrgetter("runs", "comments", "accepted", "record")
         return project.inputs is not saved.inputs or kept(project) != kept(saved)
 
     def desk(self) -> Desk:
@@ -82,13 +89,31 @@ class Session(QObject):
         except InputError:
             return ()
 
-    def edit(self, label: str, project: Project) -> bool:
-        """The one way to change the project, as a step that can be undone. False if review mode refused it."""
+    @property
+    def file_has_changed(self) -> bool:
+        """Whether something else has written the project's file since this window read or wrote it."""
+        return _stamp_of(self.path) not in (None, self._stamp)
+
+    def may_edit(self) -> bool:
+        """Says why, if not."""
         if self.read_only:
             self.message.emit("Nothing can be changed in review mode.")
+        return not self.read_only
+
+    def edit(self, label: str, project: Project) -> bool:
+        """Changes the project, as a step that can be undone. False if review mode refused it."""
+        if not self.may_edit():
             return False
         if project is not self._project:
             self.undo_stack.push(_Edit(self, label, project))
+        return True
+
+    def enter(self, project: Project, message: str) -> bool:
+        """Adds to the daily record. That is for good, so the history goes: no undo can take it back."""
+        if not self.may_edit():
+            return False
+        self.take_up(project)
+        self.entered.emit(message)
         return True
 
     def option(self, key: str) -> str:
@@ -118,7 +143,7 @@ class Session(QObject):
     def open(self, project: Project, path: Path | None = None, *, saved: bool = True, read_only: bool = False) -> None:
         """Replaces the project, and forgets the history and the results of the last one."""
         self._project, self.path = project, path
-        self._saved = project if saved else None
+        self._saved, self._stamp = (project, _stamp_of(path)) if saved else (None, None)
         self._under_review = project if read_only else None
         self._outcomes.clear()
         self.undo_stack.clear()
@@ -132,8 +157,20 @@ class Session(QObject):
         self._become(project)
 
     def mark_saved(self, project: Project, path: Path) -> None:
-        self._saved, self.path = project, path
+        self._saved, self.path, self._stamp = project, path, _stamp_of(path)
         self.changed.emit()
+
+    def note_file(self) -> None:
+        """The file has been read again, and has no day that the session lacks."""
+        self._stamp = _stamp_of(self.path)
+
+    def set_saving(self, saving: bool) -> None:
+        self.saving = saving
+        self.files_changed.emit()
+
+    def set_newer_files(self, names: list[str]) -> None:
+        self.newer_files = names
+        self.files_changed.emit()
 
     def outcome(self, name: str) -> Outcome | None:
         """The latest result of an analysis or study, stale or not: `.document`, `.desk`, `.request`, `.result`."""
@@ -154,6 +191,13 @@ class Session(QObject):
     def _become(self, project: Project) -> None:
         self._project = project
         self.changed.emit()
+
+
+def _stamp_of(path: Path | None) -> tuple[int, int] | None:
+    try:
+        return None if path is None else ((status := path.stat()).st_mtime_ns, status.st_size)
+    except OSError:
+        return None
 
 
 class _Edit(QUndoCommand):

@@ -77,7 +77,8 @@ def apply_theme(choice: str = "system") -> None:
     application.setStyleSheet("")  # Replacing one sheet directly restyles each widget again for every ancestor.
     application.setPalette(_palette(chosen))
     points = application.font().pointSizeF()
-    sizes = {name: f"{points * factor:.1f}pt" for name, factor in (("large", 1.17), ("title", 1.5), ("huge", 2.6))}
+    factors = {"large": 1.17, "title": 1.5, "glance": 2.0, "huge": 2.6}
+    sizes = {name: f"{points * factor:.1f}pt" for name, factor in factors.items()}
     template = Template(resource_path("style.qss").read_text(encoding="utf-8"))
     application.setStyleSheet(template.substitute(asdict(chosen) | sizes, icons=resource_path("icons").as_posix()))
 

@@ -5,6 +5,7 @@ from typing import ClassVar
 
 from PySide6.QtWidgets import QMenu, QPushButton, QWidget
 
+from engine.core.errors import InputError
 from engine.core.job import Job
 from engine.documents.document import Document
 from engine.project.project import RecordedRun
@@ -12,14 +13,15 @@ from engine.project.verification import Subject, subject_in
 from gui.pages.exporting import REPORT_KINDS, export_document
 from gui.pages.runnable import RunnablePage
 from gui.session import Session
-from gui.widgets.basics import GAP, MARGIN, STRETCH, button, column, label, row, scrolling
+from gui.widgets.basics import GAP, MARGIN, STRETCH, button, column, label, row, scrolling, without_flags
 from gui.widgets.document_view import DocumentView
+from gui.widgets.empty import EmptyState
 from gui.widgets.notice import Notice
 from gui.widgets.progress import ProgressStrip
 
 
 class AuditPage(RunnablePage):
-    """Its document is dropped when the recorded runs change, so what it shows is never out of date."""
+    """Its document is dropped when the runs or the closed days change, so what it shows is never out of date."""
 
     title: ClassVar[str]
     summary: ClassVar[str]
@@ -28,7 +30,7 @@ class AuditPage(RunnablePage):
         super().__init__(session)
         self.notice, self.view = Notice(), DocumentView()
         self.report: Document | None = None
-        self._runs = session.project.runs
+        self._held = session.project.runs, session.project.record
         self.buttons = row()
         self.export_button = menu_button("Export", self.export)
         content = QWidget()
@@ -39,7 +41,8 @@ class AuditPage(RunnablePage):
         header.setContentsMargins(MARGIN, 10, MARGIN, 10)
         header.setStretch(0, 1)
         strips = ProgressStrip(self.task), ProgressStrip(self.export_task)
-        column(header, scrolling(content), *strips, on=self, gap=0).setStretch(1, 1)
+        self._middle = row(scrolling(content), gap=0)
+        column(header, self._middle, *strips, on=self, gap=0).setStretch(1, 1)
         session.changed.connect(self._follow_project)
         session.opened.connect(self.forget)
         self.task.running_changed.connect(self.refresh)
@@ -58,7 +61,16 @@ class AuditPage(RunnablePage):
 
     def start(self, work: Callable[[Job], Document]) -> None:
         self.forget()
-        self.task.start(work, self._show, self.notice.show_error)
+        self.task.start(work, self._show, self.show_error)
+
+    def put_beside(self, widget: QWidget) -> None:
+        """To the left of the document, where it does not scroll."""
+        side = column(widget)
+        side.setContentsMargins(MARGIN, 0, 0, GAP)
+        self._middle.insertLayout(0, side)
+
+    def show_error(self, error: InputError) -> None:
+        self.notice.say(without_flags(str(error)), "bad")
 
     def forget(self) -> None:
         self.task.cancel()
@@ -74,7 +86,7 @@ class AuditPage(RunnablePage):
     def refresh(self) -> None:
         self.export_button.setEnabled(bool(self.report) and not self.export_task.running)
 
-    def runs_changed(self) -> None:
+    def records_changed(self) -> None:
         self.forget()
 
     def _show(self, report: Document | None) -> None:
@@ -83,10 +95,18 @@ class AuditPage(RunnablePage):
         self.refresh()
 
     def _follow_project(self) -> None:
-        if self.runs != self._runs:
-            self._runs = self.runs
-            self.runs_changed()
+        if (held := (self.runs, self.session.project.record)) != self._held:
+            self._held = held
+            self.records_changed()
         self.refresh()
+
+
+def no_days_state(session: Session) -> EmptyState:
+    return EmptyState(
+        "No day is closed yet",
+        "Each close keeps the day's VaR, positions and prices, and holds the last VaR against what happened.",
+        ("Go to Today", lambda: session.page_requested.emit("today", "")),
+    )
 
 
 def menu_button(title: str, write: Callable[[str], object], role: str = "menu") -> QPushButton:

@@ -52,9 +52,9 @@ class RunsPage(AuditPage):
         )
         self.content.insertWidget(1, self.table)
         self.content.insertWidget(self.content.count() - 1, self.empty_state, 4)
-        self.runs_changed()
+        self.records_changed()
 
-    def runs_changed(self) -> None:
+    def records_changed(self) -> None:
         note = f"Click a run to recompute its report. {PACK_HELP}"
         self.table.show_block(replace(runs_table(self.runs[::-1], "Runs, the latest first"), note=note))
         self.forget()

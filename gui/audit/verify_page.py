@@ -15,7 +15,7 @@ from gui.widgets.empty import EmptyState
 
 class VerifyPage(AuditPage):
     title = "Verify"
-    summary = "Checks the file's hashes, and recomputes every recorded run from the inputs stored with it."
+    summary = "Checks the file's hashes, and recomputes every closed day and run from the inputs stored with it."
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)

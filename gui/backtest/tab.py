@@ -1,6 +1,7 @@
 """The Backtest tab: can I believe it?"""
 
 from gui.backtest.page import BacktestPage, ValidationPage
+from gui.backtest.record_page import RecordPage
 from gui.pages.paged_tab import PagedTab
 from gui.session import Session
 
@@ -8,6 +9,10 @@ from gui.session import Session
 class BacktestTab(PagedTab):
     def __init__(self, session: Session) -> None:
         super().__init__(session)
-        self.add_analysis("backtest", "Backtest", BacktestPage)
+        self.add_page("record", RecordPage.title, lambda: RecordPage(session), RecordPage.summary)
+        self.add_analysis("backtest", "Today's book carried back", BacktestPage)
         self.add_analysis("validate", "Another system", ValidationPage)
         self.add_studies("backtest", "A closer look")
+
+    def first_page(self) -> str:
+        return "record" if len(self.session.project.record.days) > 1 else "backtest"

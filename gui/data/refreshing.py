@@ -7,6 +7,7 @@ from pathlib import Path
 
 from engine.core.job import Job
 from engine.core.wording import listed
+from engine.project.hand_edits import HAND_EDIT_OVERTAKEN, HAND_EDITS_KEPT
 from engine.project.importing import refresh
 from engine.project.project import Inputs, sources_of
 from gui.session import Session
@@ -25,7 +26,11 @@ def refresh_files(session: Session, task: Task, notice: Notice) -> None:
         elif not changed:
             notice.say("No file has changed since it was read.", "info", ("Close", notice.clear))
         elif session.edit("Refresh", replace(session.project, inputs=after)):
-            session.message.emit(f"Read {listed(changed)} again.")
+            book = after.portfolio.findings if after.portfolio is not before.portfolio else ()
+            kept = [finding.message for finding in book if finding.code == HAND_EDITS_KEPT.name]
+            session.message.emit(" ".join([f"Read {listed(changed)} again.", *kept]))
+            if lost := [finding.message for finding in book if finding.code == HAND_EDIT_OVERTAKEN.name]:
+                notice.say(lost[0], "caution", ("Close", notice.clear))
 
     task.start(lambda job: refresh(before, job.progress), refreshed, notice.show_error)
 

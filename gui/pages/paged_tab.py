@@ -91,9 +91,12 @@ class PagedTab(QWidget):
         self.side_list.setCurrentRow(next(r for r in rows if self.side_list.item(r).data(NAME_ROLE) == name))
         return self.page(name)
 
+    def first_page(self) -> str:
+        return self.page_names[0]
+
     def showEvent(self, event: QShowEvent) -> None:
         if self.side_list.currentRow() < 0 and self.page_names:
-            self.show_page(self.page_names[0])
+            self.show_page(self.first_page())
 
     def _show_item(self, item: QListWidgetItem | None) -> None:
         if item and item.data(NAME_ROLE):

@@ -14,7 +14,7 @@ class NewerFiles(Notice):
         self._session = session
         self.refreshing, self._checking = Task(session.runner, self), Task(session.runner, self)
         self._watched: tuple[object, ...] = ()
-        self._offered: list[str] = []
+        self._quiet = False
         session.opened.connect(self.refreshing.cancel)
         session.changed.connect(self._follow)
 
@@ -30,6 +30,12 @@ class NewerFiles(Notice):
         if any(self._watched) and not self.refreshing.running:
             self._checking.start(work, self._offer)
 
+    def set_quiet(self, quiet: bool) -> None:
+        """For the Today tab, which says it in its own way: a close checks a delivery, and a refresh does not."""
+        if quiet != self._quiet:
+            self._quiet = quiet
+            self._say()
+
     def refresh(self) -> None:
         load_modules()
         from gui.data.refreshing import refresh_files
@@ -44,13 +50,16 @@ class NewerFiles(Notice):
         if watched != self._watched:
             self._watched = watched
             self._checking.cancel()
-            self._offered = []
+            self._session.set_newer_files([])
             self.clear()
             self.check()
 
     def _offer(self, names: list[str]) -> None:
-        if names == self._offered:  # Or it would wipe out the reason that a refresh failed.
-            return
-        self._offered = names
+        if names != self._session.newer_files:  # Or it would wipe out the reason that a refresh failed.
+            self._session.set_newer_files(names)
+            self._say()
+
+    def _say(self) -> None:
+        names = [] if self._quiet else self._session.newer_files
         text = f"{listed(names)} changed after being read. The figures here still use the earlier contents."
         self.say(text if names else "", "caution", ("Refresh", self.refresh))

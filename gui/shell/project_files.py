@@ -41,6 +41,8 @@ class ProjectFiles(QObject):
         self.loading, self.saving = Task(session.runner, self), Task(session.runner, self)
         self._after_saving: Then | None = None
         self.saving.running_changed.connect(self._carry_on)
+        session.save_requested.connect(self.save)
+        session.entered.connect(self._save_entry)
 
     def new(self) -> None:
         self.protect_work(lambda: self._session.open(Project()))
@@ -83,14 +85,14 @@ class ProjectFiles(QObject):
 
         self._load(read, then, failed)
 
-    def save(self, then: Then | None = None, *, choose: bool = False) -> None:
-        """`then` follows only if the project was saved."""
+    def save(self, then: Then | None = None, *, choose: bool = False, news: str = "") -> None:
+        """`then` follows only if the project was saved. `news` goes before the word that it was."""
         from engine.project.storage import save_project
         from gui.shell.saving import save_over, with_additions
 
         session = self._session
         if self.saving.running:  # Two writers could finish in the wrong order.
-            self._after_saving = lambda: self.save(then, choose=choose)
+            self._after_saving = lambda: self.save(then, choose=choose, news=news)
             return
         path = session.path
         if choose or path is None or session.read_only:
@@ -111,8 +113,8 @@ class ProjectFiles(QObject):
                 now = session.kept_project
                 session.take_up(written if now is project else with_additions(now, written, project))
             session.mark_saved(written, target)
-            kept = "" if written is project else ", with the runs and comments added to it since it was opened"
-            session.message.emit(f"Saved {target}{kept}")
+            kept = "" if written is project else ", with what was added to it since it was opened"
+            session.message.emit(f"{news} Saved {target}{kept}".lstrip())
             if then:
                 self.protect_work(then)  # It may have been edited while it was being written.
 
@@ -142,7 +144,14 @@ class ProjectFiles(QObject):
 
         self.loading.start(work, lambda project: self.protect_work(lambda: then(project)), failed)
 
+    def _save_entry(self, news: str) -> None:
+        """The demo is not asked for a file."""
+        self._session.message.emit(news)
+        if self._session.path or any(market.source.path for market in self._session.project.inputs.markets):
+            self.save(news=news)
+
     def _carry_on(self, running: bool) -> None:
+        self._session.set_saving(running)
         if not running and self._after_saving:
             then, self._after_saving = self._after_saving, None
             then()

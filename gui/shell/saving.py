@@ -1,5 +1,6 @@
 """Saves over a project's own file, which a script or another window may have written to since it was opened."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from itertools import count
 from pathlib import Path
@@ -9,6 +10,8 @@ from engine.core.findings import with_acceptances
 from engine.project.filing import is_closed, turn_to_save
 from engine.project.project import Inputs, Project, RecordedRun
 from engine.project.storage import load_project, save_project
+from gui.session import Session
+from gui.tasks import Task
 
 CURE = "Use File > Save as to keep your work under another name."
 
@@ -17,15 +20,37 @@ def save_over(project: Project, path: Path, last_seen: Project | None) -> Projec
     """What was written. `last_seen` is what the file held when this window last read or wrote it, if that is known."""
     with turn_to_save(path):
         if path.exists():
-            try:
-                held = load_project(path)
-            except InputError as error:
-                raise InputError(f"{path} is not as it was when it was opened. {CURE}\n\n{error}") from error
-            if last_seen and _holds_other_edits(held, last_seen, project):
-                raise InputError(f"The data or positions in {path} were changed since you opened it. {CURE}")
+            held = _load_again(path)
+            _check_no_other_edits(path, held, last_seen, project)
             project = with_additions(project, held, last_seen or project)
         save_project(project, path)
     return project
+
+
+def take_up_file(
+    session: Session, task: Task, then: Callable[[], object], failed: Callable[[InputError], object]
+) -> None:
+    """Does `then` once the session has the days that a script has closed in its file, or the record would fork."""
+    path = session.path
+    if path is None or session.saving or session.read_only or not session.file_has_changed:
+        then()
+        return
+
+    def take_up(held: Project) -> None:
+        ours, common = session.project, session.last_saved
+        try:
+            if not ours.record.extends(held.record):
+                _check_no_other_edits(path, held, common, ours)
+                session.take_up(with_additions(ours, held, common or ours) if session.modified else held)
+                session.mark_saved(held, path)
+                session.message.emit(f"Took up what was added to the record in {path.name} since it was opened.")
+            session.note_file()
+        except InputError as error:
+            failed(error)
+        else:
+            then()
+
+    task.start(lambda job: _load_again(path), take_up, failed)
 
 
 def with_additions(ours: Project, theirs: Project, common: Project) -> Project:
@@ -53,6 +78,18 @@ def with_additions(ours: Project, theirs: Project, common: Project) -> Project:
     return replace(
         ours, comments=comments, accepted=accepted, runs=tuple(sorted(runs, key=lambda run: (len(run.id), run.id)))
     )
+
+
+def _load_again(path: Path) -> Project:
+    try:
+        return load_project(path)
+    except InputError as error:
+        raise InputError(f"{path} is not as it was when it was opened. {CURE}\n\n{error}") from error
+
+
+def _check_no_other_edits(path: Path, held: Project, last_seen: Project | None, ours: Project) -> None:
+    if last_seen and _holds_other_edits(held, last_seen, ours):
+        raise InputError(f"The data or positions in {path} were changed since you opened it. {CURE}")
 
 
 def _mark(run: RecordedRun) -> tuple[str, ...]:

@@ -29,6 +29,7 @@ class Tab:
 
 
 TABS = (
+    Tab("today", "Does anything need me?", "window"),
     Tab("data", "Did my files load properly?", "files"),
     Tab("distributions", "How fat are the tails, and what fits?", "models"),
     Tab("correlation", "Does the transform change the dependence?", "models"),
@@ -61,6 +62,9 @@ MANUAL_PLACES = {
     "league": "league",
     "random-books": "league#on-random-books",
     "test-power": "backtests#size-and-power",
+    "today": "window#today",
+    "record": "window#the-record-in-the-other-tabs",
+    "days": "window#the-record-in-the-other-tabs",
     "verify": "reports#verifying",
     "compare": "reports#why-did-it-move",
 }

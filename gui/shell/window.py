@@ -21,6 +21,7 @@ from gui.shell.project_files import PROJECT_SUFFIX, ProjectFiles
 from gui.shell.tabs import MANUAL_PLACES, TABS, load_modules
 from gui.shell.top_bar import TopBar
 from gui.shell.welcome import Welcome
+from gui.tasks import Task
 from gui.theme import icon
 from gui.widgets.basics import column
 from gui.widgets.dialogs import CANCEL, ask
@@ -30,7 +31,7 @@ from gui.widgets.progress import ProgressStrip
 
 MESSAGE_MILLISECONDS = 12_000
 TAB_NAMES = [tab.name for tab in TABS]
-REVIEWING = "Review mode: the data, positions and recorded runs cannot be changed. Settings you try are not kept."
+REVIEWING = "Review mode: the data, positions, closed days and runs cannot be changed. Settings you try are not kept."
 
 
 class MainWindow(QMainWindow):
@@ -43,6 +44,7 @@ class MainWindow(QMainWindow):
         self.manual: Manual | None = None
         self.papers: PagedTab | None = None
         self._may_close = False
+        self._taking_up = Task(session.runner, self)
         self._build()
         self._menus = Menus(self)
         session.opened.connect(self._show_opened)
@@ -51,6 +53,7 @@ class MainWindow(QMainWindow):
         session.page_requested.connect(self.show_tab)
         session.import_requested.connect(self._import_kind)
         session.demo_requested.connect(self.files.open_demo)
+        session.opened.connect(self._taking_up.cancel)
         self.files.verify_wanted.connect(self._verify_file)
         self._refresh()
         self._offer_recovery()
@@ -60,6 +63,7 @@ class MainWindow(QMainWindow):
         self.top_bar.tabs.setCurrentIndex(TAB_NAMES.index(name))
         self.top_bar.tabs.blockSignals(False)
         self.top_bar.show()
+        self.newer_files.set_quiet(name == "today")
         tab = self.stack.show_page(name)
         if isinstance(tab, PagedTab) and page in tab.page_names:
             tab.show_page(page)
@@ -102,7 +106,7 @@ class MainWindow(QMainWindow):
 
     def focus_pages(self) -> None:
         """Also the way out of the grid of positions, where Tab goes to the next cell."""
-        if isinstance(tab := self.stack.currentWidget(), PagedTab):
+        if isinstance(tab := self.stack.currentWidget(), PagedTab) and tab.side_list.isVisible():
             tab.side_list.setFocus(Qt.FocusReason.TabFocusReason)
 
     def show_manual(self) -> None:
@@ -130,6 +134,7 @@ class MainWindow(QMainWindow):
     def changeEvent(self, event: QEvent) -> None:
         if event.type() == QEvent.Type.ActivationChange and self.isActiveWindow():
             self.newer_files.check()  # The user may be back from saving a file in Excel.
+            self._take_up_days()
         super().changeEvent(event)
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
@@ -182,6 +187,13 @@ class MainWindow(QMainWindow):
         if not (isinstance(geometry, QByteArray) and self.restoreGeometry(geometry)):
             self.resize(self.screen().availableSize().boundedTo(QSize(1440, 900)))
 
+    def _take_up_days(self) -> None:
+        """A nightly job may have closed a day in the file while this window stayed open."""
+        if self.session.project.record.days and self.session.file_has_changed and not self._taking_up.running:
+            from gui.shell.saving import take_up_file
+
+            take_up_file(self.session, self._taking_up, lambda: None, lambda error: self._say(str(error)))
+
     def _import_kind(self, kind: str) -> None:
         self.import_files(kind=kind or None)
 
@@ -194,8 +206,10 @@ class MainWindow(QMainWindow):
 
     def _show_opened(self) -> None:
         project = self.session.project
-        if self.session.read_only and project.runs:
-            self.show_tab("audit")
+        if self.session.read_only and (project.runs or project.record.days):
+            self.show_tab("audit", "days" if project.record.days else "runs")
+        elif project.record.days:
+            self.show_tab("today")
         else:
             self.show_tab("simulation" if project.inputs.portfolio.rows else "data")
 

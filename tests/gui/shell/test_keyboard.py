@@ -24,7 +24,10 @@ def test_controls_are_named_and_tab_goes_from_the_tabs_to_the_pages_and_along_th
         shown = window.show_tab(tab.name)
         settle(window)
         stops = tab_stops(window)
-        assert all(map(name_of, stops)) and stops[1] is shown.side_list, tab.name
+        assert all(map(name_of, stops)), tab.name
+        if len(shown.page_names) == 1:
+            continue
+        assert stops[1] is shown.side_list, tab.name
         if form := getattr(shown.current_page(), "form", None):
             places = [stop.mapTo(window, QPoint()).toTuple()[::-1] for stop in stops if form.isAncestorOf(stop)]
             assert places and places == sorted(places), tab.name
