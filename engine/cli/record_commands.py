@@ -11,10 +11,12 @@ from engine.cli.flags import Parser, add_settings
 from engine.cli.inputs import add_date_order, add_mending
 from engine.cli.output import acknowledged, add_output_options, add_workers, deliver, delivery_of, job_for
 from engine.core.errors import InputError
+from engine.core.shipped import resource_path
+from engine.project.demo import RECORD
 from engine.project.filing import Opened
 from engine.project.ordering import typed_options
-from engine.project.record.day_report import close_document, day_document
-from engine.project.record.history import GROUPS, history_document
+from engine.project.record.day_report import close_document, daily_report
+from engine.project.record.history import GROUPS, Span, history_document
 from engine.project.record.ordering import RecordOrder, ordered_close, remarked
 from engine.project.record.set_up import set_up_groups
 
@@ -53,21 +55,28 @@ def close(parser: Parser, arguments: Sequence[str]) -> int:
 
 def history(parser: Parser, arguments: Sequence[str]) -> int:
     parser.add_argument("project", nargs="?", metavar="PROJECT", help="A .fractile file.")
-    parser.add_argument("--day", type=day_argument, metavar="DATE", help="Show one closed day in full.")
+    parser.add_argument("--demo", action="store_true", help="The demo's record, in place of a project's.")
+    parser.add_argument("--day", type=day_argument, metavar="DATE", help="The daily report of one closed day.")
     add_settings(parser, GROUPS, expert=False)
     _add_remarks(parser, "DATE=TEXT").add_argument("--amend", metavar="REASON", help="Replace actual figures.")
     add_workers(add_output_options(parser))
     add_settings(parser, GROUPS, expert=True)
     namespace = parser.parse(arguments)
     order, options = _order(namespace), typed_options(GROUPS, vars(namespace))
-    if not namespace.project:
-        raise InputError("Name the project whose record to show.")
+    if bool(namespace.project) == namespace.demo:
+        raise InputError("Name the project whose record to show, or else use --demo.")
+    if namespace.demo:
+        if order.actual or order.comment or order.sign_off:
+            raise InputError("Nothing can be added to the demo's record. Name a project of your own.")
+        namespace.project = resource_path("demo", RECORD)
+    if namespace.day and (others := [key for key in options if key.startswith(f"{Span.scope}.")]):
+        raise InputError(f"--day reports one day of the whole desk, so it takes no --{others[0].partition('.')[2]}.")
     opened = _opened(namespace, order)
     project, findings = remarked(opened.project, order)
     with job_for(namespace) as job:
         record = project.record
         document = (
-            day_document(record, record.on(namespace.day)) if namespace.day else history_document(record, options, job)
+            daily_report(record, record.on(namespace.day)) if namespace.day else history_document(record, options, job)
         )
     document = acknowledged(replace(document, findings=(*findings, *document.findings)), namespace)
     if project is not opened.project:

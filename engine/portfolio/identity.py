@@ -3,9 +3,10 @@
 from collections import defaultdict, deque
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
+from datetime import date
 from functools import lru_cache
 
-from engine.core.settings import parse_number
+from engine.core.settings import parse_date, parse_number
 from engine.portfolio.table import COLUMNS, WORDS, Portfolio
 
 Row = tuple[str, ...]
@@ -71,6 +72,18 @@ def size_of(row: Row) -> tuple[str, Hashable]:
     """The column that sizes it, and the size. A value beside a quantity is only a mark."""
     column = next((name for name in (*SIZES, "weight") if name in _AT and row[_AT[name]].strip()), "quantity")
     return column, meaning(row[_AT[column]])
+
+
+def expired_rows(portfolio: Portfolio, day: date) -> list[int]:
+    """The places of those whose expiry is a date before `day`."""
+
+    def is_past(expiry: str) -> bool:
+        try:
+            return parse_date(expiry.strip()) < day
+        except ValueError:
+            return False
+
+    return [place for place, text in enumerate(portfolio.cells("expiry")) if is_past(text)]
 
 
 def position_names(portfolio: Portfolio, places: Sequence[int] | None = None) -> list[str]:

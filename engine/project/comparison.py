@@ -24,7 +24,8 @@ from engine.risk.limits.terms import TAIL_MEASURES
 
 METHOD = (
     "Each part is the change that its cause makes, averaged over the orders in which the causes could have changed, so "
-    "the parts add up to the whole. The valuation date counts as market data, and exclusions count as positions."
+    "the parts add up to the whole. The valuation date, with whatever expires by it, counts as market data. "
+    "Exclusions and net assets count as positions."
 )
 
 
@@ -68,6 +69,9 @@ def comparison(earlier: RecordedRun, later: RecordedRun, job: Job) -> Document:
         "settings": setting_changes(earlier, later),
         "files": _file_changes(*desks),
     }
+    days = earlier.is_day and later.is_day
+    if days:
+        changes["settings"] = [change for change in changes["settings"] if change[1:] != (earlier.id, later.id)]
     moved = figure_changes(earlier, later)
     summary: list[Block] = [Text(f"{counted(len(moved), 'figure')} moved.", "headline")]
     split = Movement([], None, [])
@@ -79,9 +83,12 @@ def comparison(earlier: RecordedRun, later: RecordedRun, job: Job) -> Document:
             split = Movement([], None, [SPLIT_INCOMPLETE(str(error))])
     titles = earlier.title, later.title
     sections = [
-        Section("Summary", [*summary, runs_table([earlier, later], "Runs compared")]),
+        Section(
+            "Summary",
+            [*summary, *(_by_book(earlier, later) if days else [runs_table([earlier, later], "Runs compared")])],
+        ),
         Section("What changed", _change_tables(changes, titles)),
-        *([Section("Figures that moved", [_figures_table(moved, titles)])] if moved else []),
+        *([Section("Figures that moved", [_figures_table(moved, titles)])] if moved and not days else []),
     ]
     figures = {
         "runs": [earlier.id, later.id],
@@ -115,6 +122,16 @@ def _movement_blocks(moved: Movement) -> list[Block]:
         Table(in_currency("Why it moved", base), columns, rows, METHOD, "movement"),
         Chart("What moved VaR", Axis("Cause", "text"), money_axis("Change in VaR", base), [bars]),
     ]
+
+
+def _by_book(earlier: RecordedRun, later: RecordedRun) -> list[Table]:
+    """Of two closed days."""
+    old, new = ({book["name"]: book["var"] for book in run.figures["books"]} for run in (earlier, later))
+    rows = [(path, old.get(path), new.get(path), new.get(path, 0.0) - old.get(path, 0.0)) for path in new | old]
+    columns = [Column("Book", "text"), *(Column(title, "money") for title in (earlier.id, later.id, "Change"))]
+    note = "Each book's VaR alone, so the changes need not add up to the total's."
+    same = earlier.figures["base"] == later.figures["base"]
+    return [Table("VaR by book", columns, rows, note, "books")] if rows and same else []
 
 
 def _file_changes(before: Desk, after: Desk) -> list[Change]:

@@ -6,6 +6,7 @@ averaged over the orders in which the three could have changed (its Shapley valu
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from datetime import date
 from itertools import combinations, permutations
 from typing import Any
 
@@ -17,6 +18,8 @@ from engine.core.errors import InputError
 from engine.core.findings import Code, Finding
 from engine.core.job import Job
 from engine.core.wording import listed, percent
+from engine.portfolio.editing import still_excluded, without_rows
+from engine.portfolio.identity import expired_rows
 from engine.project.differences import Pair
 from engine.project.project import RecordedRun
 from engine.project.runs import recompute, recorded_request
@@ -91,12 +94,23 @@ def _state(run: RecordedRun) -> tuple[object, ...]:
 
 
 def _mixed(earlier: RecordedRun, later: RecordedRun, mix: Mix) -> RecordedRun:
-    """Exclusions belong with the positions, and the valuation date with the market data."""
+    """Exclusions and net assets belong with the positions; the valuation date, and what expires by it, with prices."""
     book, market, settings = (later if cause in mix else earlier for cause in CAUSES)
-    exclude, as_of = recorded_request(book)[1].valuation.exclude, recorded_request(market)[1].valuation.as_of
+    held, as_of = recorded_request(book)[1].valuation, recorded_request(market)[1].valuation.as_of
+    portfolio, exclude = book.inputs.portfolio, held.exclude
+    if book is not market and (expired := expired_rows(portfolio, _valued_on(market))):
+        portfolio = without_rows(portfolio, expired)
+        exclude = tuple(still_excluded(book.inputs.portfolio, portfolio, exclude))
     request = recorded_request(settings)[1]
-    request = replace(request, valuation=replace(request.valuation, exclude=exclude, as_of=as_of))
-    return replace(settings, inputs=replace(market.inputs, portfolio=book.inputs.portfolio), request=encode(request))
+    request = replace(request, valuation=replace(request.valuation, exclude=exclude, nav=held.nav, as_of=as_of))
+    return replace(settings, inputs=replace(market.inputs, portfolio=portfolio), request=encode(request))
+
+
+def _valued_on(run: RecordedRun) -> date:
+    try:
+        return date.fromisoformat(run.figures["as_of"])
+    except (KeyError, TypeError, ValueError):
+        return date.min
 
 
 def _named(mix: Mix, causes: Sequence[str]) -> str:

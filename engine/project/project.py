@@ -67,9 +67,13 @@ class RecordedRun:
     edition: int = 1  # Of the methods that computed it.
 
     @property
-    def title(self) -> str:
+    def is_day(self) -> bool:
         """A closed day that stands in for a run has its date for an id."""
-        return self.id if "-" in self.id else f"Run {self.id}"
+        return "-" in self.id
+
+    @property
+    def title(self) -> str:
+        return self.id if self.is_day else f"Run {self.id}"
 
 
 @dataclass(frozen=True, eq=False)

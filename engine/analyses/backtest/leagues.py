@@ -54,7 +54,7 @@ def _league(desk: Desk, options: Options, job: Job) -> Document:
     table = league(judged, request.judging, job.part(0.95, 1))
     advice, caveat = recommendation(table)
     blocks: list[Block] = [
-        Text(advice, "headline"),
+        Text(f"Today's book, carried back. {advice}", "headline"),
         Text(f"{caveat} Every model forecast the same {span(records[0])}."),
         league_table(table, book.base),
         _race(table, book.base),

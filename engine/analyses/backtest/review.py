@@ -26,6 +26,7 @@ class Review:
     horizon: int = 1
     causes: Mapping[date, Cause] = field(default_factory=dict)
     unasked: tuple[Record, ...] = ()  # At levels that are not shown, and count towards the desk's verdict.
+    kind: str = "Today's book, carried back"  # What was tested, with which the headline opens.
 
     @property
     def records(self) -> list[Record]:

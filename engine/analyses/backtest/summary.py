@@ -33,16 +33,20 @@ def headline(review: Review) -> list[Text]:
     judged = review.judged[0]
     record = judged.record
     count = counted(record.exceptions, "exception")
-    expected = f"{record.days * record.share:,.1f}"
+    expected = f"{record.days * record.share:,.{1 if record.days * record.share >= 0.1 else 2}f}"
     amber, red = zone_starts(record.days, record.share)
-    verdict, bounds = whole_zone(record).capitalize(), f"Amber starts at {amber:,} exceptions and red at {red:,}."
+    verdict, bounds = (
+        whole_zone(record).capitalize(),
+        f"Amber starts at {counted(amber, 'exception')} and red at {red:,}.",
+    )
     if not has_zones(record.confidence):
         verdict = WITHOUT_COLOUR[whole_zone(record)]
-        bounds = f"{amber:,} exceptions would be too many. Basel's zones are for 99% alone."
+        bounds = f"{counted(amber, 'exception')} would be too many. Basel's zones are for 99% alone."
     lit = review.lit
     return [
         Text(
-            f"{verdict}: {count} in {counted(record.days, review.period)}, where {expected} would be expected.",
+            f"{review.kind}. {verdict}: {count} in {counted(record.days, review.period)}, where {expected} would be "
+            "expected.",
             "headline",
         ),
         Text(

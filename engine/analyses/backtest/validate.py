@@ -16,7 +16,9 @@ from engine.risk.desk import Desk
 
 
 def review_of(desk: Desk, request: ValidateRequest, result: Validation) -> Review:
-    return Review(result.judged, desk.comments, horizon=result.horizon, unasked=result.unasked)
+    return Review(
+        result.judged, desk.comments, horizon=result.horizon, unasked=result.unasked, kind="Another system's VaR"
+    )
 
 
 def _describe(desk: Desk, request: ValidateRequest, result: Validation) -> Document:

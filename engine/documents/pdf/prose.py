@@ -29,10 +29,10 @@ def subheading_height(text: str) -> float:
     return len(wrapped(text, BODY.width, SUBHEADING_SIZE, bold=True)) * LEADING * SUBHEADING_SIZE + 3 if text else 0.0
 
 
-def subheading(flow: Flow, text: str) -> None:
+def subheading(flow: Flow, text: str, indent: float = 0.0) -> None:
     if text:
         flow.need(subheading_height(text) + 20)
-        _lines(flow, text, SUBHEADING_SIZE, INK, bold=True)
+        _lines(flow, text, SUBHEADING_SIZE, INK, bold=True, indent=indent)
         flow.y += 3
 
 
@@ -51,8 +51,10 @@ def paragraph(flow: Flow, block: Text) -> None:
         _lines(flow, block.text, 9.0, INK, bar="" if block.tone == "plain" else colour(block.tone))
 
 
-def _lines(flow: Flow, text: str, size: float, ink: str, bold: bool = False, bar: str = "") -> None:
-    indent = 9.0 * bool(bar)
+def _lines(
+    flow: Flow, text: str, size: float, ink: str, bold: bool = False, bar: str = "", indent: float = 0.0
+) -> None:
+    indent += 9.0 * bool(bar)
     lines = wrapped(text, BODY.width - indent, size, bold)
     flow.need(min(len(lines), 3) * LEADING * size)
     for line in lines:

@@ -120,15 +120,19 @@ def _block(flow: Flow, block: Block, section: str, shrinkage: float = 1.0) -> No
 
 
 def _side_by_side(flow: Flow, row: SideBySide, section: str, shrinkage: float) -> None:
-    """Charts go in pairs. Tables and heat maps need the whole width."""
+    """Charts go in pairs, and so do small tables. Other tables and heat maps need the whole width."""
     waiting = list(leaves(row.blocks))
     while waiting:
-        pair = [block for block in waiting[:2] if isinstance(block, Chart)]
-        if len(pair) == 2:
-            _charts(flow, pair, shrinkage)
+        charts = [block for block in waiting[:2] if isinstance(block, Chart)]
+        small = [block for block in waiting[:2] if isinstance(block, Table) and tables.fits_half(block)]
+        if len(charts) == 2:
+            _charts(flow, charts, shrinkage)
+        elif len(small) == 2:
+            tables.pair(flow, small)
+            flow.y += GAP
         else:
             _block(flow, waiting[0], section, shrinkage)
-        del waiting[: 2 if len(pair) == 2 else 1]
+        del waiting[: max(len(charts), len(small), 1)]
 
 
 def _charts(flow: Flow, charts: Sequence[Chart | HeatMap], shrinkage: float) -> None:

@@ -8,11 +8,13 @@ from engine.documents.drawing.shapes import ACCENT, FAINT_INK, GRID, INK, SHADE,
 from engine.documents.drawing.type import width_of, wrapped
 from engine.documents.formats import column_texts, fact_text, is_numeric
 from engine.documents.pdf.pages import BODY, Flow
-from engine.documents.pdf.prose import note, subheading, subheading_height
+from engine.documents.pdf.prose import SUBHEADING_SIZE, note, subheading, subheading_height
 
 SIZES = (8.0, 7.5, 7.0, 6.5)
 PADDING = 3.5
 MOST_SLACK, MOST_INDENT = 70.0, 9.0
+HALF = BODY.width / 2 - 9
+LONGEST_PAIRED = 100  # Characters in a cell, so that a pair of tables never outgrows a page.
 MOST_ROWS = 2000
 ROWS_KEPT_TOGETHER = 14
 NARROWEST_TEXT = 13  # In ems: a column of text wraps no tighter.
@@ -40,10 +42,7 @@ def facts_table(flow: Flow, facts: Facts, title: str) -> None:
 def table(flow: Flow, block: Table, title: str) -> None:
     """`title` is blank where the heading above already gives it."""
     rows = block.rows[:MOST_ROWS]
-    columns = [
-        _measured(column.title, column_texts(column, (row[index] for row in rows)), is_numeric(column.format))
-        for index, column in enumerate(block.columns)
-    ]
+    columns = _columns(block)
     if not len(rows) or not columns:
         subheading(flow, title)
         note(flow, " ".join(["None.", block.note]))
@@ -56,6 +55,40 @@ def table(flow: Flow, block: Table, title: str) -> None:
         _Grid(flow, name, band, _widths(band, size), size).place(name if index else title)
     cut = f"These are the first {MOST_ROWS:,} of {len(block.rows):,} rows. The Excel report has them all."
     note(flow, " ".join(filter(None, [cut * (len(block.rows) > MOST_ROWS), block.note])))
+
+
+def fits_half(block: Table) -> bool:
+    """Whether it is a short table of two columns that half a page's width holds."""
+    if any(len(str(cell)) > LONGEST_PAIRED for row in block.rows[:ROWS_KEPT_TOGETHER] for cell in row):
+        return False
+    if len(block.columns) != 2 or not 0 < len(block.rows) <= ROWS_KEPT_TOGETHER or block.note or block.bulk:
+        return False
+    titled = 0 < width_of(block.title, SUBHEADING_SIZE, bold=True) <= HALF
+    return titled and _total([column.least for column in _columns(block)], SIZES[0]) <= HALF
+
+
+def pair(flow: Flow, blocks: Sequence[Table]) -> None:
+    """Two tables that each fit half the width."""
+    grids = []
+    for index, block in enumerate(blocks):
+        columns = _columns(block)
+        widths = _widths(columns, SIZES[0], HALF)
+        grids.append(_Grid(flow, block.title, columns, widths, SIZES[0], indent=index * (BODY.width - HALF)))
+    flow.need(max(grid.height() for grid in grids) + 1)
+    top, ends = flow.y, []
+    for grid in grids:
+        flow.y = top
+        grid.place(grid.title)
+        ends.append(flow.y)
+    flow.y = max(ends)
+
+
+def _columns(block: Table) -> list[_Column]:
+    rows = block.rows[:MOST_ROWS]
+    return [
+        _measured(column.title, column_texts(column, (row[index] for row in rows)), is_numeric(column.format))
+        for index, column in enumerate(block.columns)
+    ]
 
 
 def _measured(title: str, texts: Sequence[str], right: bool) -> _Column:
@@ -81,15 +114,15 @@ def _bands(columns: Sequence[_Column], size: float) -> list[list[_Column]]:
     return bands
 
 
-def _widths(columns: Sequence[_Column], size: float) -> list[float]:
+def _widths(columns: Sequence[_Column], size: float, room: float = BODY.width) -> list[float]:
     """Spare room first unwraps the cells, the narrowest columns first, and then the titles."""
     ems = [column.least for column in columns]
     for wanted in ([column.snug for column in columns], [column.natural for column in columns]):
         order = sorted(range(len(ems)), key=lambda index: wanted[index] - ems[index])
         for done, index in enumerate(order):
-            share = max(BODY.width - _total(ems, size), 0) / size / (len(order) - done)
+            share = max(room - _total(ems, size), 0) / size / (len(order) - done)
             ems[index] += min(wanted[index] - ems[index], share)
-    spare = (BODY.width - _total(ems, size)) / len(ems)
+    spare = (room - _total(ems, size)) / len(ems)
     spare = min(spare, MOST_SLACK) if len(ems) < 4 else spare
     return [em * size + 2 * PADDING + spare + 0.01 for em in ems]
 
@@ -102,6 +135,12 @@ class _Grid:
     widths: Sequence[float]
     size: float
     headed: bool = True
+    indent: float = 0.0
+
+    def height(self) -> float:
+        rows = [self._broken(texts, False) for texts in zip(*(column.texts for column in self.columns), strict=True)]
+        header = self._broken([column.title for column in self.columns], bold=True)
+        return subheading_height(self.title) + sum(map(self._height, [header, *rows]))
 
     def place(self, first_title: str) -> None:
         rows = []
@@ -127,14 +166,16 @@ class _Grid:
         return max(map(len, cells)) * 1.22 * self.size + 3.6
 
     def _open(self, title: str, header: list[list[str]]) -> None:
-        subheading(self.flow, title)
+        subheading(self.flow, title, self.indent)
         if self.headed:
             lines = max(map(len, header))
-            self.flow.add(filled(Box(BODY.left, self.flow.y, sum(self.widths), self._height(header)), SHADE))
+            self.flow.add(
+                filled(Box(BODY.left + self.indent, self.flow.y, sum(self.widths), self._height(header)), SHADE)
+            )
             self._row([[""] * (lines - len(cell)) + cell for cell in header], bold=True)
 
     def _row(self, cells: Sequence[Sequence[str]], bold: bool) -> None:
-        left, top = BODY.left, self.flow.y
+        left, top = BODY.left + self.indent, self.flow.y
         for place, (column, width, lines) in enumerate(zip(self.columns, self.widths, cells, strict=True)):
             # Text that follows a number stands clear of it, where there is room.
             slack = width - 2 * PADDING - column.natural * self.size if place and self.columns[place - 1].right else 0
@@ -146,4 +187,4 @@ class _Grid:
                     self.flow.add(Label(x, baseline, line, self.size, colour, "end" if column.right else "start", bold))
             left += width
         self.flow.y += self._height(cells)
-        self.flow.add(rule(BODY.left, self.flow.y, left, self.flow.y, ACCENT if bold else GRID))
+        self.flow.add(rule(BODY.left + self.indent, self.flow.y, left, self.flow.y, ACCENT if bold else GRID))

@@ -1,65 +1,77 @@
 """One closed day in words and tables, and a close that is about to be made."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
-from engine.analyses.columns import VAR_PART, money_column
+from engine.analyses.backtest.review import TONES
+from engine.analyses.backtest.summary import named_zone, pnl_chart
+from engine.backtest.basel import YEAR
 from engine.core.wording import counted, listed, money, percent
-from engine.documents.document import Block, Cell, Column, Document, Fact, Facts, Section, SideBySide, Table, Text
+from engine.documents.document import Block, Column, Document, Fact, Facts, Section, SideBySide, Table, Text
 from engine.portfolio.identity import turnover
 from engine.project.project import sources_of
+from engine.project.record import backtesting
 from engine.project.record.closing import PreparedClose
+from engine.project.record.day_tables import (
+    books_table,
+    changes_table,
+    drivers_table,
+    limits_table,
+    pnl_tables,
+    stress_table,
+    unexplained,
+    whole_tables,
+)
 from engine.project.record.entries import Alert, Entry
 from engine.project.record.figures import day_figures, detail_figures, turnover_rows
 from engine.project.record.journal import ClosedDay, DailyRecord
 from engine.project.record.reopening import inputs_of
-from engine.project.record.set_up import setting_differences
+from engine.project.record.set_up import limit_words, setting_differences
+from engine.risk.limits.terms import OPTION as LIMITS
 
-SHOWN_ROWS = 10
+SHOWN_ROWS = 20
+# A daily report has two pages.
+REPORTED_ROWS, REPORTED_BOOKS, CHARTED_DAYS, REPORTED_ALERTS, FEW_FINDINGS = 6, 8, 60, 4, 3
 REBUILT = "It was rebuilt afterwards: this VaR was not reported at the time."
 CHANGE_KEYS = ("name", "book", "change", "before", "after")
 
 
-def day_document(record: DailyRecord, day: ClosedDay) -> Document:
-    details, earlier = detail_figures(day), day.before
-    base = day.forecast.base
-    summary: list[Block] = [Text(f"{day.date}: {_risk_words(day)}", "headline"), *pnl_texts(day)]
-    summary += [alert_text(day, alert) for alert in day.alerts]
-    summary += [Text(REBUILT, "note")] * day.day.rebuilt
-    summary += [Text(f"Comment: {comment}") for comment in day.comments]
-    summary += [Text(amendment_words(old, new), "caution") for old, new in day.amendments]
-    changes: list[Sequence[str]] = []
-    if earlier := day.replaced or day.before:
-        moved = turnover(earlier.portfolio, day.portfolio)
-        changes += turnover_rows(earlier.portfolio, day.portfolio, moved)
-        since = "this amendment" if earlier is day.replaced else str(earlier.date)
-        summary.append(Text(f"Positions {'in' if earlier is day.replaced else 'since'} {since}: {moved}."))
-    summary += [table for table in (_books_table(day), _limits_table(day)) if table.rows]
-    titles = ("Position", "Book", "Change", "Size before", "Size after")
-    held = _largest("Largest parts of VaR", "Position", details["positions"], "var", VAR_PART)
+def day_document(record: DailyRecord, day: ClosedDay, made: bool = True) -> Document:
+    """The day at length, for a screen. It is not `made` while it is only proposed."""
+    details, changes = detail_figures(day), _changes(day)
+    summary: list[Block] = [*_story(day, [alert_text(day, alert, made=made) for alert in day.alerts])]
+    summary += [table for table in (books_table(day), limits_table(day)) if table.rows]
     sections = [
         Section("Summary", summary),
-        Section("Positions", [*[Table("Changes", [Column(t, "text") for t in titles], changes)] * bool(changes), held]),
+        Section("Positions", [*[changes_table(changes)] * bool(changes), drivers_table(details, SHOWN_ROWS)]),
+        *[Section("P&L", [SideBySide(pnl_tables(day, details, SHOWN_ROWS))])] * bool(day.before),
+        *[Section("Stress", [stress_table(day)])] * bool(day.details.stress),
     ]
-    if day.before:
-        pnl = money_column("P&L", day.before.forecast.base)
-        splits = [
-            _largest(f"P&L by {k}", k.capitalize(), details[f"pnl_by_{k}"], "pnl", pnl) for k in ("position", "factor")
-        ]
-        sections.append(Section("P&L", [SideBySide(splits)]))
-    if stress := sorted((each.pnl, each.scenario) for each in day.details.stress):
-        columns = [Column("Scenario", "text"), money_column("P&L", base)]
-        sections.append(Section("Stress", [Table("Scenarios", columns, [row[::-1] for row in stress])]))
-    figures = {**day_figures(day), **details, "changes": [dict(zip(CHANGE_KEYS, c, strict=True)) for c in changes]}
-    files = [(role.capitalize(), source.name, source.sha256) for role, source in sources_of(inputs_of(day))]
-    read = Table("Source files", [Column(title, "text") for title in ("Input", "File", "SHA-256")], files)
-    basis = [set_up_facts(record, record.entries[day.day.set_up - 1], day)]
-    return Document(f"Close of {day.date}", sections, day.findings, basis, figures, [read])
+    return _document(record, day, sections, details, limits=True)
+
+
+def daily_report(record: DailyRecord, day: ClosedDay) -> Document:
+    """The day on two pages. A workbook also has every row of which they show the first few."""
+    details, changes = detail_figures(day), _changes(day)
+    alerts = [alert_text(day, alert) for alert in day.alerts[:REPORTED_ALERTS]]
+    if rest := day.alerts[REPORTED_ALERTS:]:
+        waiting = sum(alert in rest for alert in day.open_alerts)
+        alerts.append(Text(f"And {counted(len(rest), 'more breach', 'more breaches')}, {waiting:,} open.", "bad"))
+    summary: list[Block] = [*_story(day, alerts), *_track_record(record, day)]
+    summary += [unexplained(t) for t in (books_table(day, REPORTED_BOOKS), limits_table(day, REPORTED_ROWS)) if t.rows]
+    risks = unexplained(drivers_table(details, REPORTED_ROWS)), stress_table(day, REPORTED_ROWS)
+    pairs = ([table for table in pair if table.rows] for pair in (risks, pnl_tables(day, details, REPORTED_ROWS)))
+    more: list[Block] = [SideBySide(pair) for pair in pairs if pair]
+    if changes and len(day.findings) <= FEW_FINDINGS:  # More need its room.
+        more.append(changes_table(changes, REPORTED_ROWS))
+    more += whole_tables(day, details, changes)
+    sections = [Section("Summary", summary), Section("Positions", more)]
+    return _document(record, day, sections, details, limits=False)
 
 
 def close_document(prepared: PreparedClose, preview: bool = False) -> Document:
-    """What the close holds, or would hold if a serious finding did not stand."""
+    """What the close holds, or would hold if it were made and no serious finding stood."""
     record, days, stopped = prepared.proposed.record, prepared.days, bool(prepared.standing)
     if prepared.last is None:
         facts = set_up_facts(record, record.set_ups[-1], None)
@@ -69,9 +81,9 @@ def close_document(prepared: PreparedClose, preview: bool = False) -> Document:
         return Document(
             "Official set-up", [Section("Summary", [changed, facts])], figures={"closed": False, "days": []}
         )
-    last = prepared.last
-    document = day_document(record, last)
-    (_, *blocks), others = document.sections[0].blocks, [day for day in days if day is not last]
+    last, made = prepared.last, not (stopped or preview)
+    document = daily_report(record, last) if made else day_document(record, last, made=False)
+    _, *blocks = document.sections[0].blocks
     done = f"{'is ready to be' if preview else 'is'} {'amended' if last.replaced else 'closed'}"
     headline = f"{last.date} {done}. {_risk_words(last)}"
     if stopped:
@@ -79,24 +91,99 @@ def close_document(prepared: PreparedClose, preview: bool = False) -> Document:
             f"Nothing was closed: {counted(len(prepared.standing), 'serious finding')} must be cured or accepted."
         )
         blocks.insert(0, Text(f"As the files stand, on {last.date} {_risk_words(last)}"))
-    if others:
-        span = listed(str(day.date) for day in others) if len(others) < 4 else f"{others[0].date} to {others[-1].date}"
-        blocks.append(
-            Text(f"With it {'goes' if len(others) == 1 else 'go'} {counted(len(others), 'more day')}: {span}.")
-        )
-        blocks += [alert_text(day, alert, dated=True) for day in others for alert in day.open_alerts]
-    earlier = [day for day in record.days if day.open_alerts and day not in days]
-    if earlier:
-        blocks.append(Text(f"Still to be signed off: {listed((str(day.date) for day in earlier), 8)}.", "caution"))
+    tables = next((place for place, block in enumerate(blocks) if not isinstance(block, Text)), len(blocks))
+    blocks[tables:tables] = _other_days(record, days, last)
+    alerts = [(day, alert) for day in days for alert in day.open_alerts if _is_news(day, alert)]
     figures: dict[str, Any] = {
-        "closed": not (stopped or preview),
+        "closed": made,
         **document.figures,
         "breached": any(use.breached for day in days for use in day.forecast.limits),
         "days": [day_figures(day) for day in days],
-        "announcements": [f"{day.date}. {alert_words(day, a)}" for day in days for a in day.open_alerts if not stopped],
+        "announcements": [f"{day.date}. {alert_words(day, alert)}" for day, alert in alerts if not stopped],
     }
     sections = [Section("Summary", [Text(headline, "headline"), *blocks]), *document.sections[1:]]
     return replace(document, sections=sections, findings=prepared.findings, figures=figures)
+
+
+def _document(
+    record: DailyRecord, day: ClosedDay, sections: Sequence[Section], details: dict[str, Any], limits: bool
+) -> Document:
+    changes = [dict(zip(CHANGE_KEYS, change, strict=True)) for change in _changes(day)]
+    files = [(role.capitalize(), source.name, source.sha256) for role, source in sources_of(inputs_of(day))]
+    read = Table("Source files", [Column(title, "text") for title in ("Input", "File", "SHA-256")], files)
+    basis = [set_up_facts(record, record.entries[day.day.set_up - 1], day, limits)]
+    figures = {**day_figures(day), **details, "changes": changes}
+    return Document(f"Close of {day.date}", sections, day.findings, basis, figures, [read])
+
+
+def _changes(day: ClosedDay) -> Sequence[Sequence[str]]:
+    if not (earlier := _compared_with(day)):
+        return []
+    return turnover_rows(earlier.portfolio, day.portfolio, turnover(earlier.portfolio, day.portfolio))
+
+
+def _compared_with(day: ClosedDay) -> ClosedDay | None:
+    return day.before if _only_remeasured(day) else day.replaced or day.before
+
+
+def _only_remeasured(day: ClosedDay) -> bool:
+    """Its P&L was measured again because the day before it changed."""
+    old = day.replaced
+    return bool(old and old.outcome != day.outcome and replace(old.day, outcome=day.outcome) == day.day)
+
+
+def _is_news(day: ClosedDay, alert: Alert) -> bool:
+    return not (day.replaced and _only_remeasured(day) and alert in day.replaced.alerts)
+
+
+def _story(day: ClosedDay, alerts: Sequence[Text]) -> Iterator[Text]:
+    yield Text(f"{day.date}: {_risk_words(day)}", "headline")
+    yield from (*pnl_texts(day), *alerts)
+    if words := " ".join(_movement_words(day)):
+        yield Text(words)
+    yield from [Text(REBUILT, "note")] * day.day.rebuilt
+    yield from (Text(f"Comment: {comment}") for comment in day.comments)
+    yield from (Text(amendment_words(old, new), "caution") for old, new in day.amendments)
+
+
+def _movement_words(day: ClosedDay) -> Iterator[str]:
+    if earlier := _compared_with(day):
+        when = "in this amendment" if earlier is day.replaced else f"since {earlier.date}"
+        yield f"Positions {when}: {turnover(earlier.portfolio, day.portfolio)}."
+    var, base = day.forecast.official.var, day.forecast.base
+    if day.before and day.before.terms == day.terms and (old := day.before.forecast.official.var) > 0 and old != var:
+        way = "up" if var > old else "down"
+        yield f"VaR is {way} {money(abs(var - old), base)} ({abs(var / old - 1):,.1%}) from {money(old, base)}."
+    if day.actual and (assets := day.actual.net_assets):
+        yield f"VaR is {var / assets:.2%} of net assets of {money(assets, base)}."
+
+
+def _track_record(record: DailyRecord, day: ClosedDay) -> Iterator[Block]:
+    if pairs := backtesting.comparable([each for each in record.days if each.date <= day.date])[-YEAR:]:
+        tested = backtesting.official_record(pairs)
+        light, rebuilt = named_zone(tested), sum(before.day.rebuilt for before, _ in pairs)
+        words = (
+            f"The daily record has {counted(tested.exceptions, 'exception')} in the latest "
+            f"{counted(tested.days, 'day')}{f' ({rebuilt:,} rebuilt)' * bool(rebuilt)}"
+            f"{', against actual P&L' * (tested.pnl_kind == 'actual')}"
+        )
+        yield Text(f"{words}: {light}.", TONES[light]) if light and tested.days == YEAR else Text(f"{words}.")
+        if tested.days > 1:
+            yield pnl_chart([tested], pairs[-1][0].forecast.base, min(tested.days, CHARTED_DAYS))
+
+
+def _other_days(record: DailyRecord, days: Sequence[ClosedDay], last: ClosedDay) -> Iterator[Text]:
+    others = [day for day in days if day is not last]
+    if added := [str(day.date) for day in others if not _only_remeasured(day)]:
+        span = listed(added) if len(added) < 4 else f"{added[0]} to {added[-1]}"
+        yield Text(f"With it {'goes' if len(added) == 1 else 'go'} {counted(len(added), 'more day')}: {span}.")
+    if followers := [str(day.date) for day in others if _only_remeasured(day)]:
+        yield Text(f"The P&L of {listed(followers)} is measured again, since the day before it changes.")
+    for name, kinds in (("an exception", ("exception", "actual-exception")), ("a breach", ("breach",))):
+        if own := [str(d.date) for d in others if any(a.kind in kinds and _is_news(d, a) for a in d.open_alerts)]:
+            yield Text(f"There is {'also ' * bool(last.alerts)}{name} on {listed(own, 8)}.", "bad")
+    if earlier := [str(day.date) for day in record.days if day.open_alerts and day not in days]:
+        yield Text(f"Still to be signed off: {listed(earlier, 8)}.", "caution")
 
 
 def _risk_words(day: ClosedDay) -> str:
@@ -120,7 +207,7 @@ def alert_words(day: ClosedDay, alert: Alert) -> str:
     if alert.kind == "breach":
         use = next(use for use in day.forecast.limits if use.limit == alert.subject)
         where = f" in {use.book}" if use.book else ""
-        return f"Breach: {use.name}{where} is at {use.utilisation:.1%} of its limit of {money(use.amount, use.base)}."
+        return f"Breach: {use.name}{where} is at {use.utilisation:,.1%} of its limit of {money(use.amount, use.base)}."
     base, kind = day.before.forecast.base if day.before else None, "actual " * (alert.kind == "actual-exception")
     excess = money(alert.amount - alert.threshold, base)
     return f"Exception: the {kind}loss of {money(alert.amount, base)} is {excess} beyond the VaR."
@@ -130,8 +217,10 @@ def sign_off_words(entry: Entry | None) -> str:
     return f"Signed off by {entry.by} on {entry.recorded_at[:10]}" if entry else "Open"
 
 
-def alert_text(day: ClosedDay, alert: Alert, dated: bool = False) -> Text:
+def alert_text(day: ClosedDay, alert: Alert, dated: bool = False, made: bool = True) -> Text:
     signed = day.sign_off(alert)
+    if not (made or signed):
+        return Text(alert_words(day, alert), "bad")
     status = sign_off_words(signed) if signed else "It stays open until it is signed off"
     return Text(f"{f'{day.date}. ' * dated}{alert_words(day, alert)} {status}.", "caution" if signed else "bad")
 
@@ -145,45 +234,18 @@ def amendment_words(old: ClosedDay, new: ClosedDay) -> str:
     )
 
 
-def set_up_facts(record: DailyRecord, entry: Entry, day: ClosedDay | None) -> Facts:
-    facts = [Fact("In force from", f"{entry.recorded_at[:10]}{f': {entry.reason}' if entry.reason else ''}")]
+def set_up_facts(record: DailyRecord, entry: Entry, day: ClosedDay | None, limits: bool = True) -> Facts:
+    options = dict(record.set_up(entry.number).options)
+    held = options.pop(LIMITS, "").splitlines()
+    facts = [Fact("Set on", f"{entry.recorded_at[:10]}{f': {entry.reason}' if entry.reason else ''}")]
     if day:
-        official = day.forecast.official
+        official, base = day.forecast.official, day.forecast.base
         terms = f"{official.model} at {percent(official.confidence)} over {counted(day.forecast.horizon, 'day')}"
-        facts += [Fact("Official figure", terms), Fact("Base currency", day.forecast.base or "none")]
-    facts += [Fact(title, text) for title, _, text in setting_differences({}, record.set_up(entry.number).options)]
+        facts.append(Fact("Official figure", f"{terms}, in {base}" if base else terms))
+        options.pop("valuation.base", None)
+    facts += [Fact(title, text) for title, _, text in setting_differences({}, options)]
+    facts += [Fact("Limit", limit_words(text)) for text in held if limits and text.strip()]
     facts.append(
         Fact("P&L", "Of the previous closed day's positions, unchanged, at the day's prices; positive for a gain")
     )
     return Facts("Official set-up", facts)
-
-
-def _books_table(day: ClosedDay) -> Table:
-    base = day.forecast.base
-    made = {book.book: book.pnl for book in day.outcome.books} if day.outcome else {}
-    risked = {book.book: book.one_day_var for book in day.before.forecast.books} if day.before else {}
-    now = {book.book: (book.value, book.var, book.es) for book in day.forecast.books}
-    columns = [Column("Book", "text"), money_column("Value", base)]
-    columns += [Column(title, "money", "As a run of that book alone reports it.") for title in ("VaR", "ES")]
-    columns += [Column("P&L", "money"), Column("Previous VaR", "money"), Column("Exception", "text")] * bool(made)
-    rows: list[Sequence[Cell]] = []
-    for path in now | made:
-        pnl, var = made.get(path), risked.get(path)
-        outcome = pnl, var, "yes" if pnl is not None and var is not None and -pnl > var else ""
-        rows.append((path, *now.get(path, (None, None, None)), *(outcome if made else ())))
-    return Table("Books", columns, rows, key="books")
-
-
-def _limits_table(day: ClosedDay) -> Table:
-    columns = [Column(title, "text") for title in ("Measure", "Book", "Currency")]
-    columns += [Column("Used", "money"), Column("Limit", "money"), Column("Utilisation", "percent", decimals=1)]
-    rows = [(u.name, u.book or "All", u.base or "", u.used, u.amount, u.utilisation) for u in day.forecast.limits]
-    return Table("Limits", columns, rows, key="limits")
-
-
-def _largest(title: str, subject: str, parts: Sequence[dict[str, Any]], key: str, column: Column) -> Table:
-    ranked = sorted((part for part in parts if part[key]), key=lambda part: -abs(part[key]))
-    rows = [(part["name"], part[key]) for part in ranked[:SHOWN_ROWS]]
-    if rest := ranked[SHOWN_ROWS:]:
-        rows.append((f"The other {len(rest):,}", sum(part[key] for part in rest)))
-    return Table(title, [Column(subject, "text"), column], rows)

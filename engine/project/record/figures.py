@@ -29,16 +29,8 @@ def day_figures(day: ClosedDay) -> dict[str, Any]:
 def _reported(day: ClosedDay) -> dict[str, Any]:
     """What a later comment or sign-off does not change."""
     forecast, official = day.forecast, day.forecast.official
-    made = {book.book: book.pnl for book in day.outcome.books} if day.outcome else {}
-    risked = {book.book: book.one_day_var for book in day.before.forecast.books} if day.before else {}
-    books = [
-        {
-            **asdict(book),
-            "pnl": made.get(book.book),
-            "exception": -made[book.book] > risked[book.book] if book.book in made.keys() & risked else None,
-        }
-        for book in forecast.books
-    ]
+    made = {path: {"pnl": pnl, "exception": -pnl > var} for path, (pnl, var) in day.book_outcomes.items()}
+    books = [{**asdict(book), **made.get(book.book, {"pnl": None, "exception": None})} for book in forecast.books]
     return {
         "date": day.date,
         **asdict(official),

@@ -20,8 +20,10 @@ from engine.documents.document import Block, Cell, Column, Document, Fact, Facts
 from engine.project.record import backtesting
 from engine.project.record.day_report import alert_words, set_up_facts, sign_off_words
 from engine.project.record.deliveries import DAYS_MISSED
+from engine.project.record.entries import Tail
 from engine.project.record.figures import alert_figures, day_figures
 from engine.project.record.journal import NO_DAYS, ClosedDay, DailyRecord
+from engine.project.record.period import book_days, book_exceptions, period_blocks, within
 from engine.project.record.set_up import setting_differences
 from engine.risk.attribution.groups import book_path
 
@@ -62,23 +64,38 @@ def history_document(record: DailyRecord, options: Options, job: Job) -> Documen
     }
     if not days:
         return Document("Daily record", [Section("Summary", [Text(NO_DAYS, "headline")])], figures=figures)
+    book = _book_named(days, span.book)
     pairs, remarks = backtesting.comparable(days), list(_remarks(record, days))
-    listing = [Section("Days", [_days_table(days)]), *_alerts(days), *_amendments(record, days)]
+    pairs = [pair for pair in pairs if not book or book in pair[1].book_outcomes]
+    first = [Section("Period", period_blocks(days, book)), *_alerts(days, book), *_amendments(record, days)]
+    every = book_days(days)
+    listing = Section("Days", [_days_table(days, book), *[every] * bool(every.rows)])
     basis = [set_up_facts(record, record.entries[days[-1].day.set_up - 1], days[-1]), _record_facts(record)]
+    title = f"Daily record{f' of {book}' if book else ''}, {days[0].date} to {days[-1].date}"
     if not pairs:
         headline = Text(f"The record starts on {days[0].date}. Its first P&L comes with the next close.", "headline")
-        return Document("Daily record", [Section("Summary", [headline, *remarks]), *listing], (), basis, figures)
-    review, books = review_of(pairs, span.book, judging, job)
+        if book or record.days[-1] is not days[-1]:
+            headline = Text(f"The daily record has no P&L to test {_dates(days)}.", "headline")
+        return Document(title, [Section("Summary", [headline, *remarks]), *first, listing], (), basis, figures)
+    review, books = review_of(pairs, book, judging, job)
     figures["results"] = [result_figures(review, judged) for judged in review.judged]
     figures["books"] = [
         {"book": path, **result_figures(replace(review, judged=(own,), causes={}), own)} for path, own in books.items()
     ]
-    by_book = [Section("Books", [_books_table(figures["books"], books)])] if books else []
-    parts = sections(review, remarks, [*listing, *by_book])
-    verdict, *rest = parts[0].blocks
-    assert isinstance(verdict, Text)
-    parts[0] = Section("Summary", [replace(verdict, text=f"{_kind(pairs, span.book)}. {verdict.text}"), *rest])
-    return Document("Daily record", parts, list(_findings(days, pairs)), [*basis, judging_facts(judging)], figures)
+    tables = [_books_table(figures["books"], books), book_exceptions(days, book)]
+    by_book = [Section("Books", shown)] if (shown := [table for table in tables if table.rows]) else []
+    parts = [*sections(review, remarks, [*first, *by_book]), listing]
+    return Document(title, parts, list(_findings(days, pairs, book)), [*basis, judging_facts(judging)], figures)
+
+
+def _book_named(days: Sequence[ClosedDay], typed: str | None) -> str | None:
+    if not typed:
+        return None
+    paths = {own.book.casefold(): own.book for day in days for own in day.forecast.books}
+    if (path := paths.get(book_path(typed).casefold())) is None:
+        known = listed(paths.values(), 12) or "none"
+        raise InputError(f"The record has no book '{typed}' {_dates(days)}. It has {known}.", option="history.book")
+    return path
 
 
 def review_of(
@@ -91,17 +108,12 @@ def review_of(
     )
     days = [day for _, day in pairs]
     if book:
-        path = next((path for path in books if path.casefold() == book_path(book).casefold()), None)
-        if path is None:
-            raise InputError(
-                f"The record has no book '{book}'. It has {listed(books, 12) or 'none'}.", option="history.book"
-            )
-        records, books = [books[path]], {}
+        records, books = [books[book]], {}
     judged = judge_all([*records, *books.values()], judging, job)
     hit = {day for record in records for kind in record.both_kinds for day in kind.dates[kind.hits].tolist()}
     causes = {} if book else backtesting.causes_of([day for day in days if day.date in hit])
     comments = {str(day.date): " / ".join(day.comments) for day in days if day.comments}
-    review = Review(judged[: len(records)], comments, pairs[-1][0].forecast.base, 1, causes)
+    review = Review(judged[: len(records)], comments, pairs[-1][0].forecast.base, 1, causes, kind=_kind(pairs, book))
     return review, dict(zip(books, judged[len(records) :], strict=True))
 
 
@@ -126,9 +138,9 @@ def _remarks(record: DailyRecord, days: Sequence[ClosedDay]) -> Iterator[Block]:
         yield Text(f"Amended since closing: {listed(str(day.date) for day in amended)}.{removed}", "caution")
 
 
-def _findings(days: Sequence[ClosedDay], pairs: backtesting.Pairs) -> Iterator[Finding]:
-    tested = [day for _, day in pairs]
-    if others := [day for day in days if day.before and day not in tested]:
+def _findings(days: Sequence[ClosedDay], pairs: backtesting.Pairs, book: str | None) -> Iterator[Finding]:
+    tested, alike = [day for _, day in pairs], {day for _, day in backtesting.comparable(days)}
+    if others := [day for day in days if day.before and day not in alike]:
         yield DAYS_UNTESTED(
             f"The tests leave out {counted(len(others), 'day')} {_dates(others)}, with "
             f"{counted(sum(bool(day.exception) for day in others), 'exception')}: their VaR was at another "
@@ -137,7 +149,7 @@ def _findings(days: Sequence[ClosedDay], pairs: backtesting.Pairs) -> Iterator[F
     if long := [str(day.date) for day in tested if day.outcome and day.outcome.trading_days > 1]:
         yield DAYS_MISSED(f"Days were missed before {listed(long)}. Each such P&L is held against a VaR for one day.")
     lacking = [str(day.date) for day in tested if day.actual_pnl is None]
-    if 0 < len(lacking) < len(tested):
+    if 0 < len(lacking) < len(tested) and not book:
         yield ACTUALS_INCOMPLETE(
             f"There is no actual P&L for {listed(lacking)}, so the tests take hypothetical P&L alone. Add the figures, "
             "or choose a period that has them all."
@@ -148,38 +160,45 @@ def _dates(days: Sequence[ClosedDay]) -> str:
     return f"from {days[0].date} to {days[-1].date}"
 
 
-def _days_table(days: Sequence[ClosedDay]) -> Table:
+def _days_table(days: Sequence[ClosedDay], book: str | None) -> Table:
     bases = {day.forecast.base for day in days}
     base = next(iter(bases)) if len(bases) == 1 else None
+    tails: list[Tail | None] = [day.forecast.official for day in days]
+    made = [(day.pnl, day.previous_var) for day in days]
+    if book:
+        tails = [next((own for own in day.forecast.books if own.book == book), None) for day in days]
+        made = [day.book_outcomes.get(book, (None, None)) for day in days]
     columns: list[tuple[Column, Sequence[Cell]]] = [
         (Column("Date", "date"), [day.date for day in days]),
         (Column("Currency", "text"), [day.forecast.base for day in days] * (len(bases) > 1)),
-        (money_column("VaR", base, "Made at that close, for what follows."), [d.forecast.official.var for d in days]),
-        (Column("ES", "money"), [day.forecast.official.es for day in days]),
-        (Column("P&L", "money", "What the previous closed day's positions made."), [day.pnl for day in days]),
-        (Column("Actual P&L", "money"), [day.actual_pnl for day in days]),
-        (
-            Column("Previous VaR", "money", "The one-day VaR that the P&L is held against."),
-            [d.previous_var for d in days],
-        ),
-        (Column("Net assets", "money"), [day.actual.net_assets if day.actual else None for day in days]),
-        (Column("Marks", "text"), [_marks(day) for day in days]),
+        (money_column("VaR", base, "Made at that close, for what follows."), [t.var if t else None for t in tails]),
+        (Column("ES", "money"), [tail.es if tail else None for tail in tails]),
+        (Column("P&L", "money", "What the previous closed day's positions made."), [pnl for pnl, _ in made]),
+        (Column("Actual P&L", "money"), [day.actual_pnl for day in days] * (not book)),
+        (Column("Previous VaR", "money", "The one-day VaR that the P&L is held against."), [var for _, var in made]),
+        (Column("Net assets", "money"), [d.actual.net_assets if d.actual else None for d in days] * (not book)),
+        (Column("Marks", "text"), [_marks(day, book) for day in days]),
     ]
     shown = [(column, cells) for column, cells in columns if any(cell is not None for cell in cells)]
     rows = list(zip(*(cells for _, cells in shown), strict=True))[::-1]
     return Table("Closed days", [column for column, _ in shown], rows, key="days")
 
 
-def _marks(day: ClosedDay) -> str:
-    kinds = dict.fromkeys(alert.kind.replace("-", " ") for alert in day.alerts)
+def _marks(day: ClosedDay, book: str | None) -> str:
+    kinds = list(dict.fromkeys(alert.kind.replace("-", " ") for alert in day.alerts))
+    if book:
+        pnl, var = day.book_outcomes.get(book, (0.0, 0.0))
+        kinds = ["exception"] * (-pnl > var)
     return ", ".join([*kinds, *["rebuilt"] * day.day.rebuilt, *["amended"] * bool(day.replaced)])
 
 
-def _alerts(days: Sequence[ClosedDay]) -> list[Section]:
+def _alerts(days: Sequence[ClosedDay], book: str | None) -> list[Section]:
+    """A book's are the breaches of its own limits."""
     rows = [
         (day.date, alert_words(day, alert), sign_off_words(day.sign_off(alert)), " / ".join(day.comments))
         for day in reversed(days)
         for alert in day.alerts
+        if not book or any(use.limit == alert.subject and within(use.book, book) for use in day.forecast.limits)
     ]
     columns = [Column("Date", "date"), *(Column(title, "text") for title in ("What", "Status", "Comment"))]
     return [Section("Sign-offs", [Table("Exceptions and breaches", columns, rows, key="alerts")])] if rows else []
@@ -225,7 +244,7 @@ def _books_table(figures: Sequence[dict[str, Any]], books: dict[str, Judged]) ->
         Column("Book", "text"),
         Column("Days", "integer"),
         Column("Exceptions", "integer", "The book's own loss beyond the VaR that it has alone."),
-        Column("Expected", "number", decimals=1),
+        Column("Expected", "number", decimals=2),
         Column("Zone", "text", "Over all of its days."),
         Column(f"In the latest {YEAR}", "integer"),
         Column("Kupiec p", "number", "The chance that a sound model's count is this far off. Small is bad.", 3),

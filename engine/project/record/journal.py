@@ -73,6 +73,24 @@ class ClosedDay:
         return None if self.pnl is None or self.previous_var is None else -self.pnl > self.previous_var
 
     @property
+    def terms(self) -> tuple[float, int, str | None]:
+        """Two days' VaRs can be compared only if these are the same."""
+        return self.forecast.official.confidence, self.forecast.horizon, self.forecast.base
+
+    @property
+    def book_outcomes(self) -> dict[str, tuple[float, float]]:
+        """Each book's P&L, and the VaR that it is held against."""
+        made = {book.book: book.pnl for book in self.outcome.books} if self.outcome else {}
+        risked = self.before.forecast.books if self.before else ()
+        return {book.book: (made[book.book], book.one_day_var) for book in risked if book.book in made}
+
+    def follows(self, earlier: "ClosedDay | None") -> bool:
+        """Whether its P&L is that of the positions of `earlier`, whose own P&L may have been measured again since."""
+        if self.before is None or earlier is None:
+            return self.before is earlier
+        return replace(self.before.day, outcome=None) == replace(earlier.day, outcome=None)
+
+    @property
     def alerts(self) -> tuple[Alert, ...]:
         var, losses = self.previous_var, {"exception": self.pnl, "actual-exception": self.actual_pnl}
         return (

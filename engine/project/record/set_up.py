@@ -3,18 +3,20 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cache
+from typing import Any
 
 from engine.analyses import catalogue
 from engine.core.codec import DecodeError, decode, encode
 from engine.core.errors import InputError
 from engine.core.findings import Code, Finding
 from engine.core.settings import Options, Setting, SettingGroup
-from engine.core.wording import listed
+from engine.core.wording import listed, percent
 from engine.portfolio.table import Portfolio
 from engine.portfolio.valuation import Valuation
 from engine.project.record.entries import SetUp
 from engine.project.runs import check_bounds
 from engine.risk.limits.basis import with_terms_fixed
+from engine.risk.limits.terms import MEASURES, parse_limit
 from engine.risk.limits.terms import OPTION as LIMITS
 from engine.risk.request import RiskRequest
 from engine.risk.stress.request import StressRequest
@@ -65,9 +67,25 @@ def setting_differences(before: Options, after: Options) -> list[tuple[str, str,
     for key, setting in official_settings().items():
         old, new = (setting.read(options.get(key, "")) for options in (before, after))
         if old != new:
-            texts = (setting.text(value).replace("\n", "; ") or setting.blank or "none" for value in (old, new))
-            found.append((setting.title, next(texts), next(texts)))
+            if key == LIMITS:
+                old, new = ([limit_words(text) for text in own] for own in (old, new))
+                old, new = (tuple(t for t in own if t not in other) for own, other in ((old, new), (new, old)))
+            if old != new:
+                found.append((setting.title, _shown(setting, old), _shown(setting, new)))
     return found
+
+
+def limit_words(text: str) -> str:
+    limit = parse_limit(text)
+    name = " ".join(filter(None, [MEASURES[limit.measure], limit.qualifier, limit.book and f"in {limit.book}"]))
+    terms = ", ".join(f"{term} {value}" for term, value in limit.terms)
+    return f"{name} up to {limit.amount:,.15g}{f' ({terms})' * bool(terms)}"
+
+
+def _shown(setting: Setting, value: Any) -> str:
+    if setting.name == "confidence":
+        return ", ".join(map(percent, value if setting.many else [value]))
+    return setting.text(value).replace("\n", "; ") or setting.blank or "none"
 
 
 def exploring_findings(set_up: SetUp, options: Options, portfolio: Portfolio) -> Iterator[Finding]:
