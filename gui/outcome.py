@@ -68,4 +68,5 @@ def compute(method: Method, project: Project, job: Job, earlier: Outcome | None 
     desk = project.inputs.desk(project.comments, job.cache)
     known = earlier.result if earlier and earlier.has_figures_of(project) else None
     done = perform(method, replace(desk, comments=comments), options, job, project.accepted, result=known)
-    return Outcome(done.document, desk, project, done.request, done.result, options, comments)
+    document = replace(done.document, fits=earlier.document.fits) if earlier and known is not None else done.document
+    return Outcome(document, desk, project, done.request, done.result, options, comments)

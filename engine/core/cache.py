@@ -8,6 +8,8 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from engine.core.fits import note_fits, noting_fits
+
 Value = TypeVar("Value")
 
 
@@ -35,10 +37,13 @@ class Cache:
             shelf = self._shelves.setdefault(kind, OrderedDict())
             if key in shelf:
                 shelf.move_to_end(key)
-                return shelf[key]
-        value = make()
+                value, fits = shelf[key]
+                note_fits(fits)
+                return value
+        with noting_fits() as fits:
+            value = make()
         with self._lock:
-            shelf[key] = value
+            shelf[key] = value, fits
             while len(shelf) > keep:
                 shelf.popitem(last=False)
         return value

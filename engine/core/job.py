@@ -18,6 +18,7 @@ from typing import TypeVar
 from threadpoolctl import threadpool_limits
 
 from engine.core.cache import Cache
+from engine.core.fits import Elsewhere, Fit, note_fits
 from engine.core.progress import Cancelled, Pause, Progress, portion, silent, step
 
 Item = TypeVar("Item")
@@ -92,11 +93,13 @@ class Job:
         # Forking a process that has threads is unsafe. Ctrl+C is for this process alone to handle.
         spawn = multiprocessing.get_context("spawn")
         pool = ProcessPoolExecutor(workers, spawn, signal.signal, (signal.SIGINT, signal.SIG_IGN))
-        futures: list[Future[Result]] = []
+        futures: list[Future[tuple[Result, list[Fit]]]] = []
         try:
             with _main_hidden():
-                futures.extend(pool.submit(work, item) for item in items)
-            return [self._awaited(future, index / len(items), stage) for index, future in enumerate(futures)]
+                futures.extend(pool.submit(Elsewhere(work), item) for item in items)
+            done = [self._awaited(future, index / len(items), stage) for index, future in enumerate(futures)]
+            note_fits(fit for _, fits in done for fit in fits)
+            return [result for result, _ in done]
         finally:
             # By hand, since a pool that is not waited for may be collected before it acts on `cancel_futures`.
             for future in futures:

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from engine.core.arrays import Floats
 from engine.core.findings import Finding
+from engine.core.fits import Fits
 
 # "percent" takes a share (0.01 shows as 1.00%); "money" is in whole units unless the column's amounts are small.
 Format = Literal["text", "integer", "number", "money", "percent", "date"]
@@ -150,3 +151,4 @@ class Document:
     basis: Sequence[Facts] = ()  # The model, conventions and exclusions behind it, which every report states.
     figures: Mapping[str, Any] = field(default_factory=dict)  # What `--json` prints, apart from the findings.
     inputs: Sequence[Block] = ()  # What was read, with its hashes, which only reports print.
+    fits: Fits = field(default_factory=dict)  # Never shown: a recorded run keeps them.

@@ -39,7 +39,7 @@ def _stamped(document: Document, check: RunCheck) -> Document:
         Fact("Recorded with", libraries(run.versions)),
         Fact(
             "Recomputed for this report",
-            f"{check.compared:,} figures, {'all' if check.matches else 'NOT all'} matching",
+            f"{check.found.compared:,} figures, {'all' if check.matches else 'NOT all'} matching",
         ),
     ]
     if check.corrected:

@@ -6,6 +6,7 @@ from typing import Any
 
 from engine.core.cache import Cache
 from engine.core.findings import Acceptance, Finding
+from engine.core.fits import Fits
 from engine.core.settings import Options
 from engine.files.source import Imported, Source
 from engine.market.market import Market, join_markets
@@ -65,6 +66,7 @@ class RecordedRun:
     comments: Mapping[str, str] = field(default_factory=dict)  # As they stood when it ran,
     accepted: tuple[Acceptance, ...] = ()  # and these too.
     edition: int = 1  # Of the methods that computed it.
+    fits: Fits = field(default_factory=dict)
 
     @property
     def is_day(self) -> bool:

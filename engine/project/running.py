@@ -7,6 +7,7 @@ from typing import Any
 from engine.analyses.basis import input_blocks
 from engine.analyses.method import Analysis, Method, Study
 from engine.core.findings import Acceptance, Finding, settled
+from engine.core.fits import noting_fits, stored_fits
 from engine.core.job import Job
 from engine.core.settings import Options
 from engine.documents.document import Document
@@ -47,9 +48,11 @@ def perform_request(
     more: Sequence[Finding] = (),
     result: Any = None,
 ) -> Performed:
-    if result is None:
-        result = analysis.run(desk, request, job)
-    return Performed(_finished(analysis.describe(desk, request, result), desk, accepted, more), request, result)
+    with noting_fits() as made:
+        if result is None:
+            result = analysis.run(desk, request, job)
+        document = analysis.describe(desk, request, result)
+    return Performed(_finished(replace(document, fits=stored_fits(made)), desk, accepted, more), request, result)
 
 
 def _finished(document: Document, desk: Desk, accepted: Sequence[Acceptance], more: Sequence[Finding]) -> Document:

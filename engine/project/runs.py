@@ -38,6 +38,7 @@ def record_run(project: Project, analysis: Analysis[Any, Any], request: Any, doc
         comments=dict(project.comments),
         accepted=project.accepted,
         edition=EDITION,
+        fits=document.fits,
     )
     return replace(project, runs=(*project.runs, run))
 

@@ -7,14 +7,13 @@ from pathlib import Path
 
 from engine.core.cache import Cache
 from engine.core.codec import plain
-from engine.core.corrections import as_in_edition
+from engine.core.corrections import Correction, as_in_edition
 from engine.core.errors import InputError
-from engine.core.findings import Finding
 from engine.core.job import Job
 from engine.documents.document import Document
 from engine.project.archive import read_archive
+from engine.project.confirming import Confirmation, Recorded, Stated, confirm
 from engine.project.corrected import Corrected, corrected
-from engine.project.differences import Pair, pairs
 from engine.project.project import Project, RecordedRun
 from engine.project.record.checking import DayCheck, check_days
 from engine.project.runs import recompute, versions
@@ -35,17 +34,12 @@ class Subject:
 @dataclass(frozen=True)
 class RunCheck:
     run: RecordedRun
-    compared: int = 0
-    largest_gap: float = 0.0
-    difference: Pair | None = None  # The first, apart from a fingerprint where anything else differs too.
-    other_draws: bool = False
-    new_findings: tuple[Finding, ...] = ()  # Serious ones that it did not record.
-    failure: str = ""  # Why it could not be recomputed.
+    found: Confirmation
     corrected: Corrected | None = None  # What today's methods make of a run that matches by those of its own day.
 
     @property
     def matches(self) -> bool:
-        return self.compared > 0 and self.difference is None
+        return self.found.matches
 
     @property
     def other_versions(self) -> list[str]:
@@ -91,25 +85,18 @@ def verify(subject: Subject, job: Job, days: Sequence[date] | None = None) -> Ve
 def check_run(run: RecordedRun, job: Job) -> tuple[RunCheck, Document | None]:
     """By the methods of its own edition. Also gives the report of the run, if it could be computed."""
     job.progress(0, f"Recomputing run {run.id}")
-    try:
+    documents: list[Document] = []
+    withheld: dict[Correction, None] = {}
+
+    def again(job: Job) -> Stated:
         # With nothing cached, or the window would be checking its figures against themselves.
-        with as_in_edition(run.edition) as withheld:
-            document = recompute(run, replace(job, cache=Cache()))
-    except InputError as error:
-        return RunCheck(run, failure=str(error)), None
-    compared = list(pairs(dict(run.figures), plain(document.figures)))
-    differing = [pair for pair in compared if not pair.agrees]
-    draws = [pair for pair in differing if pair.place.endswith("fingerprint")]
-    recorded = {finding.code for finding in run.findings if finding.severity == "serious"}
-    check = RunCheck(
-        run,
-        compared=len(compared),
-        largest_gap=max((pair.gap for pair in compared), default=0.0),
-        difference=next((pair for pair in differing if pair not in draws), draws[0] if draws else None),
-        other_draws=bool(draws),
-        new_findings=tuple(f for f in document.findings if f.stands and f.code not in recorded),
-        failure="" if compared else "It has no recorded figures to compare.",
+        with as_in_edition(run.edition) as asked:
+            documents[1:] = [recompute(run, replace(job, cache=Cache()))]
+        withheld.update(dict.fromkeys(asked))
+        return Stated(plain(documents[-1].figures), documents[-1].findings)
+
+    found = confirm(
+        Recorded(run.figures, run.findings, run.fits, run.edition, run.versions.get("fractile")), again, job
     )
-    if check.matches:
-        check = replace(check, corrected=corrected(run, withheld, job.part(1, 1)))
-    return check, document
+    later = corrected(run, withheld, found.excused, job.part(1, 1)) if found.matches else None
+    return RunCheck(run, found, later), documents[0] if documents else None

@@ -7,6 +7,7 @@ from typing import Any
 from engine.core.findings import SERIOUS_EFFECT, Code, Finding
 from engine.core.wording import counted, listed
 from engine.documents.document import Block, Column, Document, Fact, Facts, Section, Table, Text
+from engine.project.confirmation_words import confirmation_figures, reservations, why_not
 from engine.project.corrected import Corrected
 from engine.project.differences import ABSOLUTE_TOLERANCE, RELATIVE_TOLERANCE, TOLERANCE
 from engine.project.listing import NO_RUNS, gist, kind_of
@@ -23,9 +24,6 @@ NOT_A_SIGNATURE = (
 )
 
 NOTHING_RECORDED = Code("nothing-recorded", "caution", "A project has no recorded run to verify.")
-FINDING_NOT_RECORDED = Code(
-    "finding-not-recorded", "caution", "Today's checks raise a serious finding about a run that did not record it."
-)
 FIGURE_CORRECTED = Code(
     "figure-corrected",
     "caution",
@@ -45,21 +43,14 @@ def verification_document(verification: Verification, title: str = "Verification
         Fact("Tolerance", TOLERANCE),
         Fact("Recomputed with", libraries(versions())),
     ]
+    facts[1:1] = _coverage(verification)
     if subject.seal:
         facts.insert(1, Fact("Seal", subject.seal, help="The SHA-256 of the list of every part's SHA-256."))
     blocks += [Facts("What was checked", facts), Text(NOT_A_SIGNATURE, "note")]
     findings = [] if checks or verification.days or subject.altered else [NOTHING_RECORDED(NO_RUNS)]
     findings += [correction_finding(check.run, check.corrected) for check in checks if check.corrected]
-    findings += [
-        FINDING_NOT_RECORDED(f"Run {check.run.id} has a serious finding that it did not record as one. {new.message}")
-        for check in checks
-        for new in check.new_findings
-    ]
-    findings += [
-        FINDING_NOT_RECORDED(f"{check.day.date} has a serious finding that it did not record as one. {new.message}")
-        for check in verification.days
-        for new in check.new_findings
-    ]
+    findings += [each for check in checks for each in reservations(check.run.title, check.found)]
+    findings += [each for check in verification.days for each in reservations(str(check.day.date), check.found)]
     figures = {
         "verified": verification.verified,
         "seal": subject.seal,
@@ -69,6 +60,17 @@ def verification_document(verification: Verification, title: str = "Verification
         "days": [check_report.check_figures(check) for check in verification.days],
     }
     return Document(title, [Section("Summary", blocks)], findings, figures=figures)
+
+
+def _coverage(verification: Verification) -> list[Fact]:
+    found = {check.run.title: check.found for check in verification.checks}
+    found |= {str(check.day.date): check.found for check in verification.days}
+    facts = []
+    if fits := sum(each.fits for each in found.values()):
+        facts.append(Fact("Fits", f"{counted(fits, 'stored fit')} proved as good as a fresh search."))
+    if others := [name for name, each in found.items() if each.compared and not each.findings_compared]:
+        facts.append(Fact("Not compared", f"The findings of {listed(others)}, which another release worded."))
+    return facts
 
 
 def _verdict(verification: Verification) -> str:
@@ -133,14 +135,8 @@ def _hashes(subject: Subject) -> Text:
 
 
 def _finding(check: RunCheck) -> str:
-    if check.difference is None:
-        return f"Run {check.run.id} could not be confirmed. {check.failure}"
-    pair = check.difference
-    sentences = [
-        f"Run {check.run.id} first differs at {pair.place}: recorded {pair.recorded!s:.80}, "
-        f"recomputed {pair.recomputed!s:.80}."
-    ]
-    if check.other_draws:
+    sentences = [why_not(check.run.title, check.found)]
+    if check.found.same_draws is False:
         sentences.append(
             "Its random numbers are not those recorded, so the generator or the seed has changed. "
             "That alone would move a simulated figure by its sampling error."
@@ -157,8 +153,9 @@ def _table(verification: Verification) -> Table:
         Column("Largest gap", help="Between a recorded figure and its recomputed one, as a share of the larger."),
     ]
     rows = [
-        (c.run.id, kind_of(c.run), gist(c.run), c.matches, c.compared, c.largest_gap or "none" * bool(c.compared))
+        (c.run.id, kind_of(c.run), gist(c.run), c.matches, count, c.found.largest_gap or "none" * bool(count))
         for c in verification.checks
+        for count in [c.found.compared]
     ]
     return Table("Runs", columns, rows)
 
@@ -173,10 +170,8 @@ def _figures(check: RunCheck) -> dict[str, Any]:
         "id": check.run.id,
         "analysis": check.run.analysis,
         "matches": check.matches,
-        "compared": check.compared,
-        "first_difference": check.difference,
-        "same_draws": None if check.failure else not check.other_draws,
-        "failure": check.failure or None,
+        **confirmation_figures(check.found),
+        "same_draws": check.found.same_draws,
         "corrections": [each.name for each in corrected.corrections] if corrected else [],
         "corrected": [
             {"place": pair.place, "recorded": pair.recorded, "corrected": pair.recomputed}

@@ -11,6 +11,7 @@ from itertools import combinations, pairwise, product
 import numpy as np
 
 from engine.core.arrays import Floats, Integers
+from engine.core.fits import best_fit, bounded, mark_of, shaken
 from engine.core.job import Job
 from engine.core.progress import Pause
 from engine.market.ewma import smoothed
@@ -80,7 +81,11 @@ def estimate_dcc(scores: Floats, pause: Pause) -> Dcc:
         return float(np.mean(np.log(free) + (squares - 2 * rho * products) / free))
 
     start = min(map(np.array, product(*_STARTS)), key=loss)
-    return model(minimize(loss, start, method="L-BFGS-B", bounds=_BOUNDS, options={"ftol": 1e-12}).x)
+
+    def search() -> Floats:
+        return minimize(loss, shaken(start), method="L-BFGS-B", bounds=_BOUNDS, options={"ftol": 1e-12}).x
+
+    return model(best_fit("DCC", mark_of(scores), search, bounded(loss, _BOUNDS, len(scores) / 2)))
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -9,6 +9,7 @@ import numpy as np
 from engine.core.arrays import Floats, Integers
 from engine.core.cubic import CubicTable, Nodes
 from engine.core.findings import Finding
+from engine.core.fits import best_fit, bounded, mark_of, shaken
 from engine.core.job import Job
 from engine.models.dependence.correlation import CorrelatedNormals, correlation
 from engine.models.dependence.link import LinkTerms, fit_link
@@ -68,8 +69,13 @@ def copula_dof(scores: Floats, job: Job) -> float:
         joint = -(dof + 2) / 2 * np.log1p(distances / dof).sum() - distances.size * math.log(2 * math.pi)
         return float(appearances @ t_log_density(t, dof).sum(axis=1) - joint) / distances.size
 
-    found = minimize_scalar(cost, bounds=(1 / MOST_DOF, 1 / FEWEST_DOF), method="bounded", options={"xatol": 2e-4})
-    return 1 / float(found.x)
+    bounds = np.array([1 / MOST_DOF, 1 / FEWEST_DOF])
+
+    def search() -> Floats:
+        return np.array([minimize_scalar(cost, bounds=shaken(bounds), method="bounded", options={"xatol": 2e-4}).x])
+
+    whole = bounded(lambda point: cost(point.item()), [bounds], len(scores))
+    return 1 / best_fit("t copula", mark_of(scores), search, whole).item()
 
 
 def _pairs(matrix: Floats) -> tuple[Integers, Integers, Floats]:

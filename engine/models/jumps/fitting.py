@@ -6,6 +6,7 @@ from itertools import product
 import numpy as np
 
 from engine.core.arrays import Floats
+from engine.core.fits import best_fit, bounded, shaken
 from engine.market.ewma import TRADING_DAYS
 from engine.models.jumps.law import JumpLaw
 
@@ -32,7 +33,11 @@ def fit_jumps(values: Floats, rate: float | None = None, share: float | None = N
     bounds = np.array([np.log(RATES), SHARES])
     starts = product(*(np.linspace(low, high, _STARTS + 2)[1:-1] for low, high in bounds))
     start = min(map(np.array, starts), key=loss)
-    return law(minimize(loss, start, method="L-BFGS-B", bounds=bounds, options={"ftol": 1e-13, "gtol": 1e-8}).x)
+
+    def search() -> Floats:
+        return minimize(loss, shaken(start), method="L-BFGS-B", bounds=bounds, options={"ftol": 1e-13, "gtol": 1e-8}).x
+
+    return law(best_fit("jumps", loss(start), search, bounded(loss, bounds, len(values))))
 
 
 def _binned(z: Floats) -> tuple[Floats, Floats]:

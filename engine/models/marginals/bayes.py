@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from engine.core.arrays import Floats, Integers
+from engine.core.fits import best_fit, bounded, mark_of, shaken
 from engine.models.marginals.mixture import Mixture
 
 SMALLEST_VARIANCE = 0.05**2  # Of the sample's own. Without priors, unchanged days would take a variance of zero.
@@ -17,6 +18,7 @@ TRIAL_ROUNDS = 4  # From every start. Only the highest then goes on.
 MOST_ROUNDS = 200
 _LOWEST = np.array([-9.0, -5.0, np.log(SMALLEST_VARIANCE), np.log(SMALLEST_VARIANCE)])
 _HIGHEST = np.array([9.0, 5.0, 12.0, 12.0])
+_BOUNDS = np.c_[_LOWEST, _HIGHEST]
 _CELLS_AT_ONCE = 1 << 16
 
 
@@ -48,7 +50,28 @@ def fit_likelihood(z: Floats, starts: int) -> Mixture:
 def _fit(samples: Floats, priors: Priors, starts: int) -> list[Mixture]:
     scales = np.sqrt(np.square(samples).mean(axis=1))
     z = samples / scales[:, None]
-    powers = np.stack([np.ones_like(z), z, z * z], axis=1)
+    rows, unsettled = _search(z, priors, starts)
+    kept = [_kept(own, priors, starts, row) for own, row in zip(z, rows, strict=True)]
+    return list(map(_mixture, kept, scales.tolist(), np.isin(np.arange(len(z)), unsettled)))
+
+
+def _kept(z: Floats, priors: Priors, starts: int, found: Floats) -> Floats:
+    def cost(row: Floats) -> float:
+        powers = _powers(z[None])
+        return -_step(row[None], powers, powers.sum(axis=2), priors)[1].item()
+
+    def search() -> Floats:
+        return _search(z[None], priors, starts)[0][0]
+
+    return best_fit("mixture", mark_of(z) + priors.a, search, bounded(cost, _BOUNDS), found)
+
+
+def _powers(z: Floats) -> Floats:
+    return np.stack([np.ones_like(z), z, z * z], axis=1)
+
+
+def _search(z: Floats, priors: Priors, starts: int) -> tuple[Floats, Integers]:
+    powers = _powers(shaken(z))
     weights = np.linspace(0.9, 0.1, starts)
     calm = 0.05 + 0.7 * weights
     first = np.c_[np.log(weights / (1 - weights)), 0 * calm, np.log(calm), np.log((1 - weights * calm) / (1 - weights))]
@@ -56,7 +79,7 @@ def _fit(samples: Floats, priors: Priors, starts: int) -> list[Mixture]:
     rows, heights, _ = _climb(np.tile(first, (len(z), 1)), powers[owners], priors, TRIAL_ROUNDS)
     best = heights.reshape(-1, starts).argmax(axis=1) + starts * np.arange(len(z))
     rows, _, unsettled = _climb(rows[best], powers, priors, MOST_ROUNDS)
-    return list(map(_mixture, rows, scales.tolist(), np.isin(np.arange(len(z)), unsettled)))
+    return rows, unsettled
 
 
 def _climb(rows: Floats, powers: Floats, priors: Priors, rounds: int) -> tuple[Floats, Floats, Integers]:

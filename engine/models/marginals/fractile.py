@@ -4,6 +4,7 @@ import numpy as np
 from scipy.special import ndtr
 
 from engine.core.arrays import Floats
+from engine.core.fits import best_fit, bounded, shaken
 from engine.models.marginals.mixture import Mixture
 
 BUCKET_EDGES = np.array([1.0, 2.0, 3.0])
@@ -26,7 +27,7 @@ def bucket_shares(p: Floats, u: Floats) -> Floats:
     return -np.diff(beyond, prepend=1.0, append=0.0)
 
 
-def fit_counts(counts: Floats) -> Mixture:
+def _search(counts: Floats) -> Floats:
     """Maximises the multinomial likelihood on ever finer grids, which needs no start and cannot fail to converge."""
     low, high = LOWEST, HIGHEST
     for _ in range(_SEARCH_ROUNDS):
@@ -36,6 +37,15 @@ def fit_counts(counts: Floats) -> Mixture:
         # The likelihood is a long ridge, so the box narrows slowly enough to follow it.
         reach = (high - low) / 5
         low, high = np.maximum(centre - reach, LOWEST), np.minimum(centre + reach, HIGHEST)
+    return centre
+
+
+def fit_counts(counts: Floats) -> Mixture:
+    def cost(point: Floats) -> float:
+        return -float(np.log(bucket_shares(*point)) @ counts)
+
+    mark = float(np.log1p(counts) @ np.sqrt([2, 3, 5, 7]))
+    centre = best_fit("fractiles", mark, lambda: _search(shaken(counts)), bounded(cost, np.c_[LOWEST, HIGHEST]))
     remarks: tuple[str, ...] = ()
     if centre[1] < DEGENERATE_U:
         remarks = (

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from engine.core.arrays import Floats
+from engine.core.fits import best_fit, bounded, shaken
 
 _BIN_WIDTH = 0.004  # Of asinh(z). It changes a mean square by about one part in a million.
 _LARGE_SAMPLE = 5000
@@ -34,8 +35,12 @@ def most_likely(
     def cost(parameters: Floats) -> float:
         return -float(make(*parameters.tolist()).log_density(values) @ shares)
 
-    found = minimize(cost, start, method="L-BFGS-B", bounds=bounds, options={"ftol": 1e-11, "gtol": 1e-6})
-    best = make(*found.x.tolist())
+    def search() -> Any:
+        return minimize(cost, shaken(start), method="L-BFGS-B", bounds=bounds, options={"ftol": 1e-11, "gtol": 1e-6})
+
+    found, first = search(), np.array(start)
+    point = best_fit("marginal", cost(first), lambda: search().x, bounded(cost, bounds, len(z)), found.x)
+    best = make(*point.tolist())
     if found.status == _ITERATION_LIMIT_REACHED or not np.isfinite(found.fun):
         return replace(best, remarks=(*best.remarks, "the likelihood fit did not converge; its last step is used"))
     return best

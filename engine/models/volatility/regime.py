@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.core.arrays import Flags, Floats
+from engine.core.fits import best_fit, bounded, mark_of, shaken
 from engine.models.volatility.estimated import Dynamics, Estimate, Unfit, typical_size
 
 NAMES = ("calm", "wild", "stay_calm", "stay_wild")
@@ -21,10 +22,17 @@ class Regime(Dynamics):
         from statsmodels.tsa.regime_switching.markov_regression import MarkovRegression
 
         size = typical_size(changes)
-        model = MarkovRegression(np.clip(changes / size, -cap, cap), 2, trend="n", switching_variance=True)
-        result = model.fit([0.98, 0.04, 0.6, 2.2], cov_type="opg", em_iter=0, maxiter=200)
-        if not result.mle_retvals["converged"]:
+        capped = np.clip(changes / size, -cap, cap)
+        model = MarkovRegression(capped, 2, trend="n", switching_variance=True)
+
+        def search() -> Floats | None:
+            found = model.fit(shaken([0.98, 0.04, 0.6, 2.2]), cov_type="none", em_iter=0, maxiter=200)
+            return found.params if found.mle_retvals["converged"] else None
+
+        cost = bounded(lambda point: -model.loglike(point), [(0, 1), (0, 1), (0, np.inf), (0, np.inf)])
+        if (point := best_fit("regimes", mark_of(capped), search, cost)) is None:
             raise Unfit("did not converge")
+        result = model.filter(point, cov_type="opg")
         order = np.argsort(result.params[2:])
         levels, stays = np.sqrt(result.params[2:]), np.array([result.params[0], 1 - result.params[1]])
         if levels.min() < COLLAPSED:

@@ -10,6 +10,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from engine.core.arrays import Floats
+from engine.core.fits import best_fit, bounded, mark_of, shaken
 from engine.models.volatility.estimated import Dynamics, Estimate, Unfit, capped_mean_square, typical_size
 from engine.models.volatility.garch import INTEGRATED, recursed
 
@@ -89,13 +90,21 @@ def _kalman_fit(signals: Floats) -> tuple[Floats, Floats]:
 
     model = SARIMAX(signals, order=(1, 0, 0), measurement_error=True)
     least = float(log_squares(ndtri(np.linspace(0, 1, 2001)[1:-1]), OFFSET).var())
-    result = model.fit([0.97, least, 0.02], disp=False, maxiter=200, cov_type="opg")
-    if result.params[1] < least * 0.8:
-        # Less noise than normal shocks give can only be noise taken for volatility.
-        with model.fix_params({"var.measurement_error": least}):
-            result = model.fit([0.97, 0.02], includes_fixed=False, disp=False, maxiter=200, cov_type="opg")
-    if not result.mle_retvals["converged"]:
+    fixed = {"var.measurement_error": least}
+
+    def search() -> Floats | None:
+        found = model.fit(shaken([0.97, least, 0.02]), disp=False, maxiter=200, cov_type="none")
+        if found.params[1] < least * 0.8:
+            # Less noise than normal shocks give can only be noise taken for volatility.
+            with model.fix_params(fixed):
+                found = model.fit(shaken([0.97, 0.02]), includes_fixed=False, disp=False, maxiter=200, cov_type="none")
+        return found.params if found.mle_retvals["converged"] else None
+
+    cost = bounded(lambda point: -model.loglike(point), [(-1, 1), (least * 0.8, np.inf), (0, np.inf)])
+    if (point := best_fit("stochastic volatility", mark_of(signals), search, cost)) is None:
         raise Unfit("did not converge")
+    with model.fix_params(fixed if point[1] == least else {}):
+        result = model.filter(point, includes_fixed=True, cov_type="opg")
     gamma, (noise, kappa) = result.params[0], np.sqrt(result.params[1:])
     return np.array([gamma, kappa, noise]), result.bse[[0, 2, 1]] / np.array([1, 2 * kappa, 2 * noise])
 

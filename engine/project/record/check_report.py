@@ -5,6 +5,7 @@ from typing import Any
 
 from engine.core.wording import counted, listed
 from engine.documents.document import Block, Text
+from engine.project.confirmation_words import confirmation_figures, why_not
 from engine.project.record.checking import DayCheck
 
 SHOWN_FAILURES = 10
@@ -30,7 +31,9 @@ def day_blocks(checks: Sequence[DayCheck]) -> list[Block]:
         first, last, replaced = checks[0].day.date, checks[-1].day.date, sum(check.superseded for check in checks)
         span = str(first) if first == last else f"the days from {first} to {last}"
         also = f", with {counted(replaced, 'version')} that amendments replaced" if replaced else ""
-        blocks.append(Text(f"{sum(check.compared for check in checks):,} figures were compared for {span}{also}."))
+        blocks.append(
+            Text(f"{sum(check.found.compared for check in checks):,} figures were compared for {span}{also}.")
+        )
     if names := list(dict.fromkeys(name for check in checks for name in check.corrections)):
         count = counted(len({check.day.date for check in checks if check.corrections}), "day")
         blocks.append(Text(f"Methods have been corrected since the close of {count}: {listed(names, 10)}.", "caution"))
@@ -39,9 +42,7 @@ def day_blocks(checks: Sequence[DayCheck]) -> list[Block]:
 
 def _failure(check: DayCheck) -> str:
     name = f"{check.day.date}{', as it was before an amendment,' * check.superseded}"
-    if (pair := check.difference) is None:
-        return f"{name} could not be confirmed. {check.failure}"
-    return f"{name} first differs at {pair.place}: recorded {pair.recorded!s:.80}, recomputed {pair.recomputed!s:.80}."
+    return why_not(name, check.found)
 
 
 def check_figures(check: DayCheck) -> dict[str, Any]:
@@ -50,8 +51,6 @@ def check_figures(check: DayCheck) -> dict[str, Any]:
         "entry": check.day.entry.number,
         "superseded": check.superseded,
         "matches": check.matches,
-        "compared": check.compared,
-        "first_difference": check.difference,
-        "failure": check.failure or None,
+        **confirmation_figures(check.found),
         "corrections": check.corrections,
     }

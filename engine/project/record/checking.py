@@ -3,36 +3,38 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
+from functools import partial
 from typing import Any
 
 from engine.core.cache import Cache
 from engine.core.codec import plain
 from engine.core.corrections import as_in_edition
 from engine.core.errors import InputError
-from engine.core.findings import Finding, settled
+from engine.core.findings import Finding, gravest_first, settled
 from engine.core.job import Job
-from engine.project.differences import RELATIVE_TOLERANCE, Pair, pairs
+from engine.market.market import Market
+from engine.portfolio.book import Book
+from engine.project.confirming import Confirmation, Recorded, Stated, confirm
+from engine.project.differences import RELATIVE_TOLERANCE, Pair
+from engine.project.record import deliveries
 from engine.project.record.journal import ClosedDay, DailyRecord
 from engine.project.record.measuring import measure_risk
-from engine.project.record.reopening import inputs_of, pnl_since, requests_of
+from engine.project.record.reopening import held_book, inputs_of, pnl_since, requests_of
 
 SIGMA_STEP = 0.011  # They are stored to two decimals.
-_NOT_FIGURES = ("details", "edition", "findings", "versions")
+_NOT_FIGURES = ("details", "edition", "findings", "fits", "versions")
 
 
 @dataclass(frozen=True, eq=False)
 class DayCheck:
     day: ClosedDay
     superseded: bool
-    compared: int = 0
-    difference: Pair | None = None
-    failure: str = ""
-    new_findings: tuple[Finding, ...] = ()  # Serious ones that it did not record.
+    found: Confirmation
     corrections: tuple[str, ...] = ()  # Later ones that bear on it.
 
     @property
     def matches(self) -> bool:
-        return self.compared > 0 and self.difference is None and not self.failure
+        return self.found.matches
 
 
 def check_days(record: DailyRecord, dates: Sequence[date] | None, job: Job) -> list[DayCheck]:
@@ -47,50 +49,73 @@ def check_days(record: DailyRecord, dates: Sequence[date] | None, job: Job) -> l
 
 def _check(record: DailyRecord, day: ClosedDay, caches: dict[int, Cache], job: Job) -> DayCheck:
     job.progress(0, f"Recomputing {day.date}")
-    check = DayCheck(day, record.find(day.date) is not day)
-    if fault := next(_order_faults(record, check), ""):
-        return replace(check, failure=fault)
+    superseded = record.find(day.date) is not day
+    if fault := next(_order_faults(record, day, superseded), ""):
+        return DayCheck(day, superseded, Confirmation(failure=fault))
+    withheld: dict[str, None] = {}
 
     def under(edition: int, job: Job) -> Job:
-        return replace(job, cache=caches.setdefault(edition, Cache()))
+        # A fit in the cache would stand in for the day's own.
+        return replace(job, cache=Cache() if day.details.fits else caches.setdefault(edition, Cache()))
 
-    try:
-        inputs = inputs_of(day)
-        with as_in_edition(day.forecast.edition) as withheld:
+    def again(job: Job) -> Stated:
+        inputs, first = inputs_of(day), _first_version(day)
+        with as_in_edition(day.forecast.edition) as asked:
             own = under(day.forecast.edition, job.part(0, 0.9))
-            measured = measure_risk(inputs.desk(cache=own.cache), *requests_of(record, day), own)
-        recorded = {"date": str(day.date), **_figures(day.forecast, day.details)}
-        recomputed = {"date": str(measured.book.history.as_of), **_figures(measured.forecast, measured.details)}
-        findings = measured.details.findings
+            desk = inputs.desk(cache=own.cache)
+            measured = measure_risk(desk, *requests_of(record, day), own)
+            books = [measured.book, *([held_book(record, first.before, own.part(1, 1))] if first.before else [])]
+            findings = [*measured.details.findings, *_of_the_delivery(first, desk.market, books)]
+        withheld.update(dict.fromkeys(correction.name for correction in asked))
+        figures = {"date": str(measured.book.history.as_of), **_figures(measured.forecast, measured.details)}
+        stated = settled(findings, day.day.accepted)
         if day.outcome and day.before:
             with as_in_edition(day.outcome.edition):
-                outcome = pnl_since(record, day.before, inputs, day.date, under(day.outcome.edition, job.part(0.9, 1)))
-            recorded["outcome"], recomputed["outcome"] = _figures(day.outcome, day.outcome_details), _figures(*outcome)
-            findings += outcome[1].findings
+                last = own if day.outcome.edition == day.forecast.edition else under(day.outcome.edition, job)
+                made, split = pnl_since(record, day.before, inputs, day.date, last.part(1, 1))
+            figures["outcome"] = _figures(made, split)
+            missed = deliveries.missed_days(day.before.date, day.date, made.trading_days)
+            stated += _as_accepted(settled([*split.findings, *missed], day.day.accepted), day, first)
+        return Stated(figures, gravest_first(stated))
+
+    try:
+        details = day.details
+        figures = {"date": str(day.date), **_figures(day.forecast, details)}
+        figures |= {"outcome": _figures(day.outcome, day.outcome_details)} if day.outcome else {}
     except InputError as error:
-        return replace(check, failure=str(error))
-    except (ArithmeticError, LookupError, ValueError, TypeError, MemoryError) as fault:
-        return replace(check, failure=f"What it records cannot be computed ({type(fault).__name__}: {fault}).")
-    compared = list(pairs(recorded, recomputed))
-    scale = abs(measured.forecast.official.one_day_var)
-    codes = {finding.code for finding in day.findings if finding.severity == "serious"}
-    return replace(
-        check,
-        compared=len(compared),
-        difference=next((pair for pair in compared if not _agrees(pair, scale)), None),
-        new_findings=tuple(f for f in settled(findings, day.day.accepted) if f.stands and f.code not in codes),
-        corrections=tuple(correction.name for correction in withheld),
-    )
+        return DayCheck(day, superseded, Confirmation(failure=str(error)))
+    recorded = Recorded(figures, day.findings, details.fits, day.forecast.edition, details.versions.get("fractile"))
+    found = confirm(recorded, again, job, partial(_close, abs(day.forecast.official.one_day_var)))
+    return DayCheck(day, superseded, found, tuple(withheld))
 
 
-def _order_faults(record: DailyRecord, check: DayCheck) -> Iterator[str]:
-    day = check.day
+def _first_version(day: ClosedDay) -> ClosedDay:
+    """The one that made its forecast. A later one may only have had its P&L measured again."""
+    while (earlier := day.replaced) and earlier.forecast == day.forecast and earlier.day.inputs == day.day.inputs:
+        day = earlier
+    return day
+
+
+def _of_the_delivery(day: ClosedDay, market: Market, books: Sequence[Book]) -> Iterator[Finding]:
+    yield from deliveries.repeated_prices(market, books[0], day.date)
+    yield from deliveries.leaping_prices(market, books, day.date, day.before.date if day.before else None)
+    if (earlier := day.replaced or day.before) and not day.day.rebuilt:
+        yield from deliveries.lost_positions(earlier.portfolio, day.portfolio, earlier.date)
+
+
+def _as_accepted(findings: Sequence[Finding], day: ClosedDay, first: ClosedDay) -> tuple[Finding, ...]:
+    """What was accepted when a P&L was measured again is written on its findings alone."""
+    reasons = {finding.message: finding.accepted for finding in day.findings} if day is not first else {}
+    return tuple(replace(finding, accepted=reasons.get(finding.message, finding.accepted)) for finding in findings)
+
+
+def _order_faults(record: DailyRecord, day: ClosedDay, superseded: bool) -> Iterator[str]:
     earlier = record.entries[: day.entry.number - 1]
     if not day.entry.reason and any(entry.day and entry.day.date >= day.date for entry in earlier):
         yield "It changes what was closed, and gives no reason."
     if any(not entry.reason for entry in record.set_ups[1:] if entry.number == day.day.set_up):
         yield "Its set-up replaces another, and gives no reason."
-    if not check.superseded and day.before is not record.before(day.date):
+    if not superseded and day.before is not record.before(day.date):
         yield "Its P&L is not that of the previous closed day."
 
 
@@ -98,11 +123,7 @@ def _figures(summary: object, details: object) -> dict[str, Any]:
     return {key: value for key, value in (plain(summary) | plain(details)).items() if key not in _NOT_FIGURES}
 
 
-def _agrees(pair: Pair, var: float) -> bool:
-    """A part of a total may be the small difference of large sums, so it is held to the size of the VaR."""
-    if pair.agrees or not (type(pair.recorded) is type(pair.recomputed) is float):
-        return pair.agrees
-    gap = abs(pair.recorded - pair.recomputed)
-    if pair.place.startswith("outcome.sigmas"):
-        return gap <= SIGMA_STEP
-    return pair.place.endswith("]") and gap <= RELATIVE_TOLERANCE * var
+def _close(var: float, pair: Pair) -> bool:
+    """Parts are stored rounded, and one may be the small difference of large sums, so it is held to the VaR's size."""
+    margin = SIGMA_STEP if pair.place.startswith("outcome.sigmas") else RELATIVE_TOLERANCE * var
+    return pair.of_kind(float) and pair.place.endswith("]") and pair.within(margin)

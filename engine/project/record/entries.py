@@ -6,6 +6,7 @@ from datetime import date
 from typing import Any
 
 from engine.core.findings import Acceptance, Finding
+from engine.core.fits import Fits
 from engine.core.settings import Options
 from engine.files.source import Source
 from engine.project.store import StoredInputs
@@ -92,6 +93,7 @@ class ForecastDetails:
     stress: tuple[Scenario, ...]
     findings: tuple[Finding, ...]  # Those of the delivery too.
     versions: Mapping[str, str]
+    fits: Fits = field(default_factory=dict)
 
 
 @dataclass(frozen=True)

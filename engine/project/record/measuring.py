@@ -13,6 +13,7 @@ from engine.core.arrays import Flags, Floats
 from engine.core.corrections import EDITION
 from engine.core.errors import InputError
 from engine.core.findings import Code, Finding
+from engine.core.fits import noting_fits, stored_fits
 from engine.core.job import Job
 from engine.core.wording import listed
 from engine.market.changes import change_between
@@ -66,6 +67,12 @@ class Measured:
 
 
 def measure_risk(desk: Desk, request: RiskRequest, stress: StressRequest, job: Job) -> Measured:
+    with noting_fits() as made:
+        measured = _measured(desk, request, stress, job)
+    return replace(measured, details=replace(measured.details, fits=stored_fits(made)))
+
+
+def _measured(desk: Desk, request: RiskRequest, stress: StressRequest, job: Job) -> Measured:
     result = run_var(desk, request, job.part(0, 0.4))
     book, horizon = result.book, request.simulation.horizon
     one_day, daily = replace(request, simulation=replace(request.simulation, horizon=1)), result.runs

@@ -12,6 +12,7 @@ from engine.market.market import Market, SeriesInfo
 from engine.portfolio.table import Portfolio
 from engine.project.archive import write_archive
 from engine.project.project import Inputs, Project
+from engine.project.running import perform_request
 from engine.project.runs import record_run
 
 
@@ -36,7 +37,7 @@ def recorded():
     def record(project, name="var", onto=None, **settings):
         method, desk = analysis(name), project.inputs.desk()
         request = method.request({key.replace("__", "."): text for key, text in settings.items()})
-        document = method.describe(desk, request, method.run(desk, request, Job()))
+        document = perform_request(method, desk, request, Job(), project.accepted).document
         return record_run(replace(project, runs=(onto or project).runs), method, request, document)
 
     return record
@@ -74,3 +75,30 @@ def forge(rewrite):
         rewrite(path, change_run, rehash=True)
 
     return edit
+
+
+@pytest.fixture
+def forgeries():
+    """Gives the place and the whole of some JSON with each leaf altered, and each key or item removed, in turn."""
+
+    def altered(leaf):
+        if isinstance(leaf, bool):
+            return not leaf
+        if isinstance(leaf, str):
+            return {"serious": "note", "caution": "note", "note": "caution"}.get(leaf, f"{leaf}x")
+        return 1.0 if leaf is None else leaf + 1 if isinstance(leaf, int) else leaf * 1.01 + 1
+
+    def each(value, place=""):
+        if isinstance(value, dict):
+            for key, inner in value.items():
+                yield f"{place}.{key} removed", {other: kept for other, kept in value.items() if other != key}
+                yield from ((at, {**value, key: new}) for at, new in each(inner, f"{place}.{key}"))
+        elif isinstance(value, list):
+            for index, inner in enumerate(value):
+                before, after = value[:index], value[index + 1 :]
+                yield f"{place}[{index}] removed", before + after
+                yield from ((at, [*before, new, *after]) for at, new in each(inner, f"{place}[{index}]"))
+        else:
+            yield place, altered(value)
+
+    return each
