@@ -230,7 +230,7 @@ def prepare_history(
         *(listing.finding for listing in listings),
         *(
             [HISTORY_STARTS_LATE(f"Usable history starts on {dates[0]}, because {start.reason}.", [start.series])]
-            if start.reason
+            if start.reason and start.series not in [listing.name for listing in listings]
             else []
         ),
         *_fill_findings(names, dates, present[start.row :]),

@@ -213,7 +213,13 @@ def _is_total(
         return False
     subject = next((scan.grid.cell(row, columns[use]) for use in ("factor", SYMBOL) if use in columns), "")
     surely = not subject or not plain(subject).startswith(("total", "sum")) or plain(subject) in _ONLY_TOTALS
-    uncounted = "quantity" in columns and not scan.grid.cell(row, columns["quantity"]) and " " in subject
+    uncounted = (
+        "quantity" in columns
+        and not scan.grid.cell(row, columns["quantity"]).strip("-")
+        and (
+            " " in subject or (not is_own_layout(scan) and any(_has_quantity(scan, columns, other) for other in above))
+        )
+    )
     return surely or uncounted or _adds_up(scan, columns, row, above)
 
 

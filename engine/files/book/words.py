@@ -202,10 +202,11 @@ def header_word(header: str) -> str:
     if _PERCENT.search(header):
         word = plain(_PERCENT.sub("", without_brackets(header)))
         return word if any(word in HEADERS[use] for use in SHARES) else ""
-    bare = re.sub(_UNIT_SUFFIX, "", without_brackets(header))
+    whole = without_brackets(header.replace("\uff08", "(").replace("\uff09", ")"))  # Full-width brackets.
+    bare = re.sub(_UNIT_SUFFIX, "", whole)
     # `Stück/Nom.` counts shares or face, but `Price/Earnings` is no price.
     counted = [part for part in map(plain, bare.split("/")[:1]) if part in HEADERS["quantity"]]
-    readings = [plain(bare), plain(_QUALIFIER.sub("", bare)), *(counted if _COUNTS.search(bare) else ())]
+    readings = [plain(bare), plain(whole), plain(_QUALIFIER.sub("", bare)), *(counted if _COUNTS.search(bare) else ())]
     word = next((reading for reading in readings if reading in _KNOWN), readings[0])
     return plain(LOCAL_VALUE) if word in HEADERS["value"] and _LOCAL.search(header) else word
 

@@ -30,6 +30,7 @@ LAYOUTS = {
         "Apex NV,EUR,10,20,200,A\nBeta NV,EUR,1,50,50,B",
         ["A 10 EUR", "B 1 EUR"],
     ),
+    "a total that rows are missing from": ("SYMBOL,QTY,MKT VAL\nA,10,200\nTotal,,900", ["A 10"]),
     "a value in each currency": ("Symbol,Antal,Valuta,Värde,Värde SEK\nA,10,USD,200,1900", ["A 10 USD"]),
     "a foreign future and a currency hedge": (
         FUND + "XYU5,AN INDEX SEP 25,Futures,0,287500,2,5000,USD,0.87,EUR\nEUR,EUR/USD,FX,-12,-12,-9000,1,USD,0.87,EUR",
