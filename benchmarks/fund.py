@@ -60,6 +60,26 @@ def mixed(rng: np.random.Generator) -> pd.DataFrame:
     return pd.concat([held, calls, pd.DataFrame(bonds)])
 
 
+def as_published(rng: np.random.Generator) -> pd.DataFrame:
+    """The same kinds of holding as a fund lists them, so that every row's type and terms must be worked out."""
+    book = mixed(rng).reset_index(drop=True)
+    calls, bonds = book["type"] == "call", book["type"] == "bond"
+    due = pd.Timestamp("2026-06-30") + pd.to_timedelta(book["expiry"].str[:-1].astype(float), "D")
+    units = book["quantity"].mask(calls, -1)
+    values = units * book["price"] * np.select([calls, bonds], [100, 0.01], 1)
+    columns = {
+        "Ticker": book["factor"].mask(calls, book["factor"] + "260829C00105000").mask(bonds, "-"),
+        "Name": (book["factor"] + " INC").mask(bonds, "AN ISSUER 5% " + due.dt.strftime("%m/%d/%Y")),
+        "Sector": book["sector"],
+        "Shares/Par": units.map("{:,.2f}".format),
+        "Price": book["price"],
+        "Market Value": values.map("{:,.2f}".format),
+        "Currency": book["currency"],
+        "Spread": book["spread"],
+    }
+    return pd.DataFrame(columns)
+
+
 def measure(what: str, folder: Path, *options: str) -> None:
     files = ["--market", str(folder / "market.csv"), "--portfolio", str(folder / "fund.csv"), "--base", "USD"]
     proxies = [word for rule in PROXIES for word in ("--proxy", rule)]
@@ -83,7 +103,8 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         market(rng).to_csv(folder / "market.csv", float_format="%.8g")
-        for title, book in ("shares", shares(rng, LINES)), ("shares, options and bonds", mixed(rng)):
+        books = {"shares": shares(rng, LINES), "shares, options and bonds": mixed(rng)}
+        for title, book in (books | {"of them in a fund's own layout": as_published(rng)}).items():
             book.to_csv(folder / "fund.csv", index=False)
             measure(f"{LINES:,} {title}, default model", folder)
             measure("  100,000 Monte Carlo scenarios", folder, "--model", "mixture-copula")

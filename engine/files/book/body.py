@@ -208,6 +208,8 @@ def _is_total(
     """Total is also a company, so a row of that name, or of none, must hold the sum of those above."""
     if not said:
         return bool(_TOTAL.fullmatch(first)) or _adds_up(scan, columns, row, above)
+    if plain(first) in ("total", *_ONLY_TOTALS) and first not in said and _adds_up(scan, columns, row, above):
+        return True
     titled = any(map(is_total_word, (first, *said)))
     if not all(is_total_word(name) or (titled and name in CURRENCIES) for name in said):
         return False

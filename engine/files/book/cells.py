@@ -183,7 +183,9 @@ def _expiries(scan: Scan, cells: list[str]) -> list[str]:
         readings = np.array(list(evidence.values()))
         if scan.reading.date_order != "year-first":
             readings[readings[:, :2].any(axis=1), 2] = 0  # Expiries are too scattered for their spacing to tell.
-        order = scan.date_order(readings, list(evidence)) if any(len(set(days)) > 1 for days in dated.values()) else 0
+        plain_days = scan.reading.date_order != "year-first" and all(0 < days[0] == days[1] for days in dated.values())
+        open_to_doubt = not plain_days and any(len(set(days)) > 1 for days in dated.values())
+        order = scan.date_order(readings, list(evidence)) if open_to_doubt else 0
         known |= {cell: date.fromordinal(days[order]).isoformat() for cell, days in dated.items() if days[order]}
     return [known.get(cell, cell) for cell in cells]
 

@@ -40,7 +40,7 @@ from engine.files.book.words import (
 from engine.files.cells.numbers import is_missing, looks_numeric
 from engine.files.cells.vocabulary import plain, words
 from engine.files.grid import Grid, column_letters
-from engine.files.scan import Scan
+from engine.files.scan import READ_AS, Scan
 from engine.market.currencies import CURRENCIES, pair_of
 from engine.market.market import SeriesInfo
 from engine.portfolio.table import COLUMNS
@@ -102,6 +102,8 @@ def find_columns(scan: Scan, chosen: dict[int, str], rows: Integers) -> dict[str
     for column in (column for column in samples if plain(scan.headers[column]) == "marketcurrency"):
         if "currency" not in chosen.values() and not set(COLUMNS) <= set(columns):
             columns["currency"] = column
+    if not is_own_layout(scan):
+        _by_last_word(scan, samples, columns)
     if not {"factor", SYMBOL} & set(columns) and "id" in columns and header_word(scan.headers[columns["id"]]) != "id":
         columns[SYMBOL] = columns["id"]
     if LOCAL_VALUE in columns and "value" not in columns:
@@ -173,6 +175,19 @@ def _by_headers(scan: Scan, samples: Samples, columns: dict[str, int]) -> None:
             columns[use] = column
 
 
+def _by_last_word(scan: Scan, samples: Samples, columns: dict[str, int]) -> None:
+    """`Equity symbol` will do if nothing better does. `Fund ticker` is the same on every row."""
+    for use, endings in ((SYMBOL, ("symbol", "ticker")), ("id", ("description",)), ("quantity", ("quantity", "qty"))):
+        fitting = [
+            column
+            for column, cells in samples.items()
+            if column not in columns.values() and plain(scan.headers[column]).endswith(endings) and len(set(cells)) > 1
+        ]
+        if len(fitting) == 1 and use not in columns:
+            columns[use] = fitting[0]
+            scan.note(READ_AS, f"'{scan.headers[fitting[0]]}' was taken as the {use}.")
+
+
 def _suits(use: str, word: str, cells: list[str]) -> bool:
     """`Position` heads names in one file and quantities in another, and `Product` names or types."""
     if word in _NAME_OR_NUMBER:
@@ -206,10 +221,13 @@ def _for_a_statement(scan: Scan, samples: Samples, columns: dict[str, int]) -> N
     pairs = any(pair_of(SeriesInfo(name)) for name in named)
     if not (BOUGHT in columns or pairs or "forward" in kinds):
         columns.pop(SETTLES, None)
+        dated_debt = {"rate", "expiry", "price"} <= set(columns) and not {"strike", "coupon"} & set(columns)
+        if dated_debt and kinds <= {"bond", None} and "value" in columns:
+            columns["coupon"] = columns.pop("rate")
     elif pairs and not {"strike", "dividend_yield"} & set(columns) and kinds <= {"forward", "spot", None}:
         rates = samples.get(columns.get("rate", -1), [])
         dealt = rates and not any(re.search(r"%|^-|^0[.,][01]", rate) for rate in rates)
-        if dealt and plain(scan.headers[columns["rate"]]) == "rate" and {"expiry", SETTLES} & set(columns):
+        if dealt and plain(scan.headers[columns["rate"]]) in ("rate", "taux") and {"expiry", SETTLES} & set(columns):
             columns["strike"] = columns.pop("rate")
         elif FX_RATE in columns and "value" not in columns and {"expiry", SETTLES} & set(columns):
             columns["strike"] = columns.pop(FX_RATE)

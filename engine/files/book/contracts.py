@@ -89,7 +89,8 @@ def _fold_option(row: Row, text: str, option: ListedOption) -> None:
                 CONTRACT_ADJUSTED,
             )
     if cells["factor"] in ("", text):
-        ticker = cells[SYMBOL] if re.fullmatch(r"/?[A-Z][A-Z0-9./]{0,6}", cells[SYMBOL]) else ""
+        named = re.fullmatch(r"(/?[A-Z][A-Z0-9./]{0,6})(#\w+)?", cells[SYMBOL])
+        ticker = named[1] if named else ""
         cells["factor"] = WEEKLY_ROOTS.get(root, root) or ticker
     cells["id"] = cells["id"] or " ".join(text.split())
     cells["type"] = "option" if cells["type"] in ("", "spot", "future") else cells["type"]

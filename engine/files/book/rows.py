@@ -30,6 +30,14 @@ from engine.portfolio.statement import StatedValue
 
 _DERIVATIVES = ("future", "forward", "swap", "option", "futures-option", "call", "put")
 
+# The last words of types that are spelt out, such as "Domestic common stock".
+_ENDINGS = {
+    "spot": "stock|share|equity|equities|investment trust|depos[io]t[ao]ry receipt|crypto",
+    "bond": "bond|(treasury|senior|term) note|debenture",
+    "cash": "currencies|money market",
+    "future": "(?<!on )future",
+}
+
 
 def fold_row(row: Row) -> None:
     cells = row.cells
@@ -112,6 +120,12 @@ def _fold_class(row: Row) -> None:
         kind = row.heading
     if not row.own_layout and re.search(r"\b(ETFs?|funds?)$", kind, re.I):
         kind = "spot"
+    if not row.own_layout and kind and kind not in TYPES.values():
+        kind = next((own for own, ending in _ENDINGS.items() if re.search(rf"\b({ending})s?$", kind, re.I)), kind)
+    if not row.own_layout and kind in ("spot", "cash", "bond", "future") and row.number("strike") == 0:
+        cells["strike"] = ""  # Some files have a zero in every cell that does not apply.
+    if not row.own_layout and kind in ("spot", "future") and not cells["coupon"].strip("0.%"):
+        cells["coupon"] = ""
     if kind == "futures-option":
         kind, cells["underlying_type"] = "option", "future"
     cells["type"] = kind

@@ -31,6 +31,7 @@ _DATES = [
     for pattern in (
         r"20(?P<y>\d\d)-?(?P<m>[01]\d)-?(?P<d>[0-3]\d)",
         rf"(?P<m>\d\d?)/{_DAY}/{_YEAR}",
+        rf"(?<=EXP )(?P<m>\d\d)-{_DAY}-20(?P<y>\d\d)",
         rf"{_DAY}\.(?P<m>\d\d?)\.{_YEAR}",
         rf"{_MONTH} ?{_DAY}(?:,? ?'|,? (?=20\d\d)|, ){_YEAR}",
         rf"{_DAY}[- ]?{_MONTH}[- ]?'?{_YEAR}",

@@ -80,7 +80,7 @@ _FURTHER = {
     "id": "holdingdescription instrumentdescription investment product wertpapierbezeichnung wertpapiername produkt "
     "titel libellé désignation nom produit titre valeur nombre descripción producto nome descrição produto valor "
     "descrizione denominazione titolo prodotto naam omschrijving fonds namn navn värdepapper verdipapir nazwa",
-    "type": "investmenttype wertpapierart gattung tipo tipologia soort soortbelegging strumento",
+    "type": "investmenttype typeofsecurity wertpapierart gattung tipo tipologia soort soortbelegging strumento",
     "factor": "subyacente sottostante onderliggendewaarde",
     "quantity": "currentquantity quantityheld unitsheld sharesowned parvalueshares principalamount currentface "
     "bestand stk stücknominale stücknominal stücknennwert anzahlnominal nennwert qté nombre nombredetitres títulos "
@@ -90,7 +90,7 @@ _FURTHER = {
     "marketvaluebase basevalue aktuellerwert depotwert gesamtwert bewertung valorisation valeurdemarché "
     "valeurboursière valeuractuelle évaluation valordemercado valormercado valoractual valoratual valoración "
     "controvalore valoredimercato valore marktwaarde waarde huidigewaarde marknadsvärde värde markedsværdi værdi "
-    "markedsverdi verdi wartość wartośćrynkowa valor totalwert positionswert efectivo",
+    "markedsverdi verdi wartość wartośćrynkowa valor totalwert positionswert efectivo curval",
     "multiplier": "multiplikator kontraktgröße multiplicateur multiplicador moltiplicatore",
     "currency": "whg dev monnaie divisa moneda moeda valuta munt waluta",
     "strike": "fwdrate outrightrate agreedrate ausübungspreis prixdexercice preciodeejercicio uitoefenprijs",
@@ -98,7 +98,8 @@ _FURTHER = {
     "contractmonth",
     "price": "closeprice closingprice currentprice cleanprice shareprice aktuellerkurs schlusskurs letzterkurs cours "
     "derniercours prix clôture precio cotización últimoprecio preço cotação prezzo quotazione koers slotkoers "
-    "senastekurs sistekurs cena pxlast px bewertungskurs settlementprice settleprice último pzo",
+    "senastekurs sistekurs cena pxlast px bewertungskurs settlementprice settleprice último pzo ltp",
+    "rate": "zinssatz taux tasso rente",
     "coupon": "cupón cupão cedola kupong",
     SIDE: "sens achatvente compraventa segno koopverkoop",
     SYMBOL: "instrumentid securityid symbolcusip symbolticker contract optioncode symboolisin "
@@ -206,7 +207,8 @@ def header_word(header: str) -> str:
     bare = re.sub(_UNIT_SUFFIX, "", whole)
     # `Stück/Nom.` counts shares or face, but `Price/Earnings` is no price.
     counted = [part for part in map(plain, bare.split("/")[:1]) if part in HEADERS["quantity"]]
-    readings = [plain(bare), plain(whole), plain(_QUALIFIER.sub("", bare)), *(counted if _COUNTS.search(bare) else ())]
+    readings = [plain(bare), plain(whole), plain(_QUALIFIER.sub("", bare.replace("_", " ")))]
+    readings += counted if _COUNTS.search(bare) else []
     word = next((reading for reading in readings if reading in _KNOWN), readings[0])
     return plain(LOCAL_VALUE) if word in HEADERS["value"] and _LOCAL.search(header) else word
 

@@ -21,6 +21,7 @@ from engine.market.traits import CLASSES, class_named
 from engine.portfolio.book import Book
 from engine.portfolio.instruments.credit import SpreadBond
 from engine.portfolio.instruments.fixed_income import FixedIncome
+from engine.portfolio.specific import following
 from engine.risk.stress.links import Links, covariance_findings, deviations_of, followed, root_of, widened
 from engine.risk.stress.pairs import PairShocks, worked_out
 from engine.risk.stress.shocks import VOLATILITY, Shock
@@ -163,6 +164,8 @@ class _Shocking:
         if (asset_class := class_named(target)) not in (None, VOLATILITY):
             return str(asset_class), self._members(str(asset_class)), None
         word, _, name = target.partition(":")
+        if any(target.upper() in np.strings.upper(pricer.name) for _, pricer in following(self.mover.book)):
+            raise InputError(f"{target} has no series, and follows a proxy. Shock the series that it follows.")
         if word.strip().casefold() != VOLATILITY:
             raise InputError(
                 f"There is no series or curve '{target}' to shock. The data has {listed(market.names, 12)}; "

@@ -31,6 +31,23 @@ LAYOUTS = {
         ["A 10 EUR", "B 1 EUR"],
     ),
     "a total that rows are missing from": ("SYMBOL,QTY,MKT VAL\nA,10,200\nTotal,,900", ["A 10"]),
+    "headers known by their last word": (
+        "Equity Symbol,Owned quantity,Value,Name\nA,10,200,a\nB,2,50,b",
+        ["A 10", "B 2"],
+    ),
+    "a total with a name": ("Slice,Name,Value\nA,Apex,200\nB,Beta,50\nTotal,My pie,250", ["Apex", "Beta"]),
+    "types spelt out, and zeros for blanks": (
+        "Ticker,Security Type,Shares,Market Value,Strike Price\nA,DOMESTIC COMMON STOCK,10,200,0",
+        ["spot A 10"],
+    ),
+    "a rate that is a coupon": (
+        "Nominal;Wertpapier;Zinssatz;Fälligkeit;Kurs;Währung;Kurswert\n1.000;Bund;2,5;15.02.2035;99,20;EUR;992,00",
+        ["bond EUR 1000 EUR 2035-02-15"],
+    ),
+    "an expiry that needs no order of dates": (
+        "Symbol,Exp,Strike,Type,Qty,Mark,Mark Value,Opened\nA,15 AUG 25,21,CALL,1,4,400,6/2/25",
+        ["call A 1 100 21 2025-08-15"],
+    ),
     "a value in each currency": ("Symbol,Antal,Valuta,Värde,Värde SEK\nA,10,USD,200,1900", ["A 10 USD"]),
     "a foreign future and a currency hedge": (
         FUND + "XYU5,AN INDEX SEP 25,Futures,0,287500,2,5000,USD,0.87,EUR\nEUR,EUR/USD,FX,-12,-12,-9000,1,USD,0.87,EUR",

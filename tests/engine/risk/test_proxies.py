@@ -137,3 +137,8 @@ def test_a_book_alone_keeps_what_the_other_rows_say():
     twins = [PUT], [{"factor": "B", "value": 5000}]
     alone = [estimate(desk_at_100(*twin), model="delta-normal").var for twin in twins]
     assert [found.alone[found.names.index(name), 0] for name in ("Options", "Small")] == approx(alone)
+
+
+def test_a_shock_to_a_proxied_name_points_to_its_proxy():
+    with pytest.raises(InputError, match="follows a proxy"):
+        ask("stress", desk_at_100(SHARE), proxy=RULE, shock="x=-10%")
