@@ -56,6 +56,7 @@ def book_facts(book: Book, valuation: Valuation) -> Facts:
             Fact("Base currency", book.base or "none: nothing is converted"),
             Fact("Positions priced", len(book.places), "integer"),
             Fact("Positions excluded", ", ".join(book.excluded) or "none"),
+            *reconciliation_facts(book),
             Fact("Exposure proxied", f"{share:.1%}" if (share := proxied_share(book)) else "none", help=COVERAGE_HELP),
             *([Fact("Proxies", "; ".join(valuation.proxy))] if valuation.proxy else []),
             *([Fact("Net assets", valuation.nav, "money")] if valuation.nav else []),
@@ -83,11 +84,22 @@ def coverage_notes(book: Book) -> list[Text]:
     return [Text(f"{share:.1%} of the gross exposure rests on a proxy, for want of history.", "note")] if share else []
 
 
+def reconciliation_facts(book: Book) -> list[Fact]:
+    own = book.reconciliation
+    return [Fact("Against its file", own.verdict(book.base))] if own and own.independent else []
+
+
+def reconciliation_figures(book: Book) -> dict[str, float] | None:
+    own = book.reconciliation
+    return None if own is None else {"stated": own.stated_total, "computed": own.computed_total}
+
+
 def book_figures(book: Book) -> dict[str, Any]:
     return {
         "as_of": book.history.as_of.isoformat(),
         "base": book.base,
         "value": float(book.values.sum()),
+        "reconciliation": reconciliation_figures(book),
         **coverage_figures(book),
     }
 

@@ -83,3 +83,11 @@ def add_mending(parser: Parser) -> None:
     group.add_argument(
         "--map", action="append", metavar="NAME=SERIES", help="The series that a name in the book means. Repeatable."
     )
+    group.add_argument(
+        "--holding",
+        action="append",
+        metavar="TEXT",
+        help="Says what a holding is, by its name, ticker, ISIN or CUSIP: 'NAME: pence', cash, ignore, series=SERIES, "
+        "currency=KRW, multiplier=50, or 'call, series=AAPL, strike=420, expiry=2027-03-19, multiplier=100'. A project "
+        "remembers it; auto takes it back. Repeatable.",
+    )

@@ -31,6 +31,12 @@ def money(amount: float, currency: str | None) -> str:
     return f"{'−' if amount < 0 else ''}{prefix}{digits}"
 
 
+def in_full(amount: float, currency: str | None) -> str:
+    """To the unit, for amounts that a reader will look for in a file: `€1,243,500`."""
+    prefix = SYMBOLS.get(currency, f"{currency} ") if currency else ""
+    return f"{'−' if amount < 0 else ''}{prefix}{abs(amount):,.{2 if abs(amount) < 100 else 0}f}"
+
+
 def makes(pnl: float, base: str | None) -> str:
     """What a book or a move does, as the end of a sentence."""
     return f"{'loses' if pnl < 0 else 'gains'} {money(abs(pnl), base)}" if pnl else "makes nothing"

@@ -17,6 +17,7 @@ from engine.portfolio.grading import graded
 from engine.portfolio.greeks import FIGURES, Path, book_totals, greeks
 from engine.portfolio.plan import plan_book
 from engine.portfolio.position import Faults
+from engine.portfolio.reconciliation import Reconciliation
 from engine.portfolio.table import Portfolio
 from engine.portfolio.valuation import Valuation
 
@@ -31,6 +32,7 @@ class Appraisal:
     base: str | None = None
     as_of: date | None = None
     findings: tuple[Finding, ...] = ()
+    reconciliation: Reconciliation | None = None
 
 
 def appraise(portfolio: Portfolio, market: Market, valuation: Valuation, job: Job) -> Appraisal:
@@ -49,7 +51,9 @@ def appraise(portfolio: Portfolio, market: Market, valuation: Valuation, job: Jo
     totals = book_totals([books[place] for place in valued.tolist()], figures[valued])
     findings = (*book.findings, *book.history.findings)
     findings = gravest_first(findings if problems else graded(findings, book))
-    return Appraisal(portfolio, figures, totals, problems, None, book.base, book.history.as_of, findings)
+    return Appraisal(
+        portfolio, figures, totals, problems, None, book.base, book.history.as_of, findings, book.reconciliation
+    )
 
 
 def _book(portfolio: Portfolio, market: Market, valuation: Valuation, faults: Faults, job: Job) -> Book:

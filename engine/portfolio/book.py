@@ -20,6 +20,7 @@ from engine.portfolio.instruments.option import Option
 from engine.portfolio.instruments.proxied import instrument
 from engine.portfolio.instruments.quadratic import Quadratic
 from engine.portfolio.position import DAYS_IN_YEAR
+from engine.portfolio.reconciliation import Reconciliation
 from engine.portfolio.table import Portfolio
 
 CALENDAR_DAYS_PER_TRADING_DAY = 1.4
@@ -194,6 +195,7 @@ class Book:
     excluded: tuple[str, ...] = ()
     findings: tuple[Finding, ...] = ()
     laid_on: Integers | None = None  # Set by a `Route`.
+    reconciliation: Reconciliation | None = None  # None where no row states a value.
 
     @property
     def origins(self) -> Integers:

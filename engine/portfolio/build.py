@@ -7,7 +7,6 @@ import numpy as np
 
 from engine.core.arrays import Floats
 from engine.core.cache import Cache
-from engine.core.findings import Code
 from engine.core.progress import Pause, no_pause
 from engine.market.history import History, prepare_history
 from engine.market.market import Market
@@ -18,14 +17,9 @@ from engine.portfolio.instruments.batches import prices_today
 from engine.portfolio.instruments.snapshot import Snapshot
 from engine.portfolio.plan import Plan
 from engine.portfolio.position import Faults, Position
+from engine.portfolio.reconciling import reconciled
 from engine.portfolio.unused import report_unused
 from engine.portfolio.valuation import Valuation
-
-VALUE_TOLERANCE = 0.05  # Beyond this, a row's stated value and its priced quantity disagree.
-
-VALUE_DIFFERS = Code(
-    "value-differs", "caution", "A row's quantity, at today's price, does not give its stated value.", graded=True
-)
 
 
 def history_for(plan: Plan, market: Market, valuation: Valuation, cache: Cache) -> History:
@@ -65,7 +59,7 @@ def build_book(plan: Plan, history: History, valuation: Valuation, faults: Fault
         plan.excluded,
         (*plan.findings, *snapshot.findings()),
     )
-    return with_expired_settled(book)
+    return with_expired_settled(reconciled(book, plan, faults))
 
 
 def _groups(plan: Plan, history: History) -> Iterable[list[int]]:
@@ -109,11 +103,7 @@ def _unit_count(position: Position, unit_value: float, snapshot: Snapshot) -> fl
     if position.value is not None and position.type in ("swap", "sensitivity"):
         snapshot.faults.add(position.place, "value", f"a {position.type} is sized by its quantity; clear this cell")
     elif position.quantity is not None:
-        units = position.quantity * position.multiplier
-        if position.value and abs(units * unit_value / position.value - 1) > VALUE_TOLERANCE:
-            doubt = abs(position.value / (units * unit_value) - 1) if units * unit_value else 1.0
-            snapshot.note(VALUE_DIFFERS, position, _value_difference(units * unit_value / position.value), doubt)
-        return units
+        return position.quantity * position.multiplier
     elif position.type == "sensitivity":
         return position.multiplier
     elif position.value is None:
@@ -123,18 +113,6 @@ def _unit_count(position: Position, unit_value: float, snapshot: Snapshot) -> fl
     else:
         return position.value / unit_value
     return 0.0
-
-
-def _value_difference(ratio: float) -> str:
-    """Rows with the same words share a finding, so a gross miss must not read as a stale price does."""
-    differs = "the quantity is used, though at today's price it does not give the stated value"
-    if ratio < 0:
-        return f"{differs}, but one of the other sign; check which is short"
-    if ratio == 0 or 0.5 < ratio < 2:
-        return differs
-    times = f"{float(f'{max(ratio, 1 / ratio):.1g}'):,.0f}"
-    size = f"{times} times it" if ratio > 1 else f"1/{times} of it"
-    return f"{differs}, but about {size}; check the multiplier and the series' unit"
 
 
 def _check_prices(positions: Sequence[Position], prices: Floats, faults: Faults) -> None:

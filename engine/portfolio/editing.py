@@ -9,19 +9,22 @@ from engine.portfolio.table import FIRST_ROW_NUMBER, Portfolio
 def with_cells(portfolio: Portfolio, columns: Sequence[int], lines: Iterable[tuple[int, Sequence[str]]]) -> Portfolio:
     """Each line is a row's place and its new texts for `columns`. Places past the end add rows."""
     rows, blank, changed = list(portfolio.rows), ("",) * len(portfolio.columns), False
+    sizes, resized = [portfolio.columns.index(column) for column in ("quantity", "value")], set()
     for place, texts in lines:
         cells = list(rows[place] if place < len(rows) else blank)
         for column, text in zip(columns, texts, strict=False):
             cells[column] = text
         if (row := tuple(cells)) != (rows[place] if place < len(rows) else blank):
             rows += [blank] * (place + 1 - len(rows))
+            if place < len(portfolio.rows) and any(row[at] != rows[place][at] for at in sizes):
+                resized.add(portfolio.row_numbers[place])  # What its file said no longer describes it.
             rows[place], changed = row, True
     if not changed:
         return portfolio
     numbers = portfolio.row_numbers
     if len(rows) > len(numbers):
         numbers += _new_numbers(portfolio, len(rows) - len(numbers))
-    return replace(portfolio, rows=tuple(rows), row_numbers=numbers)
+    return replace(portfolio, rows=tuple(rows), row_numbers=numbers, stated=portfolio.stated.without(resized))
 
 
 def with_rows(portfolio: Portfolio, place: int, records: Sequence[Mapping[str, str]]) -> Portfolio:
@@ -59,5 +62,8 @@ def still_excluded(before: Portfolio, after: Portfolio, ids: Collection[str]) ->
 
 
 def _new_numbers(portfolio: Portfolio, count: int) -> tuple[int, ...]:
-    first = max(portfolio.row_numbers, default=FIRST_ROW_NUMBER - 1) + 1
+    """An ignored row keeps its number, in case it is taken back."""
+    first = (
+        max((*portfolio.row_numbers, *(own.row for own in portfolio.stated.answered)), default=FIRST_ROW_NUMBER - 1) + 1
+    )
     return tuple(range(first, first + count))

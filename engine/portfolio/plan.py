@@ -18,6 +18,8 @@ from engine.market.currencies import Leg, conversion, pair_of
 from engine.market.currency_factors import ONE_FACTOR_A_CURRENCY, CurrencyFactors, currency_factors, currency_findings
 from engine.market.curves import Curves
 from engine.market.market import Market
+from engine.portfolio.closes import Closes
+from engine.portfolio.holding_names import with_series_matched
 from engine.portfolio.instruments.base import Family, Input, Unpriceable
 from engine.portfolio.instruments.idle import IDLE, ZERO_ADDS_NO_FACTOR, has_no_size
 from engine.portfolio.instruments.registry import FAMILIES
@@ -25,6 +27,7 @@ from engine.portfolio.position import ROWS_BETWEEN_PAUSES, Faults, Position, rea
 from engine.portfolio.proxy_rules import OPTION as PROXY_OPTION
 from engine.portfolio.proxying import Proxying, can_follow, with_proxies
 from engine.portfolio.series_currency import in_series_currencies
+from engine.portfolio.stated_evidence import Evidence, with_evidence
 from engine.portfolio.table import Portfolio
 from engine.portfolio.valuation import Valuation
 from engine.portfolio.weights import with_weights
@@ -58,6 +61,7 @@ class Plan:
     findings: tuple[Finding, ...]
     currencies: CurrencyFactors = field(default_factory=CurrencyFactors)
     proxying: Proxying = field(default_factory=Proxying)
+    evidence: Evidence = field(default_factory=Evidence)
 
     @cached_property
     def factors(self) -> tuple[str, ...]:
@@ -92,11 +96,16 @@ def plan_book(
     excluded = tuple(name for name in portfolio.ids if name in left_out)
     places = [place for place, name in enumerate(portfolio.ids) if name not in left_out and any(portfolio.rows[place])]
     places = places if only is None else sorted(set(places).intersection(only))
-    positions = in_series_currencies(read_positions(portfolio, places, faults, pause), market, faults)
+    positions, matches = with_series_matched(read_positions(portfolio, places, faults, pause), portfolio, market)
+    positions = in_series_currencies(positions, market, faults)
+    currencies_named = {position.currency for position in positions} - {""}
+    base = valuation.base or (min(currencies_named) if len(currencies_named) == 1 else None)
+    positions, evidence = with_evidence(positions, Closes(market, valuation.as_of), base, faults)
     positions, weighing = with_weights(positions, valuation.nav, faults)
     positions, proxying = with_proxies(positions, market, valuation.proxy, faults)
     planner, holdings, curves = _plan_positions(positions, market, valuation, faults, pause)
     findings = [*portfolio.findings, *weighing, *proxying.findings, *curves.findings, *planner.pair_findings(holdings)]
+    findings += [*matches, *evidence.findings]
     if planner.base and not valuation.base:
         findings += planner.base_findings(holdings)
     currencies = planner.currencies(holdings) if by_currency else CurrencyFactors()
@@ -110,7 +119,15 @@ def plan_book(
             )
         )
     return Plan(
-        portfolio, holdings, planner.base, planner.required_kinds, excluded, tuple(findings), currencies, proxying
+        portfolio,
+        holdings,
+        planner.base,
+        planner.required_kinds,
+        excluded,
+        tuple(findings),
+        currencies,
+        proxying,
+        evidence,
     )
 
 

@@ -111,11 +111,20 @@ def _read_distinct(column: str, texts: set[str]) -> tuple[dict[str, Any], dict[s
     return values, cures
 
 
+def read_cell(column: str, text: str) -> Any:
+    """Raises ValueError with the cure."""
+    return _READERS[column][0](text)
+
+
 def years_to(expiry: date | float, as_of: date) -> float:
     return (expiry - as_of).days / DAYS_IN_YEAR if isinstance(expiry, date) else expiry
 
 
 def _word(column: str, text: str) -> str:
+    if (column, text.lower()) == ("type", "option"):
+        raise ValueError(
+            "say whether it is a call or a put, with its series, strike, expiry and multiplier (--holding)"
+        )
     if text.lower() not in WORDS[column]:
         raise ValueError(f"choose from {', '.join(WORDS[column])}")
     return text.lower()

@@ -5,6 +5,14 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
+TOLERANCE = 0.05  # Within this, two values of a row differ as prices from two sources or hours do.
+HUNDREDTH = 0.01
+SMALL_UNITS = {"GBP": "pence", "ZAR": "cents", "ILS": "agorot"}  # In which their exchanges quote shares.
+
+
+def near(number: float, wanted: float, share: float = TOLERANCE) -> bool:
+    return abs(number - wanted) <= share * abs(wanted)
+
 
 class StatedValue(NamedTuple):
     amount: float  # Negative for a short, however the file showed that.
@@ -23,6 +31,27 @@ class StatedTotal:
 
 
 @dataclass(frozen=True)
+class Answered:
+    """A row that is read as the user has said, with all that is needed to take that back."""
+
+    name: str
+    text: str
+    row: int
+    cells: tuple[tuple[str, str], ...]  # Those that were changed, as they were.
+    amount: float | None = None
+    currency: str = ""
+    notional: bool = False
+
+    @property
+    def ignored(self) -> bool:
+        return self.text == "ignore"
+
+    @property
+    def stated(self) -> StatedValue | None:
+        return None if self.amount is None else StatedValue(self.amount, self.currency, self.notional)
+
+
+@dataclass(frozen=True)
 class Statement:
     """Rows go by their numbers in the file. They are held by column, which is quick to store."""
 
@@ -31,6 +60,8 @@ class Statement:
     currencies: tuple[str, ...] = ()
     notional: tuple[bool, ...] = ()
     totals: tuple[StatedTotal, ...] = ()
+    set_aside: tuple[tuple[int, float, str, bool], ...] = ()  # The values of rows since deleted or resized by hand.
+    answered: tuple[Answered, ...] = ()
 
     @classmethod
     def of(cls, values: dict[int, StatedValue], totals: Iterable[StatedTotal] = ()) -> "Statement":
@@ -41,7 +72,15 @@ class Statement:
     def values(self) -> dict[int, StatedValue]:
         return dict(zip(self.rows, map(StatedValue, self.amounts, self.currencies, self.notional), strict=True))
 
+    @cached_property
+    def all_values(self) -> dict[int, StatedValue]:
+        """With those of rows that the book no longer holds as they were, but that the file's totals count."""
+        ignored = {each.row: each.stated for each in self.answered if each.ignored and each.stated}
+        return {row: StatedValue(*value) for row, *value in self.set_aside} | ignored | self.values  # type: ignore[arg-type]
+
     def without(self, rows: Collection[int]) -> "Statement":
         """The totals stay as the file gave them."""
-        kept = Statement.of({row: value for row, value in self.values.items() if row not in rows})
-        return replace(kept, totals=self.totals)
+        if not (gone := tuple((row, *self.values[row]) for row in sorted(rows) if row in self.values)):
+            return self
+        kept = Statement.of({row: value for row, value in self.values.items() if row not in rows}, self.totals)
+        return replace(kept, set_aside=(*self.set_aside, *gone), answered=self.answered)

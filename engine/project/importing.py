@@ -15,12 +15,15 @@ from engine.files.source import Imported, Source
 from engine.market.market import Market, differ_as_tickers, join_markets
 from engine.market.remedies import DESCRIBE, Remedy, apply_remedies, columns_of, parse_remedy
 from engine.market.traits import Traits
+from engine.portfolio.answers import UNREAD_OPTION, amended, seems_an_option, with_answers
+from engine.portfolio.holding_names import HoldingNames
 from engine.portfolio.table import COLUMNS, Portfolio
 from engine.project.extension import extended
 from engine.project.hand_edits import with_hand_edits
 from engine.project.project import Inputs, sources_of
 
 MAPPED_NAMES = "mapping.names"  # Among a portfolio's decisions: a JSON object of its names to the market's.
+ANSWERS = "mapping.holdings"  # And one of the names of holdings to what was said of each.
 SERIES_COLUMNS = ("factor", "factor2", "volatility")
 
 NAMES_MAPPED = Code("names-mapped", "note", "Names in the book were pointed at other series, as the user chose.")
@@ -124,8 +127,18 @@ def with_latest_word(remedies: Sequence[Remedy], latest: Remedy) -> tuple[Remedy
 
 
 def set_portfolio(inputs: Inputs, portfolio: Imported[Portfolio]) -> Inputs:
-    """Names that were mapped for the last book are mapped in this one, unless the market now has them."""
-    decisions = {key: text for key, text in portfolio.source.decisions.items() if key != MAPPED_NAMES}
+    """What was said of the last book's holdings holds in this one, and so do its mapped names."""
+    answers = holding_answers(inputs)
+    placed = _with_mapped_names(inputs, replace(portfolio, content=with_answers(portfolio.content, answers)))
+    # An answer may name a holding by the series that it was mapped to.
+    applied = {each.name for each in placed.portfolio.stated.answered}
+    waiting = {name: text for name, text in answers.items() if name not in applied} if mapped_names(placed) else {}
+    return _with_answers(placed, waiting, answers)
+
+
+def _with_mapped_names(inputs: Inputs, portfolio: Imported[Portfolio]) -> Inputs:
+    """Unless the market now has them."""
+    decisions = {key: text for key, text in portfolio.source.decisions.items() if key not in (MAPPED_NAMES, ANSWERS)}
     source = replace(portfolio.source, decisions=decisions)
     placed = replace(inputs, portfolio=portfolio.content, portfolio_source=source, as_read=portfolio)
     if not (remembered := mapped_names(inputs)):
@@ -133,6 +146,47 @@ def set_portfolio(inputs: Inputs, portfolio: Imported[Portfolio]) -> Inputs:
     market = inputs.desk().market
     same_file = inputs.portfolio_source and inputs.portfolio_source.path == portfolio.source.path
     return map_names(placed, {old: new for old, new in remembered.items() if same_file or market.find(old) is None})
+
+
+def holding_answers(inputs: Inputs) -> dict[str, str]:
+    """By the name of the holding."""
+    source = inputs.portfolio_source
+    applied = {each.name: each.text for each in inputs.portfolio.stated.answered}
+    return applied | json.loads(source.decisions.get(ANSWERS, "{}") if source else "{}")
+
+
+def answer_holdings(inputs: Inputs, texts: Sequence[str]) -> Inputs:
+    """Adds what `--holding` says, as in `KLN: pence`, now and for every later file."""
+    if not texts:
+        return inputs
+    known, names, new = holding_answers(inputs), HoldingNames(inputs.portfolio), dict[str, str]()
+    for text in texts:
+        # A name may hold a colon, and so may a series.
+        splits = [(text[:at].strip(), text[at + 1 :].strip()) for at, char in enumerate(text) if char == ":"]
+        spellings = {name.casefold(): name for name in (*known, *new)}
+        found = [split for split in splits if split[0].casefold() in spellings or names.places(split[0])]
+        try:
+            if not splits:
+                raise ValueError("write a name, a colon and what it is, such as 'BARC: pence'")
+            if not found:
+                raise ValueError(f"no holding has the name, ticker, ISIN or CUSIP '{splits[0][0]}'")
+            name = spellings.get(found[-1][0].casefold(), found[-1][0])
+            new[name] = amended(new.get(name, known.get(name, "")), found[-1][1])
+        except ValueError as cure:
+            raise InputError(f"--holding cannot be '{text}': {cure}.") from None
+    if not (new := {name: text for name, text in new.items() if text != known.get(name, "")}):
+        return inputs  # A daily script repeats them.
+    return _with_answers(inputs, new, {name: text for name, text in (known | new).items() if text}, strict=True)
+
+
+def _with_answers(inputs: Inputs, new: Mapping[str, str], every: Mapping[str, str], strict: bool = False) -> Inputs:
+    book, source, as_read = with_answers(inputs.portfolio, new, strict), inputs.portfolio_source, inputs.as_read
+    if as_read:
+        content = book if as_read.content is inputs.portfolio else with_answers(as_read.content, new)
+        as_read = replace(as_read, content=content)
+    if source and (every or ANSWERS in source.decisions):
+        source = replace(source, decisions={**source.decisions, ANSWERS: json.dumps(every)})
+    return replace(inputs, portfolio=book, portfolio_source=source, as_read=as_read)
 
 
 def mapped_names(inputs: Inputs) -> dict[str, str]:
@@ -158,11 +212,20 @@ def _mapped(book: Portfolio, mapping: Mapping[str, str]) -> Portfolio:
     if not (used := _targets((row[column] for row in book.rows for column in columns), mapping)):
         return book
     rows = tuple(
-        tuple(used.get(cell, cell) if at in columns else cell for at, cell in enumerate(row)) for row in book.rows
+        tuple(used.get(cell, cell) if at in columns else cell for at, cell in enumerate(_guarded(row, used)))
+        for row in book.rows
     )
     pairs = listed((f"{old} as {new}" for old, new in used.items()), 6)
     mapped = NAMES_MAPPED(f"Names in the book were mapped to series: {pairs}.")
     return replace(book, rows=rows, findings=(*book.findings, mapped))
+
+
+def _guarded(row: tuple[str, ...], mapped: Collection[str]) -> tuple[str, ...]:
+    """Pointing an option's symbol at its underlying must not make a share of it."""
+    cells = dict(zip(COLUMNS, row, strict=False))
+    if cells["factor"] not in mapped or not seems_an_option(cells):
+        return row
+    return (*(cells | {"id": cells["id"] or cells["factor"], "type": UNREAD_OPTION}).values(), *row[len(COLUMNS) :])
 
 
 def _targets(names: Iterable[str], mapping: Mapping[str, str]) -> dict[str, str]:

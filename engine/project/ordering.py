@@ -14,10 +14,17 @@ from engine.core.wording import counted
 from engine.files.decisions import Reading
 from engine.files.opening import OpenFile
 from engine.files.preview import preview_file
-from engine.files.source import Imported
+from engine.files.source import Imported, Source
 from engine.portfolio.table import Portfolio
 from engine.project.demo import demo_project
-from engine.project.importing import map_names, refresh, with_descriptions, with_remedies
+from engine.project.importing import (
+    answer_holdings,
+    map_names,
+    refresh,
+    set_portfolio,
+    with_descriptions,
+    with_remedies,
+)
 from engine.project.migration import with_limits_fixed
 from engine.project.overrides import combined, surprises
 from engine.project.project import Inputs, Project
@@ -51,6 +58,7 @@ class Order:
     remedy: Sequence[str] = ()
     series: Sequence[str] = ()
     map: Sequence[str] = ()
+    holding: Sequence[str] = ()
     comment: Sequence[str] = ()
     accept: Sequence[str] = ()
     options: Options = field(default_factory=dict)
@@ -96,7 +104,7 @@ def gather(order: Order, progress: Progress) -> Gathered:
     inputs = _without_overridden(inputs, order)
     if order.refresh:
         inputs = refresh(inputs, progress)
-    inputs = mended(_with_tables(inputs, order, progress), order)
+    inputs = mended(_with_tables(inputs, order, progress, project.inputs.portfolio_source), order)
     accepted = tuple(parse_acceptance(text, subject_names(inputs)) for text in order.accept)
     project = replace(
         project,
@@ -126,7 +134,9 @@ def _without_overridden(inputs: Inputs, order: Order) -> Inputs:
     return replace(inputs, ledger=None) if order.ledger else inputs
 
 
-def _with_tables(inputs: Inputs, order: Order, progress: Progress) -> Inputs:
+def _with_tables(inputs: Inputs, order: Order, progress: Progress, last_book: Source | None) -> Inputs:
+    """What was said of the holdings in `last_book` holds for the next."""
+
     def read(table: Table, kind: str) -> Imported[Any]:
         file = OpenFile.at(table) if isinstance(table, str) else table
         return preview_file(file, kind, _decisions(order, table), progress).result()
@@ -136,8 +146,7 @@ def _with_tables(inputs: Inputs, order: Order, progress: Progress) -> Inputs:
     if order.market:
         inputs = replace(inputs, markets=tuple(read(table, "market") for table in order.market))
     if order.portfolio:
-        book = read(order.portfolio, "portfolio")
-        inputs = replace(inputs, portfolio=book.content, portfolio_source=book.source, as_read=book)
+        inputs = set_portfolio(replace(inputs, portfolio_source=last_book), read(order.portfolio, "portfolio"))
     if order.risk_table:
         inputs = replace(inputs, risk_table=read(order.risk_table, "risk table"))
     return replace(inputs, ledger=read(order.ledger, "ledger")) if order.ledger else inputs
@@ -162,9 +171,9 @@ def _decisions(order: Order, table: Table) -> Options:
 
 
 def mended(inputs: Inputs, order: Order) -> Inputs:
-    if not (order.remedy or order.series or order.map):
+    if not (order.remedy or order.series or order.map or order.holding):
         return inputs
-    inputs = with_descriptions(with_remedies(inputs, order.remedy), order.series)
+    inputs = answer_holdings(with_descriptions(with_remedies(inputs, order.remedy), order.series), order.holding)
     return map_names(inputs, dict(_mapping(text, inputs.portfolio) for text in order.map))
 
 

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from engine.analyses.data.faults import fault_figures, faults_table
+from engine.analyses.data.stated import file_blocks, file_findings
 from engine.core.wording import counted
 from engine.documents.document import Block, Column, Document, Section, Table, Text
 from engine.market.currencies import pair_of
@@ -32,7 +33,8 @@ def describe_contents(kind: str, content: Market | Portfolio | RiskTable) -> Doc
         blocks, figures = _risk_table(content)
     else:
         blocks, figures = _ledger(content) if kind == "ledger" else _market(content)
-    return Document("Contents", [Section("What it holds", blocks)], content.findings, figures=figures)
+    findings = (*content.findings, *(file_findings(content) if isinstance(content, Portfolio) else ()))
+    return Document("Contents", [Section("What it holds", blocks)], findings, figures=figures)
 
 
 def market_headline(market: Market) -> str:
@@ -125,6 +127,7 @@ def _portfolio(portfolio: Portfolio) -> tuple[list[Block], dict[str, Any]]:
             f"A portfolio: {counted(len(portfolio.rows), 'position')} on {counted(len(factors), 'factor')}.", "headline"
         ),
         Table("Positions", [Column("Type", "text"), Column("Count", "integer")], list(types.items())),
+        *file_blocks(portfolio),
     ]
     return blocks, {"kind": "portfolio", "positions": len(portfolio.rows), "types": types, "factors": factors}
 

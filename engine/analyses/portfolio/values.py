@@ -6,6 +6,7 @@ import numpy as np
 
 from engine.analyses.basis import book_facts, book_figures
 from engine.analyses.method import Study
+from engine.analyses.reconciliation import reconciliation_sections
 from engine.core.arrays import Floats
 from engine.core.job import Job
 from engine.core.settings import Options
@@ -52,7 +53,11 @@ def _document(desk: Desk, options: Options, job: Job) -> Document:
     positions = position_table("By position", book, table, ("book", "type", "factor"))
     return Document(
         "Values and Greeks",
-        [Section("Summary", [Text(headline, "headline"), by_book]), Section("Positions", [positions])],
+        [
+            Section("Summary", [Text(headline, "headline"), by_book]),
+            Section("Positions", [positions]),
+            *reconciliation_sections(book),
+        ],
         checked_today(desk, valuation, book, job.part(1, 1)),
         [book_facts(book, valuation)],
         position_figures(book, table),

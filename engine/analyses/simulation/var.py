@@ -6,6 +6,7 @@ from typing import Any
 from engine.analyses.basis import book_facts, book_figures, coverage_notes, model_facts, setting_facts
 from engine.analyses.catalogue import ANALYSES
 from engine.analyses.method import Analysis
+from engine.analyses.reconciliation import reconciliation_sections
 from engine.analyses.simulation.charts import convergence, model_bars, moments_table, pnl_histogram
 from engine.analyses.simulation.contributions import contributions_table
 from engine.analyses.simulation.driver_tables import factor_parts_table, group_parts_table
@@ -48,6 +49,7 @@ def _describe(desk: Desk, request: RiskRequest, result: VarResult) -> Document:
     sections = [
         Section("Summary", [*summary, *([SideBySide(charts)] if charts else [])]),
         Section("Positions", positions),
+        *reconciliation_sections(book),
     ]
     if any(run.simulated for run in result.runs):
         settling = [

@@ -9,6 +9,7 @@ from engine.analyses.basis import book_facts, book_figures, coverage_notes, sett
 from engine.analyses.catalogue import ANALYSES
 from engine.analyses.columns import money_column
 from engine.analyses.method import Analysis
+from engine.analyses.reconciliation import reconciliation_sections
 from engine.analyses.stress.detail import factor_table, holding_tables
 from engine.core.settings import SETTING_UNUSED
 from engine.core.wording import counted, makes, money
@@ -42,6 +43,7 @@ def _describe(desk: Desk, request: StressRequest, result: StressResult) -> Docum
     sections = [
         Section("Summary", summary),
         Section("Positions and books", [holding_tables(book, opened.by_position, opened.name), *_every_figure(result)]),
+        *reconciliation_sections(book),
     ]
     basis = [
         book_facts(book, replace(request.valuation, ageing=False)),

@@ -42,6 +42,7 @@ class RecordOrder:
     remedy: Sequence[str] = ()
     series: Sequence[str] = ()
     map: Sequence[str] = ()
+    holding: Sequence[str] = ()
     accept: Sequence[str] = ()
     actual: str | None = None
     comment: Sequence[str] = ()
@@ -71,7 +72,7 @@ def ordered_close(project: Project, order: RecordOrder, job: Job) -> PreparedClo
         inputs = replace(fresh, portfolio_source=inputs.portfolio_source)
     else:
         inputs = refresh(inputs, job.part(0, 0.1).progress)
-    inputs = mended(inputs, Order(remedy=order.remedy, series=order.series, map=order.map))
+    inputs = mended(inputs, Order(remedy=order.remedy, series=order.series, map=order.map, holding=order.holding))
     typed = {key: text for key, text in order.options.items() if key != AS_OF}
     project = replace(project, inputs=inputs, options=_options(project, inputs, typed, order))
     closing = Closing(
