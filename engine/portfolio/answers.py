@@ -224,7 +224,7 @@ def _with_findings(book: Portfolio) -> Portfolio:
             HOLDINGS_ANSWERED(f"Read as was said of them, and not as the file has them: {listed(said, 8)}.")
         )
     if ignored := [each for each in answered if each.ignored]:
-        worth = (f"{e.name} ({in_full(e.amount, e.currency)})" if e.amount is not None else e.name for e in ignored)
+        worth = (f"{e.name} ({in_full(e.amount, e.held_in)})" if e.amount is not None else e.name for e in ignored)
         findings.append(HOLDINGS_IGNORED(f"In the file, but left out of every figure on request: {listed(worth, 8)}."))
     return replace(book, findings=tuple(findings))
 

@@ -21,6 +21,7 @@ USUAL_SIZES = (2, 5, 10, 20, 25, 50, 100, 125, 200, 250, 500, 1000, 2500, 5000, 
 DAYS_SEARCHED, RECENT_DAYS = 260, 7
 SAME_PRICE = 0.002  # For several rows on one day. One row alone would meet so close a price by chance.
 SAME_PRICE_ALONE = 0.0001
+SAME_RATE = 0.02
 MOST_ROWS_DATED = 200
 ORDINARY = 0.2  # What a price may move by between two statements, where no day can be found.
 
@@ -65,12 +66,15 @@ class Causes:
             return Difference("date", detail, doubt=0.0 if age <= RECENT_DAYS else min(doubt, 0.09))
         found = self._unit(row) or self._currency(row) or self._size(row)
         if found:
-            return found._replace(doubt=doubt)
+            # A currency brings a risk of its own, however near to 1 its rate is.
+            return found._replace(doubt=max(doubt, 0.5 * (found.cause == "currency")))
         if position.type in ("call", "put", "bond"):
             return Difference("model", "it is priced by a model; check its terms, or give its price", "", doubt)
         if near(times, 1, ORDINARY):
             return Difference("date", "the file's price may be of another day, or in another currency", "", doubt)
-        return Difference("series", "the series may be of another security, or in another currency or unit", "", doubt)
+        return Difference(
+            "series", "the series may be of another security, or in another currency or unit", "", max(doubt, 1)
+        )
 
     def _unit(self, row: Compared) -> Difference | None:
         own = row.position.currency or self._base
@@ -87,13 +91,13 @@ class Causes:
             rate = self._closes.rate(currency, own) if currency != own else None
             for size in (1.0, HUNDREDTH)[: 1 + (currency in SMALL_UNITS)] if rate else ():
                 fits.append((abs(row.times / ((rate or 1) * size) - 1), currency, size))
-        fits = sorted(fit for fit in fits if fit[0] < 0.03)
+        fits = sorted(fit for fit in fits if fit[0] < SAME_RATE)
         if not fits:
             return None
         (miss, currency, size), rival = fits[0], fits[1][0] if len(fits) > 1 else 1.0
         unit = currency if size == 1 else f"{SMALL_UNITS[currency]} ({currency})"
         answer = f"currency={currency}" + ", pence" * (size != 1)
-        detail = f"the series seems to be in {unit}, not {own}"
+        detail = f"the series seems to be in {unit}, not {own}, unless it is of another security"
         return Difference("currency", detail, answer if rival > 2 * miss + 0.002 else "")
 
     def _size(self, row: Compared) -> Difference | None:

@@ -18,11 +18,13 @@ MATCHED_BY_NAME = Code("matched-by-name", "caution", "A holding is priced on the
 HELD_OUTRIGHT = ("", "spot")
 _CODE_LABEL = re.compile(r"isin|cusip|sedol|wkn|figi", re.I)
 _CODE = re.compile(r"(?=.*\d)[A-Z0-9]{6,12}")
+_SECURITY_CODE = re.compile(r"[A-Z]{2}[A-Z0-9]{9}\d|[A-Z]?\d[A-Z0-9]{5,8}|BBG[A-Z0-9]{9}")
 _NATIONAL = re.compile(r"(?:US|CA)([A-Z0-9]{9})\d|GB00([A-Z0-9]{7})\d|DE000([A-Z0-9]{6})\d")
 # An option in a spelling that gives no terms: a right beside a strike, as in `C210`, `210P` or `CLL OPT 08/25 83`.
 _OPTION = re.compile(
     r"\b(CALL|PUT|CLL|OPT|OPTION)S?\b.*\d|\d.*\b(CALL|PUT)S?\b"
-    r"|[ _/.-][CP] ?\d{2,}(\.\d+)?(?![A-Z\d])|[ _/@-]\d{2,}(\.\d+)? ?[CP](?![\w.]).*\d|\d\D+\d{2,}(\.\d+)? ?[CP]$"
+    r"|[ _/.-][CP] ?\d{2,}(\.\d+)?(?![A-Z\d])|[ _/@-]\d{2,}(\.\d+)? ?[CP](?![\w.]).*\d|\d\D+\d{2,}(\.\d+)? ?[CP]E?$"
+    r"|\d[CP]\d{2,}"
 )
 _NO_OPTION = re.compile(r"\b(ETF|ETN|ETP|FUND|FD|UCITS|INCOME|TRUST|STRATEGY|COVERED|PFD|PREF\w*|ORD|PLC|LTD)\b|%")
 
@@ -30,7 +32,7 @@ _NO_OPTION = re.compile(r"\b(ETF|ETN|ETP|FUND|FD|UCITS|INCOME|TRUST|STRATEGY|COV
 def spelt_as_option(text: str) -> bool:
     """London's shares are named as `ORD 25P`, and funds as `S&P 500 Covered Call ETF`."""
     text = text.upper()
-    return bool(_OPTION.search(text)) and not _NO_OPTION.search(text) and not _CODE.fullmatch(text)
+    return bool(_OPTION.search(text)) and not _NO_OPTION.search(text) and not _SECURITY_CODE.fullmatch(text)
 
 
 class HoldingNames:

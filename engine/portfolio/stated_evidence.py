@@ -179,9 +179,10 @@ class _Reader:
 
     def _told_apart(self, shares: list[Position]) -> list[Position]:
         """Without a series, the smaller company takes a name of its own, so that a proxy gives it its own price."""
-        by_ticker: dict[str, dict[tuple[str, str], list[Position]]] = defaultdict(lambda: defaultdict(list))
-        for position in shares:
-            by_ticker[position.factor][self._names.cell(position.place, "id"), position.currency].append(position)
+        by_ticker: dict[str, dict[tuple[str, ...], list[Position]]] = defaultdict(lambda: defaultdict(list))
+        counts = Counter(position.factor for position in shares)
+        for p in (position for position in shares if counts[position.factor] > 1):
+            by_ticker[p.factor][self._names.cell(p.place, "id"), p.currency, *self._names.codes(p.place)].append(p)
         renamed: dict[int, str] = {}
         for ticker, groups in by_ticker.items():
             if len(groups) < 2:

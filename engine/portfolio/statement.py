@@ -47,6 +47,11 @@ class Answered:
         return self.text == "ignore"
 
     @property
+    def held_in(self) -> str:
+        """Of an ignored row, the currency of its amount."""
+        return self.currency or dict(self.cells).get("currency", "")
+
+    @property
     def stated(self) -> StatedValue | None:
         return None if self.amount is None else StatedValue(self.amount, self.currency, self.notional)
 

@@ -35,6 +35,7 @@ def shortfall(
     if not statement.totals:
         return None
     currencies = dict(zip(portfolio.row_numbers, portfolio.cells("currency"), strict=True))
+    currencies |= {each.row: each.held_in for each in statement.answered if each.ignored}
     values = {row: StatedValue(amount, base) for row, amount in (ours or {}).items()} | statement.all_values
     rows = sorted(values)
     named = [values[row].currency or values_in or currencies.get(row, "") for row in rows]

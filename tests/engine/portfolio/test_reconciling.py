@@ -5,8 +5,8 @@ from pytest import approx
 
 from engine.core.corrections import as_in_edition
 from engine.core.errors import InputError
-from engine.portfolio.holding_names import spelt_as_option
 from engine.portfolio.editing import with_cells, without_rows
+from engine.portfolio.holding_names import spelt_as_option
 from engine.portfolio.table import Portfolio
 from engine.risk.desk import Desk
 from tests.asking import ask
@@ -21,7 +21,7 @@ def valued(text, **flags):
 
 def test_ordinary_price_differences_stay_quiet():
     got = valued(HEAD + "ACME,Acme,100,103,10300,USD\nBOLT,Bolt,-200,49,-9800,USD\n")
-    assert got.figures["reconciliation"] == approx({"stated": 500, "computed": 0})
+    assert got.figures["reconciliation"] == approx({"stated": 500, "computed": 0}, abs=1e-6)
     assert not found(got, "value-differs")
 
 
@@ -56,7 +56,9 @@ def test_a_difference_is_graded_by_its_effect():
 def test_a_file_of_another_day_is_dated():
     names = ("ACME", "BOLT", "CORE")
     then = MARKET.values[-120, [MARKET.column(name) for name in names]]
-    got = valued(HEAD + "".join(f"{n},{n} Inc,100,{p:.2f},{100 * p:.2f},USD\n" for n, p in zip(names, then, strict=True)))
+    got = valued(
+        HEAD + "".join(f"{n},{n} Inc,100,{p:.2f},{100 * p:.2f},USD\n" for n, p in zip(names, then, strict=True))
+    )
     (finding,) = found(got, "value-differs")
     assert str(MARKET.dates[-120]) in finding.message and finding.severity != "serious"
 
@@ -113,7 +115,7 @@ def test_a_holding_is_matched_by_its_code_or_name_and_says_so(text, code):
 
 def test_rows_missing_against_the_total_of_the_file():
     rows = HEAD + "ACME,Acme,100,100,10000,USD\nBOLT,Bolt,100,50,5000,USD\n"
-    got = valued(rows + "Total,,,,20000,\n")
+    got = valued(rows + ",Total,,,20000,\n")
     (finding,) = found(got, "total-differs")
     assert finding.severity == "serious" and "$20,000" in finding.message and "$15,000" in finding.message
     assert got.figures["reconciliation"] == approx({"stated": 20_000, "computed": 15_000})

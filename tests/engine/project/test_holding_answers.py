@@ -32,7 +32,10 @@ def book_text(size, order=1):
 
 def imported(folder, text):
     (folder / "book.csv").write_text(text)
-    files = [("market", read_market(write_market(folder / "m.csv"))), ("portfolio", read_portfolio(folder / "book.csv"))]
+    files = [
+        ("market", read_market(write_market(folder / "m.csv"))),
+        ("portfolio", read_portfolio(folder / "book.csv")),
+    ]
     return add_imports(Inputs(), files)
 
 
@@ -65,9 +68,11 @@ def test_a_saved_project_answers_for_a_file_of_another_name(tmp_path):
     run_keywords("var", {**files, **flags, "holding": ANSWERS, "save": saved})
     (tmp_path / "next.csv").write_text(book_text(400, -1))
     for repeated in ([], ANSWERS):
-        later = run_keywords("var", {"project": saved, "portfolio": tmp_path / "next.csv", "holding": repeated, **flags})
+        later = run_keywords(
+            "var", {"project": saved, "portfolio": tmp_path / "next.csv", "holding": repeated, **flags}
+        )
         assert later.performed.document.figures["value"] == approx(69_800)
-    assert fractile.open(saved).verify()
+    assert fractile.open_project(saved).verify().verified
 
 
 @pytest.mark.parametrize(
@@ -102,7 +107,10 @@ def test_no_run_of_prompts_makes_a_share_of_a_short_call(tmp_path, text):
     factor, name = read.portfolio.cells("factor")[0], read.portfolio.rows[0][0]
     prompts = [
         lambda inputs: map_names(inputs, {factor: "ACME"}),
-        *(lambda inputs, said=said: answer_holdings(inputs, [f"{name or factor}: {said}"]) for said in ("series=ACME", "pence", "multiplier=100")),
+        *(
+            lambda inputs, said=said: answer_holdings(inputs, [f"{name or factor}: {said}"])
+            for said in ("series=ACME", "pence", "multiplier=100")
+        ),
     ]
     for steps in (steps for count in range(3) for steps in permutations(prompts, count)):
         with pytest.raises(InputError):
