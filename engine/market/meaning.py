@@ -224,6 +224,8 @@ def _settle(market: Market, column: int, used_as: str | None) -> Meaning:
         asset_class = used_as
     elif origins["class"] == "guess" and asset_class == "equity" and _among_currencies(market, info):
         asset_class = "fx"
+    elif origins["class"] == "guess" and asset_class == "equity" and _on_a_long_curve(market, info):
+        asset_class = "rate"
     unit, other_unit, curve = told("unit"), None, None
     if info.content in ("log", "simple"):
         unit = "price"  # Whatever its returns are printed in, its level is an index.
@@ -287,6 +289,14 @@ def _among_currencies(market: Market, info: SeriesInfo) -> bool:
         return False
     codes = [other.name in CURRENCIES for other in market.series if other.source == info.source]
     return len(codes) > 2 and sum(codes) > 0.75 * len(codes)
+
+
+def _on_a_long_curve(market: Market, info: SeriesInfo) -> bool:
+    """Yields in basis points are as large as prices, but few prices are quoted by tenor out to five years."""
+    if info.content != "levels" or (info.said.unit or info.filed.unit) == "price" or not tenor_of(info.name):
+        return False
+    own = (tenors for tenors in curves(market).values() if info.name in dict(tenors).values())
+    return any(len(tenors) > 1 and tenors[-1][0] >= 5 and not _COMPANY.search(info.name) for tenors in own)
 
 
 def _sisters(market: Market, info: SeriesInfo) -> tuple[str | None, list[int]]:

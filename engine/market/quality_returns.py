@@ -1,31 +1,48 @@
-"""Faults in a series that was imported as returns, which has no levels to adjust: a split, and a change of unit."""
+"""Faults in a series that was imported as returns, which has no levels to adjust: splits, units and filled zeros."""
 
 import math
 from collections.abc import Iterator
 
 import numpy as np
 
-from engine.core.arrays import Days, Floats
+from engine.core.arrays import Days, Flags, Floats
 from engine.market.faults import Distortion, Fault
 from engine.market.market import SeriesInfo
+from engine.market.quality_checks import runs_of
 from engine.market.quality_jumps import BREAK_SIGMAS, NEIGHBOURS, SMALLEST_BREAK, robust_deviation, split_ratio
 from engine.market.remedies import Remedy
 
 WILD_RETURN_SIGMAS = 30.0
 UNIT_RATIO = 30.0  # Between the size of the returns before a day and after it. Percent for decimals gives 100.
 FEWEST_DAYS = 5  # On each side of a change of unit.
+FEWEST_ZEROS, MOST_OTHER_ZEROS = 10, 0.2  # Days running; and the share of shorter runs, beyond which it is illiquid.
 
 
 def faults_in_returns(info: SeriesInfo, dates: Days, printed: Floats) -> Iterator[Fault]:
     moved = ~np.isnan(printed) & (printed != 0)
-    dates, changes = dates[moved], printed[moved] * info.scale
-    if len(changes) <= NEIGHBOURS:
+    if moved.sum() <= NEIGHBOURS:
         return
+    yield from _zero_runs(info.name, dates[~np.isnan(printed)], moved[~np.isnan(printed)])
+    dates, changes = dates[moved], printed[moved] * info.scale
     if fault := _change_of_unit(info.name, dates, changes):
         yield fault
     elif info.content != "absolute":
         logs = np.log1p(np.maximum(changes, -0.9999)) if info.content == "simple" else changes
         yield from _leaps(info.name, dates, logs)
+
+
+def _zero_runs(name: str, dates: Days, moved: Flags) -> Iterator[Fault]:
+    """Missing returns are often written as zeros. A series that stands still on other days too is left alone."""
+    starts, ends = runs_of(~moved)
+    long = ends - starts >= FEWEST_ZEROS
+    if (ends - starts)[~long].sum() > MOST_OTHER_ZEROS * moved.sum():
+        return
+    for start, end in zip(starts[long].tolist(), ends[long].tolist(), strict=True):
+        day, last_day = dates[start].item(), dates[end - 1].item()
+        # Removing days from the middle would leave a gap that cuts the history short.
+        remedies = (Remedy("remove", name, day, last_day.isoformat()),) * (start == 0 or end == len(dates))
+        text = f"Has returns of exactly zero for {end - start:,} days, as if missing ones were filled in."
+        yield Fault("stale", name, day, last_day, text, remedies, (Distortion(day, last_day, 0.0),))
 
 
 def _change_of_unit(name: str, dates: Days, changes: Floats) -> Fault | None:

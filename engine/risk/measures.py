@@ -165,11 +165,12 @@ class Sample(Outcome):
 
     @property
     def skewness(self) -> float | None:
-        return self._moment(3) / self.deviation**3 if self.deviation else None
+        # A worthless option's deviation can be so small that its powers are zero.
+        return self._moment(3) / cube if (cube := self.deviation**3) else None
 
     @property
     def excess_kurtosis(self) -> float | None:
-        return self._moment(4) / self.deviation**4 - 3 if self.deviation else None
+        return self._moment(4) / fourth - 3 if (fourth := self.deviation**4) else None
 
     def _moment(self, power: int) -> float:
         return float(np.average((self.pnl - self.mean) ** power, weights=self.weights))

@@ -25,5 +25,5 @@ def run_var(desk: Desk, request: RiskRequest, job: Job) -> VarResult:
     main = MainRun(result.book, request, first)
     limits = check_limits(desk, main, job.part(share, 1))
     by_factor = factor_parts(main, job.part(1, 1)) if splits_cheaply(main) else None
-    findings = (*result.findings, *limit_findings(limits, result.book))
+    findings = (*result.findings, *limit_findings(limits, result.book, result.findings))
     return VarResult(result.book, result.runs, findings, limits, by_factor)

@@ -43,7 +43,7 @@ from engine.risk.attribution.trades import Proposal, trade_text
 from engine.risk.attribution.what_if import Traded, WhatIf, what_if
 from engine.risk.desk import Desk
 from engine.risk.limits.terms import Limits
-from engine.risk.limits.usage import NEAR, Usage
+from engine.risk.limits.usage import NEAR, Usage, limit_findings
 from engine.risk.request import RiskRequest
 
 # By whether a limit is breached before and after.
@@ -77,7 +77,9 @@ def _document(desk: Desk, options: Options, job: Job) -> Document:
         again = {(finding.code, finding.subjects) for finding in traded.findings}
         own = tuple(finding for finding in before.findings if (finding.code, finding.subjects) not in again)
         document = run_document("What-if", replace(before, findings=own), blocks, figures, traded.findings, more)
-    return replace(document, basis=[setting_facts("Proposal", proposal), *document.basis])
+    usages, book = (traded.limits, traded.after.book) if traded else (found.limits, before.book)
+    findings = (*document.findings, *found.hedge_findings, *limit_findings(usages, book, document.findings))
+    return replace(document, findings=findings, basis=[setting_facts("Proposal", proposal), *document.basis])
 
 
 def _hedge_figures(hedge: Hedge) -> dict[str, Any]:

@@ -9,8 +9,10 @@ from engine.core.findings import Finding
 from engine.core.job import Job
 from engine.portfolio.book import Book
 from engine.risk.attribution.groups import part_of
+from engine.risk.checks.case import Case
+from engine.risk.checks.registry import checked
 from engine.risk.desk import Desk
-from engine.risk.prepare import open_book
+from engine.risk.prepare import first_day_used, open_book
 from engine.risk.request import RiskRequest
 from engine.risk.run import factors_held, run_model
 
@@ -21,10 +23,13 @@ KEPT_FIGURES = 128
 class Standalone:
     var: float
     es: float
-    findings: Sequence[Finding] = ()  # Of the model's run; the data is not checked again.
+    findings: Sequence[Finding] = ()  # Of the model's run.
+    doubts: Sequence[Finding] = ()  # About the data and the positions, if asked for: those that are serious here.
 
 
-def standalone(desk: Desk, request: RiskRequest, book: Book, chosen: Flags, job: Job) -> Standalone:
+def standalone(
+    desk: Desk, request: RiskRequest, book: Book, chosen: Flags, job: Job, *, check: bool = False
+) -> Standalone:
     """Under the request's first model and confidence, on the date and in the currency of `book`, the desk's own.
 
     The whole book's scenarios will not do. Its other holdings shape them: through the calendar, pooled fits, the
@@ -41,8 +46,14 @@ def standalone(desk: Desk, request: RiskRequest, book: Book, chosen: Flags, job:
             apart = replace(job, cache=Cache())  # Many small books would push the whole one out.
             own = open_book(desk, valuation, apart.part(0, 0.1), places.tolist())
         run = run_model(own, model, replace(request, valuation=valuation), apart.part(0.1, 1))
-        return Standalone(run.estimates[0].var, run.estimates[0].es, run.findings)
+        var = run.estimates[0].var
+        doubts: Sequence[Finding] = ()
+        if check:
+            days = range(first_day_used(own.history, [model]), own.history.today + 1)
+            case = Case("var", desk, valuation, own, apart.part(1, 1), days, [model], request.simulation.horizon, var)
+            doubts = checked(case, *own.findings)
+        return Standalone(var, run.estimates[0].es, run.findings, [f for f in doubts if f.severity == "serious"])
 
     inputs = desk.market.digest, desk.portfolio.digest, desk.risk_table, places.tobytes()
-    key = inputs, replace(request.valuation, base=book.base), model, request.simulation
+    key = inputs, replace(request.valuation, base=book.base), model, request.simulation, check
     return job.cache.get("standalone", key, measure, keep=KEPT_FIGURES)

@@ -8,6 +8,7 @@ import numpy as np
 from engine.core.findings import Code, Finding
 from engine.core.job import Job
 from engine.core.wording import listed
+from engine.market.quality import fault_findings
 from engine.portfolio.book import Book
 from engine.risk.attribution.diversification import correlations
 from engine.risk.attribution.groups import part_of
@@ -17,6 +18,7 @@ from engine.risk.attribution.standalone import Standalone, standalone
 from engine.risk.attribution.trades import Proposal, Trade, parse_trade, with_trades
 from engine.risk.desk import Desk
 from engine.risk.limits.usage import Usage, check_limits
+from engine.risk.prepare import first_day_used
 from engine.risk.request import RiskRequest
 from engine.risk.run import run_findings, run_model
 from engine.risk.stress.links import market_of
@@ -44,6 +46,7 @@ class WhatIf:
     traded: Traded | None
     hedge: Hedge | None  # None if its factor, or the book, does not move.
     hedged_limits: tuple[Usage, ...]
+    hedge_findings: tuple[Finding, ...]  # About its series, if the book does not hold that.
 
 
 def what_if(desk: Desk, request: RiskRequest, proposal: Proposal, job: Job) -> WhatIf:
@@ -59,7 +62,14 @@ def what_if(desk: Desk, request: RiskRequest, proposal: Proposal, job: Job) -> W
     if limits and hedge and hedge.trade:
         longer, hedged = _run_with(desk, request, [*trades, _named(hedge.trade)], job.part(0.9, 0.95))
         hedged_limits = check_limits(longer, hedged, job.part(0.95, 1))
-    return WhatIf(before, limits, traded, hedge, hedged_limits)
+    return WhatIf(before, limits, traded, hedge, hedged_limits, _series_findings(after, whole))
+
+
+def _series_findings(after: MainRun, whole: Book) -> tuple[Finding, ...]:
+    history = whole.history
+    names = [name for name in history.sources if name not in after.book.history.sources]
+    first = history.dates[first_day_used(history, [after.run.model])]
+    return fault_findings(history.market, names, first, history.as_of) if names else ()
 
 
 def _named(hedge: Trade) -> Trade:

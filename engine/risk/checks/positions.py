@@ -20,12 +20,19 @@ from engine.portfolio.instruments.american import American
 from engine.portfolio.instruments.european import European
 from engine.portfolio.instruments.linear import Linear
 from engine.portfolio.instruments.option import Option
+from engine.portfolio.instruments.snapshot import FARTHEST_STRIKE
 from engine.portfolio.percentages import doubtful
 from engine.portfolio.specific import following
 from engine.risk.checks.case import Case, Check
 
 PREMIUM_IMPLAUSIBLE = Code(
     "premium-implausible", "serious", "A premium implies a volatility far from any in the last year.", graded=True
+)
+VOLATILITY_IMPLAUSIBLE = Code(
+    "volatility-implausible", "serious", "An option's volatility is far from any in the last year.", graded=True
+)
+STRIKE_INVERTED = Code(
+    "strike-inverted", "serious", "A strike on a currency pair looks to be quoted the other way up.", graded=True
 )
 PERCENT_OR_DECIMAL = Code(
     "percent-or-decimal", "serious", "A rate or a coupon such as 0.125 could mean 12.5% or 0.125%.", graded=True
@@ -35,43 +42,77 @@ VEGA_LEFT_OUT = Code(
 )
 RATES_BLANK = Code("rates-blank", "caution", "A forward has no interest rates, so it is valued as if they were zero.")
 
+_VOLATILITY_FROM = {
+    "price": (
+        PREMIUM_IMPLAUSIBLE,
+        "Give the premium for one unit and in the series' own currency, not in coins or for a whole contract; or give "
+        "the volatility.",
+    ),
+    "volatility": (VOLATILITY_IMPLAUSIBLE, "Give it for a year, as 20% or 0.2."),
+}
+
 FAR = 4.0  # Times the underlying's own volatility, or that share of it.
 LEAST_TIME_VALUE = 0.01  # Of the level. Under it, one tick in the wings implies any volatility.
 # A one-month implied volatility moves by about this share of itself in a day, and a longer one by less.
 VOLATILITY_MOVE, MONTH, TERM_DECAY = 0.05, 1 / 12, 0.35
 TAIL_DEVIATIONS = 2.33
 BUMP = 1e-4
+LEAST_MONEY = 0.5  # Less is shown as nothing.
+LEAST_INVERSION = 0.2  # In logarithms. Nearer to parity, an old strike can look like the inverse by chance.
 
 
-def implausible_premiums(case: Case) -> Iterator[Finding]:
-    """Catches a premium in coins, in another currency or for a whole contract."""
+def implausible_volatilities(case: Case) -> Iterator[Finding]:
+    """Catches a premium in coins or for a whole contract, and a volatility of one day or with a stray percent sign."""
     book = case.book
     if not book.has_options:
         return
-    solved = np.array([bool(p and not v) for p, v in zip(book.cells("price"), book.cells("volatility"), strict=True)])
+    quoted, typed = (np.array(list(map(bool, book.cells(column)))) for column in ("price", "volatility"))
     recent = book.input_volatilities[-ENOUGH_CHANGES:]
     calm, usual, wild = np.quantile(recent, [0.1, 0.5, 1.0], axis=0)[:, :, None]
     odd: dict[int, str] = {}
     for sleeve, option in _fixed_options(book.sleeves):
-        if option.normal or not solved[sleeve.members].any():
-            continue
         factors, spot, implied = sleeve.inputs[0], sleeve.levels[0], option.volatility
+        given = np.where(typed[sleeve.members], implied[:, 0] > 0, quoted[sleeve.members])
+        if option.normal or not (given & ((FAR * implied < calm[factors]) | (implied > 1))[:, 0]).any():
+            continue
         own, at_calm, at_wild = (option.worth(spot, v, option.term) for v in (implied, calm[factors], wild[factors]))
         low = (FAR * implied < calm[factors]) & (at_calm > FAR * own)
         high = (implied > np.maximum(FAR * wild[factors], 1)) & (own - at_wild > LEAST_TIME_VALUE * spot)
-        for row in np.flatnonzero((low | high)[:, 0] & solved[sleeve.members]).tolist():
-            odd[int(sleeve.members[row])] = (
-                f"a premium of {sleeve.prices[row]:.6g} implies a volatility of {implied[row, 0]:.0%}, where "
+        for row in np.flatnonzero((low | high)[:, 0] & given).tolist():
+            member = int(sleeve.members[row])
+            whence = "it is priced at" if typed[member] else f"a premium of {sleeve.prices[row]:.6g} implies"
+            odd[member] = (
+                f"{whence} a volatility of {100 * implied[row, 0]:.3g}%, where "
                 f"{book.history.with_crosses.names[factors[row]]} moves by {usual[factors[row], 0]:.0%} a year"
             )
-    if odd:
-        names, first = [book.ids[member] for member in odd], next(iter(odd.values()))
-        finding = PREMIUM_IMPLAUSIBLE(
-            f"{listed(names, 3)}: {'for the first, ' * (len(odd) > 1)}{first}. Give the premium for one unit and in "
-            "the series' own currency, not in coins or for a whole contract; or give the volatility.",
-            names,
-        )
-        yield _against(case, finding, "price", dict.fromkeys(odd, ""))
+    for column, (code, cure) in _VOLATILITY_FROM.items():
+        if members := [member for member in odd if typed[member] == (column == "volatility")]:
+            names = [book.ids[member] for member in members]
+            finding = code(
+                f"{listed(names, 3)}: {'for the first, ' * (len(names) > 1)}{odd[members[0]]}. {cure}", names
+            )
+            yield _against(case, finding, column, dict.fromkeys(members, ""))
+
+
+def inverted_strikes(case: Case) -> Iterator[Finding]:
+    """A strike of 0.77 on GBPUSD at 1.30. Further from parity, an inverse is plain from its size alone."""
+    book, market = case.book, case.desk.market
+    pairs = {info.name for info in market.series if pair_of(info)}
+    series, names, seen = book.history.with_crosses.names, [], ""
+    for sleeve in book.sleeves if pairs else ():
+        if not isinstance(pricer := sleeve.pricer, Linear | Option):
+            continue
+        strikes, levels = pricer.strike[:, 0], sleeve.levels[0][:, 0]
+        with np.errstate(all="ignore"):
+            apart, if_turned = np.abs(np.log(strikes / levels)), np.abs(np.log(strikes * levels))
+        near = (apart > LEAST_INVERSION) & (apart < np.log(FARTHEST_STRIKE)) & (if_turned < apart / 4)
+        for row in np.flatnonzero(near).tolist():
+            if (name := series[sleeve.inputs[0, row]]) in pairs:
+                names.append(book.ids[sleeve.members[row]])
+                seen = seen or f"a strike of {strikes[row]:g} is near the inverse of {name}, at {levels[row]:.5g}"
+    if names:
+        text = f"{listed(names, 3)}: {'for the first, ' * (len(names) > 1)}{seen}. Quote it as the pair is quoted."
+        yield STRIKE_INVERTED(text, names, doubt=1.0)
 
 
 def unsettled_percentages(case: Case) -> Iterator[Finding]:
@@ -103,7 +144,7 @@ def vega_left_out(case: Case) -> Iterator[Finding]:
         np.add.at(daily, sleeve.inputs[0], vega * _volatility_moves(option, case))
     missing = TAIL_DEVIATIONS * float(np.linalg.norm(daily))
     added = float(np.hypot(case.headline, missing)) - abs(case.headline)
-    if (effect := _share(added, case.headline)) >= CAUTION_EFFECT:
+    if added >= LEAST_MONEY and (effect := _share(added, case.headline)) >= CAUTION_EFFECT:
         order = np.argsort(-np.abs(daily))
         names = [series[factor] for factor in order if abs(daily[factor]) > 0.1 * abs(daily[order[0]])]
         followed = " or its followers" * any(following(book))
@@ -173,4 +214,10 @@ def _share(amount: float, headline: float) -> float:
     return amount and amount / max(abs(headline), amount / LARGEST_EFFECT)
 
 
-CHECKS: tuple[Check, ...] = (implausible_premiums, unsettled_percentages, vega_left_out, blank_rates)
+CHECKS: tuple[Check, ...] = (
+    implausible_volatilities,
+    inverted_strikes,
+    unsettled_percentages,
+    vega_left_out,
+    blank_rates,
+)

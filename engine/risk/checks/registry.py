@@ -8,7 +8,7 @@ from engine.market.faults import Z_99
 from engine.portfolio.book import Book
 from engine.portfolio.grading import Scales, graded
 from engine.portfolio.valuation import Valuation
-from engine.risk.checks import calendars, currencies, positions, prices, proxies, series
+from engine.risk.checks import calendars, currencies, curves, positions, prices, proxies, series
 from engine.risk.checks.case import Case, Check
 from engine.risk.desk import Desk
 
@@ -17,6 +17,7 @@ CHECKS: tuple[Check, ...] = (
     *series.CHECKS,
     *calendars.CHECKS,
     *currencies.CHECKS,
+    *curves.CHECKS,
     *positions.CHECKS,
     *proxies.CHECKS,
 )

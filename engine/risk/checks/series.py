@@ -8,11 +8,15 @@ import numpy as np
 from engine.core.findings import Code, Cure, Finding
 from engine.core.wording import listed
 from engine.market.gaps import LONGEST_BREAK
+from engine.market.history import ENOUGH_CHANGES, FEWEST_CHANGES
+from engine.market.meaning import meaning_of
 from engine.market.zeros import lone_zeros
 from engine.risk.checks.case import Case, Check
 
 SIZED_BY_LEVEL = ("", "spot", "future", "forward", "call", "put")
 USUAL_DIVIDEND = 0.03  # A year.
+WILDEST_MOVE = 0.2  # The median daily move, as a share of the level. A penny share's is under half of it.
+FEWEST_CROSSINGS = 4  # Of zero, in a year.
 
 QUANTITY_OF_AN_INDEX = Code(
     "quantity-of-an-index",
@@ -22,6 +26,7 @@ QUANTITY_OF_AN_INDEX = Code(
 ADJUSTED_IN_THE_PAST = Code(
     "adjusted-in-the-past", "caution", "A quantity is valued on a past date at an adjusted close.", graded=True
 )
+NOT_A_PRICE = Code("not-a-price", "serious", "A series that is held as a share moves as no share does.", doubt=1.0)
 ZERO_TODAY = Code("zero-today", "serious", "The latest price is zero, and an earlier one stands in.", doubt=1.0)
 NAMES_DIFFER_IN_CASE = Code(
     "names-differ-in-case", "serious", "Two tickers that differ only in case are priced on one series.", doubt=1.0
@@ -70,6 +75,39 @@ def quantities_of_an_index(case: Case) -> Iterator[Finding]:
         )
 
 
+def unlike_prices(case: Case) -> Iterator[Finding]:
+    """Volumes, returns over several days, and quotes with a sign. A series whose class is known is left alone."""
+    history = case.book.history
+    levels = history.levels[-ENOUGH_CHANGES - 1 :]
+    if len(levels) <= FEWEST_CHANGES:
+        return
+    before, after = levels[:-1], levels[1:]
+    steps, crossed = np.abs(after - before), before * after < 0
+    wild = (steps > WILDEST_MOVE * np.abs(before)).mean(axis=0) > 0.5
+    for factor in np.flatnonzero(wild | crossed.any(axis=0)).tolist():
+        name, days = history.names[factor], crossed[:, factor]
+        meaning = meaning_of(history.market, name)
+        cells = zip(case.book.cells("factor"), case.book.cells("type"), strict=True)
+        spot = {history.market.proper_name(cell) for cell, kind in cells if kind.strip().lower() in ("", "spot")}
+        if not (
+            name in spot and meaning.asset_class == "equity" and meaning.guessed("class") and meaning.guessed("changes")
+        ):
+            continue
+        if wild[factor]:
+            seen = f"moves by over {WILDEST_MOVE:.0%} on most days, as a volume or a return does"
+        elif days.sum() >= FEWEST_CROSSINGS:
+            seen = "keeps crossing zero, as a return over several days does"
+        elif (np.abs(before + after)[days, factor] < 0.1 * steps[days, factor]).any():
+            seen = "changes its sign and keeps its size, as where a minus marks a quote in place of a trade"
+        else:
+            continue
+        yield NOT_A_PRICE(
+            f"{name} is held as a share, but {seen}. Import its prices, or say what it is (--series).",
+            [name],
+            remedies=[Cure("It is a commodity's price or a spread", f"series:{name}=class=commodity")],
+        )
+
+
 def zeros_today(case: Case) -> Iterator[Finding]:
     """A zero in the past is a day's gap. Today it may as well be a default."""
     market, history = case.desk.market, case.book.history
@@ -106,4 +144,10 @@ def names_in_two_cases(case: Case) -> Iterator[Finding]:
             )
 
 
-CHECKS: tuple[Check, ...] = (quantities_of_an_index, adjusted_closes_in_the_past, zeros_today, names_in_two_cases)
+CHECKS: tuple[Check, ...] = (
+    quantities_of_an_index,
+    unlike_prices,
+    adjusted_closes_in_the_past,
+    zeros_today,
+    names_in_two_cases,
+)

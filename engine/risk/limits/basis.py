@@ -21,8 +21,9 @@ BETWEEN_ITEMS = " | "  # Of a setting that is repeated, since a limit is one lin
 @cache
 def term_settings() -> dict[str, Setting]:
     """By the name of the term, which is that of the setting's flag."""
-    base = (setting for setting in Valuation.settings() if setting.name == "base")
-    return {s.flag.removeprefix("--"): s for s in (*ModelSet.settings(), *Simulation.settings(), *base)}
+    # Without ageing a hedge never expires, so it belongs with the horizon.
+    own = (setting for setting in Valuation.settings() if setting.name in ("base", "ageing"))
+    return {s.flag.removeprefix("--"): s for s in (*ModelSet.settings(), *Simulation.settings(), *own)}
 
 
 def term_options(limit: Limit) -> dict[str, str]:
@@ -56,9 +57,11 @@ def request_for(limit: Limit, request: RiskRequest) -> RiskRequest:
     terms: dict[str, Any] = {"confidence": run.confidence[:1], "horizon": run.horizon} | Simulation.given(options)
     model = replace(request.models.models[0], **Model.given(options))
     models = replace(request.models, models=(model,))
+    valuation = request.valuation
     if "model.model" in options:
+        valuation = replace(valuation, ageing=Valuation().ageing)
         models, run = ModelSet.read(options), Simulation(block_size=run.block_size)
-    return RiskRequest(replace(request.valuation, **Valuation.given(options)), models, replace(run, **terms))
+    return RiskRequest(replace(valuation, **Valuation.given(options)), models, replace(run, **terms))
 
 
 def with_terms_fixed(options: Options, portfolio: Portfolio) -> Options:

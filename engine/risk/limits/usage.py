@@ -20,6 +20,7 @@ from engine.portfolio.sensitivities import Sensitivities
 from engine.risk.attribution.groups import in_book, part_of
 from engine.risk.attribution.main_run import MainRun
 from engine.risk.attribution.standalone import Standalone, standalone
+from engine.risk.checks.positions import VEGA_LEFT_OUT
 from engine.risk.desk import Desk
 from engine.risk.limits.basis import request_for
 from engine.risk.limits.terms import MEASURES, OPTION, TAIL_MEASURES, Limit, parse_limit
@@ -27,8 +28,9 @@ from engine.risk.measures import check_count
 from engine.risk.prepare import history_findings, open_book
 from engine.risk.request import RiskRequest
 from engine.risk.run import ModelRun
-from engine.risk.stress.exposures import BASIS_POINT, exposures
+from engine.risk.stress.exposures import exposures
 from engine.risk.stress.links import market_of, root_of, widened
+from engine.risk.stress.units import tenor_basis_points
 
 NEAR = 0.9  # Of a limit, from where it is worth a finding.
 
@@ -58,6 +60,7 @@ class Usage:
     horizon: int | None = None
     as_the_run: bool = True  # Whether those are the settings of the run that it is shown with.
     findings: tuple[Finding, ...] = ()  # Of its own run, where that was another.
+    doubts: tuple[Finding, ...] = ()  # Serious for this limit, though they may be trifles for the whole book.
 
     @property
     def utilisation(self) -> float:
@@ -97,8 +100,15 @@ def check_limits(desk: Desk, main: MainRun, job: Job) -> tuple[Usage, ...]:
     return tuple(usages)
 
 
-def limit_findings(usages: Sequence[Usage], book: Book) -> tuple[Finding, ...]:
-    return graded([finding for usage in usages for finding in usage.findings], book) if usages else ()
+def limit_findings(usages: Sequence[Usage], book: Book, shown: Sequence[Finding] = ()) -> tuple[Finding, ...]:
+    """What is `shown` as serious already is not said again, nor is anything said for a second limit."""
+    findings = list(graded([finding for usage in usages for finding in usage.findings], book) if usages else ())
+    said = {(f.code, subject) for f in shown if f.severity == "serious" for subject in f.subjects or [""]}
+    for doubt in (doubt for usage in usages for doubt in usage.doubts):
+        if not (own := {(doubt.code, subject) for subject in doubt.subjects or [""]}) <= said:
+            findings.append(doubt)
+            said |= own
+    return tuple(findings)
 
 
 def _tail_usage(limit: Limit, desk: Desk, request: RiskRequest, book: Book, main: MainRun, job: Job) -> Usage:
@@ -106,19 +116,22 @@ def _tail_usage(limit: Limit, desk: Desk, request: RiskRequest, book: Book, main
     (confidence,) = simulation.confidence
     chosen = in_book(book, limit.book, OPTION) if limit.book else np.ones(len(book.places), bool)
     alike = book is main.book and model == main.run.model and replace(simulation, confidence=shown.confidence) == shown
+    alike = alike and request.valuation.ageing == main.request.valuation.ageing
     aimed = (shown.sampling == "importance" or shown.precision) and shown.confidence != simulation.confidence
     if alike and not (aimed and OWN_TAIL.applies()) and chosen.all():
         found = _read_off(main.run, confidence)
     elif alike and not chosen.all() and not BOOK_ALONE.applies():
         found = _read_off(main.alone(part_of(book, chosen), job), confidence)
     else:
-        found = standalone(desk, request, book, chosen, job)
+        found = standalone(desk, request, book, chosen, job, check=True)
     name, used = f"{MEASURES[limit.measure]} {percent(confidence)}", found.var if limit.measure == "var" else found.es
     place = f"The limit on {limit.book or 'all positions'}"
     own = (f for f in found.findings if f not in main.run.findings and f.code != SETTING_UNUSED.name)
     findings = tuple(finding.within(place) for finding in own)
+    # Fixed volatilities are among the terms on which the limit was set.
+    doubts = tuple(finding.within(place) for finding in found.doubts if finding.code != VEGA_LEFT_OUT.name)
     as_the_run = alike and confidence in shown.confidence
-    return Usage(limit, name, used, book.base, model.name, confidence, simulation.horizon, as_the_run, findings)
+    return Usage(limit, name, used, book.base, model.name, confidence, simulation.horizon, as_the_run, findings, doubts)
 
 
 def _read_off(run: ModelRun, confidence: float) -> Standalone:
@@ -139,7 +152,7 @@ def _factor_usage(limit: Limit, market: Market, greeks: Sensitivities, request: 
     elif limit.measure == "pv01":
         if (history.kinds[held] != "absolute").any():
             raise InputError(f"{name} is not a yield or a spread. Limit its exposure instead.", option=OPTION)
-        used = greeks.delta[held].sum() * BASIS_POINT
+        used = greeks.delta[held] @ tenor_basis_points(history, held)
     else:
         used = greeks.book.exposure(greeks.delta, name)
     modelled = model.name if limit.measure == "total-exposure" else None

@@ -9,8 +9,6 @@ from engine.market.history import History
 from engine.risk.stress.links import deviations_of
 from engine.risk.stress.units import rate_of
 
-BASIS_POINT = 0.01  # Of a series in percent.
-
 
 @dataclass(frozen=True, eq=False)
 class Exposures:

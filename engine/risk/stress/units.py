@@ -12,8 +12,8 @@ from engine.market.meaning import BASIS_POINT_IN, Meaning, meaning_of, rate_mean
 BASIS_POINT_IN_OWN_UNIT = Correction(
     "basis-point-in-own-unit",
     2,
-    "A basis point of a shock, a ladder or a key rate is 1 on a series in basis points, and 0.0001 on one in decimals. "
-    "Before, it was 0.01 on every series.",
+    "A basis point of a shock, a ladder, a key rate or a limit is 1 on a series in basis points, and 0.0001 on one in "
+    "decimals. Before, it was 0.01 on every series.",
 )
 
 

@@ -1,7 +1,9 @@
 """The underlyings stand at 100, and move by about 15% a year."""
 
+import numpy as np
 import pytest
 
+from tests.asking import ask
 from tests.desks import CHANGES, PUT, desk_at_100, ending_at, flat_curve, risk
 
 QUOTED = PUT | {"volatility": "", "strike": 95}
@@ -62,3 +64,39 @@ def test_vega_is_missed_where_it_is_the_main_risk():
 )
 def test_a_forward_with_blank_rates(terms, expected):
     assert severity("rates-blank", FORWARD | terms) == expected
+
+
+@pytest.mark.parametrize("volatility, expected", [("0.2%", "serious"), (2.5, "serious"), (0.45, None), (0, None)])
+def test_a_volatility_in_the_wrong_unit(volatility, expected):
+    assert severity("volatility-implausible", PUT | {"volatility": volatility, "rate": 0}) == expected
+
+
+@pytest.mark.parametrize("strike, expected", [(0.8, "serious"), (1.0, None), (1.6, None)])
+def test_a_strike_the_other_way_up(strike, expected):
+    assert severity("strike-inverted", FORWARD | {"strike": strike}) == expected
+
+
+def test_an_option_that_is_worth_next_to_nothing_raises_no_alarm():
+    document = ask("var", desk_at_100(PUT | {"type": "call", "strike": 1000, "expiry": "3m", "quantity": -1e4}))
+    assert document.figures["results"][0]["var"] == pytest.approx(0, abs=1e-9)
+    assert not any(finding.stands for finding in document.findings)
+
+
+CURVE = flat_curve()
+YEARS = dict(zip(CURVE, (2, 5, 10), strict=True))
+
+
+@pytest.mark.parametrize(
+    "curve, cures",
+    [
+        (CURVE, None),
+        ({name: own / 100 for name, own in CURVE.items()}, None),
+        (CURVE | {"UST 10Y": CURVE["UST 10Y"] / 100}, ["scale:UST 10Y=100"]),
+        (CURVE | {"UST 10Y": CURVE["UST 10Y"] * 100}, ["scale:UST 10Y=0.01"]),
+        ({name: np.exp(-own / 100 * YEARS[name]) for name, own in CURVE.items()}, []),
+    ],
+)
+def test_a_curve_in_two_units_or_of_discount_factors(curve, cures):
+    bond = {"type": "bond", "factor": "UST", "quantity": 1e6, "expiry": "8y", "coupon": "4%"}
+    findings = [f for f in risk(desk_at_100(bond, **curve), model="historical").findings if f.code == "curve-odd"]
+    assert [[cure.text for cure in f.remedies] for f in findings if f.stands] == ([] if cures is None else [cures])

@@ -179,3 +179,32 @@ def test_every_study_of_a_book_doubts_a_bad_price_today(name):
 def test_a_covariance_is_doubted_if_its_window_holds_a_split(name, flags):
     assert serious_codes(name, np.where(DAYS < 1200, 4 * A, A), **flags) == ["split"]
     assert serious_codes(name, np.where(DAYS < 900, 4 * A, A), **flags) == []
+
+
+@pytest.mark.parametrize(
+    "levels", [1e6 * np.exp(40 * _SHOCKS[0]), A / np.roll(A, 20) - 1, np.where(DAYS < 1270, A, -A)],
+    ids=["volumes", "monthly returns", "signed quotes"],
+)  # fmt: skip
+def test_what_is_held_as_a_share_and_is_no_price(levels):
+    market = market_of(levels)
+    (finding,) = [each for each in serious(run(market)[1]) if each.code == "not-a-price"]
+    assert "not-a-price" not in [each.code for each in run(cured(market, finding))[1]]
+
+
+def test_missing_returns_that_were_written_as_zeros():
+    market = market_of(np.where(DAYS < 1000, 0.0, _SHOCKS[0]), content="simple")
+    (finding,) = serious(run(market)[1])
+    assert finding.code == "stale-price" and not serious(run(cured(market, finding), "historical")[1])
+
+
+def test_a_trifle_for_the_whole_book_is_serious_for_a_small_books_limit():
+    rows = [{"book": "Big", "factor": "OTHER", "value": 1e9}, {"book": "Small", "factor": "A", "value": 1e6}]
+    desk = Desk(market_of(np.where(DAYS < 1240, A, A[1240])), Portfolio.of(rows))
+    assert not serious(ask("var", desk, limit="var@Big=50m").findings)
+    (finding,) = serious(ask("var", desk, limit=["var@Small=20k", "es@Small=30k"]).findings)
+    assert finding.code == "stale-price" and finding.message.startswith("The limit on Small")
+
+
+def test_a_hedge_in_a_series_with_a_bad_price_is_doubted():
+    desk = Desk(market_of(np.r_[A[:-1], A[-1] / 10]), Portfolio.of([{"factor": "TWIN", "value": 1e6}]))
+    assert [each.code for each in serious(ask("what-if", desk, hedge="A").findings)] == ["bad-price"]

@@ -217,3 +217,12 @@ def test_backtests(rewrite):
     one, other = (ask("backtest", book.desk, **flags).figures["results"][0] for book in books)
     assert other["exceptions"] == one["exceptions"]
     assert other["quantile_loss"] == approx(one["quantile_loss"], rel=1e-4)
+
+
+@pytest.mark.parametrize("rewrite", [yields_in_decimals, yields_in_basis_points, in_cents, routed, zero_positions])
+def test_limits_and_hedges(rewrite):
+    flags = {"base": "USD", "model": "riskmetrics", "hedge": "UST 10Y", "limit": ["pv01:UST=1k", "var=1m"]}
+    books = rewrite(drawn(1), np.random.default_rng(1))
+    one, other = (ask("what-if", book.desk, **flags).figures for book in books)
+    assert [each["used"] for each in other["limits"]] == approx([each["used"] for each in one["limits"]], rel=1e-3)
+    assert other["hedge"]["quantity"] == approx(one["hedge"]["quantity"], rel=1e-3)
