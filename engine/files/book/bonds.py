@@ -35,8 +35,9 @@ def fold_bond(row: Row) -> None:
         cells["type"] = ""  # A fund of bonds is held as a share is.
         return
     described = coupon and maturity and (tabled or not near(row.scale(), 1) or row.number("price") < 2)
-    signs = classed + per_hundred + bool(coupon or (classed and maturity))
-    if not (cells["type"] or described or signs > 1):
+    pays = bool(coupon.strip("0.%")) and cells[ASSET_CLASS] != "cash"  # Funds price their cash at 100 too.
+    evident = (per_hundred or coupon or maturity) if classed else per_hundred and pays
+    if not (cells["type"] or described or evident):
         return
     cells.update(type="bond", coupon=coupon, expiry=maturity, id=cells["id"] or cells[SYMBOL])
     if not (coupon and maturity):

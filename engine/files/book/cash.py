@@ -62,7 +62,7 @@ def fold_worthless(row: Row) -> None:
         row.held = False
         row.assume("left out, as they only offset the notional of a future, which is worth nothing here")
         return
-    if row.own_layout or cells["type"] not in ("", "spot") or row.number(NOTIONAL) > 0:
+    if row.own_layout or cells["type"] not in ("", "spot") or row.number(NOTIONAL) >= 1:
         return
     value, price = row.number("value"), row.number("price")
     unpriced = not cells["value"] + cells["price"] and any(map(_REMNANT.search, row.descriptions))

@@ -48,6 +48,14 @@ LAYOUTS = {
         "Symbol,Exp,Strike,Type,Qty,Mark,Mark Value,Opened\nA,15 AUG 25,21,CALL,1,4,400,6/2/25",
         ["call A 1 100 21 2025-08-15"],
     ),
+    "a bond fund's cash, priced at 100": (
+        "Name,Asset Class,Market Value,Par Value,Price,Coupon (%)\nUSD CASH,Cash,50,50,100,0.00",
+        ["cash 50 USD"],
+    ),
+    "a share worth a few cents": (
+        FUND + "A,Apex,Equity,200,200,10,20,USD,1,USD\nB,Gone,Equity,0.4,0.4,9000,0.00,USD,78,RUB",
+        ["A 10 USD"],
+    ),
     "a value in each currency": ("Symbol,Antal,Valuta,Värde,Värde SEK\nA,10,USD,200,1900", ["A 10 USD"]),
     "a foreign future and a currency hedge": (
         FUND + "XYU5,AN INDEX SEP 25,Futures,0,287500,2,5000,USD,0.87,EUR\nEUR,EUR/USD,FX,-12,-12,-9000,1,USD,0.87,EUR",
