@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from datetime import date
+from functools import partial
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog, QWidget
@@ -35,7 +36,7 @@ class PeriodDialog(QDialog):
         last = record.days[-1]
         first = next(day for day in record.days if day.date >= last.date.replace(day=1))
         self.first, self.last = day_box("From", record, first), day_box("To", record, last)
-        self.buttons = [button(f"{kind}…", lambda s=suffix: self.write(s)) for suffix, kind in REPORT_KINDS.items()]
+        self.buttons = [button(f"{kind}…", partial(self.write, suffix)) for suffix, kind in REPORT_KINDS.items()]
         whole = button("The whole record", self._choose_all, "link")
         span = row(label("From", "note"), self.first, label("to", "note"), self.last, whole)
         column(span, row(STRETCH, button(CANCEL, self.reject), *self.buttons), on=self, margin=MARGIN, gap=MARGIN)
