@@ -18,6 +18,7 @@ from gui.shell.window import MainWindow
 
 IMAGES = Path(__file__).resolve().parent.parent / "docs" / "images"
 TALL = 920
+PICTURED = {"backtest": "backtest"}  # Where the manual shows another page than the one that a tab opens on.
 
 
 def take(window: MainWindow, page: QWidget, path: Path, run_slow: bool = True) -> None:
@@ -55,7 +56,7 @@ def main() -> None:
                 take(window, page, folder / f"{name.replace('/', '-')}.png", run_slow=False)
         else:
             for tab in TABS:
-                take(window, window.show_tab(tab.name), folder / f"{tab.name}.png")
+                take(window, window.show_tab(tab.name, PICTURED.get(tab.name, "")), folder / f"{tab.name}.png")
                 if tab.name in ("simulation", "backtest"):
                     window.on_page(lambda page: page.record())
         window.session.close()

@@ -20,7 +20,7 @@ from gui.session import Session
 from gui.widgets.basics import button
 from gui.widgets.table import TableCard
 
-LIST_WIDTH_IN_DIGITS = 57
+LIST_WIDTH_IN_DIGITS = 61
 
 
 class DaysPage(AuditPage):

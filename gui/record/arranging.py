@@ -7,6 +7,7 @@ from datetime import datetime
 from pathlib import Path
 
 from engine.documents.document import Block, Column, Document, Section, Table, Text
+from engine.market.remedies import DATA_CORRECTED
 from engine.project.hand_edits import HAND_EDIT_OVERTAKEN, HAND_EDITS_KEPT
 from engine.project.project import Inputs, sources_of
 from engine.project.record.closing import DAYS_SKIPPED, PreparedClose
@@ -35,14 +36,15 @@ def led_by(document: Document, titles: Sequence[str], more: Sequence[Block] = ()
     return replace(document, sections=[Section("", [*top, *rest[0].blocks]), *rest[1:]])
 
 
-def close_preview(prepared: PreparedClose, first: bool) -> Document:
+def close_preview(prepared: PreparedClose, first: bool, mended: bool) -> Document:
     """Of a bad delivery it gives the reason alone: figures made from that would only mislead."""
     document = close_document(prepared, preview=True)
     summary, *others = document.sections
     if prepared.standing:
         graver = [finding for finding in document.findings if finding.severity != "note"]
         return replace(document, sections=[Section("", [summary.blocks[0], Text(CURE)])], findings=graver, basis=())
-    told = [f for f in document.findings if f.severity != "serious" and f.code in (code.name for code in TOLD)]
+    codes = [code.name for code in (*TOLD, *[DATA_CORRECTED] * mended)]
+    told = [f for f in document.findings if f.severity != "serious" and f.code in codes]
     more: list[Block] = [
         Text(without_flags(f.message), "caution" if f.severity == "caution" else "plain") for f in told
     ]

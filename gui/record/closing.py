@@ -13,13 +13,14 @@ from engine.core.wording import counted, listed
 from engine.documents.document import Document
 from engine.portfolio.proxy_rules import OPTION as PROXY_OPTION
 from engine.portfolio.proxy_rules import with_rule
+from engine.portfolio.valuation import Valuation
 from engine.project.importing import refresh
 from engine.project.project import Project, sources_of
 from engine.project.record.closing import PreparedClose
 from engine.project.record.deliveries import DAYS_MISSED
 from engine.project.record.ordering import RecordOrder, ordered_close
 from engine.project.record.overview import back_to_official, unofficial_settings
-from engine.project.record.set_up import AS_OF
+from engine.project.record.set_up import AS_OF, official_settings
 from gui.record.arranging import close_preview, files_read
 from gui.record.dialog import UNEXPLAINED, RecordDialog, day_box, needs_reason, text_box
 from gui.record.questions import DATE_ORDER, ask_date_order, ask_table
@@ -113,7 +114,8 @@ class CloseDialog(RecordDialog):
 
     def show_error(self, error: InputError) -> None:
         self.prepared, text = None, without_flags(str(error))
-        self.view.show_document(files_read(self.session.project.inputs))
+        setting = error.option in official_settings() and not error.problems
+        self.view.show_document(None if setting else files_read(self.session.project.inputs))
         if error.option == DATE_ORDER and not self.base.date_order:
             self.notice.say(text, "bad", ("Say how dates are written…", lambda: self._set_date_order(error)))
         elif needs_reason(error) and not self._amends:
@@ -121,6 +123,8 @@ class CloseDialog(RecordDialog):
         elif (error.option or error.problems) and self._explores():
             text += "\nDays are closed with the official set-up, and the project's settings differ from it."
             self.notice.say(text, "bad", ("Review the set-up…", self._review_set_up))
+        elif setting:
+            self.notice.say(text, "bad", ("Go to the settings", lambda: self._leave_for(str(error.option))))
         else:
             positions = error.problems and not (self.base.holdings or self.base.portfolio)
             self.notice.say(text, "bad", ("Show the positions", self._show_positions) if positions else None)
@@ -140,6 +144,7 @@ class CloseDialog(RecordDialog):
         self._shown, self._from = order, project
         if not self.prepared:
             self.notice.say("Reading the files, and measuring the day…", "info")
+        self.prepared = None
         self.task.start(lambda job: _prepared(project, order, settings, job), ready, self.show_error)
 
     def _show(self, prepared: PreparedClose, document: Document) -> None:
@@ -171,6 +176,11 @@ class CloseDialog(RecordDialog):
             return bool(unofficial_settings(self.session.project))
         except InputError:
             return False
+
+    def _leave_for(self, option: str) -> None:
+        self.reject()
+        tab, page = ("stress", "stress") if option.startswith("stress.") else ("simulation", "var")
+        self.session.page_requested.emit(tab, page)
 
     def _review_set_up(self) -> None:
         self.reject()
@@ -261,10 +271,13 @@ def _prepared(
     project: Project, order: RecordOrder, settings: dict[str, str], job: Job
 ) -> tuple[PreparedClose, Document]:
     """A cure's setting becomes official, and whatever else is being explored does not."""
+    Valuation.given(order.options)  # Refuses a day that is not a date.
     working = replace(project, options={**back_to_official(project), **settings}) if settings else project
     prepared = ordered_close(working, order, job)
     proposed = replace(prepared.proposed, options={**project.options, **settings})
-    return replace(prepared, proposed=proposed), close_preview(prepared, first=not project.record.set_ups)
+    return replace(prepared, proposed=proposed), close_preview(
+        prepared, first=not project.record.set_ups, mended=bool(order.remedy)
+    )
 
 
 def _acceptances(finding: Finding, reason: str) -> tuple[str, ...]:

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import ClassVar
 
-from PySide6.QtCore import QSettings, Qt
+from PySide6.QtCore import QSettings, QSize, Qt
 from PySide6.QtWidgets import QComboBox, QDialog, QLabel, QLineEdit, QWidget
 
 from engine.core.errors import InputError
@@ -31,7 +31,7 @@ class RecordDialog(QDialog):
         super().__init__(parent.window())
         self.setWindowTitle(title)
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        self.resize(*self.SIZE)
+        self.resize(QSize(*self.SIZE).boundedTo(self.screen().availableSize()))
         self.session, self.task = session, Task(session.runner, self)
         self.notice, self.view = Notice(), DocumentView()
         self.name = text_box("Your name", "for the record")

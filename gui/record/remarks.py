@@ -35,6 +35,7 @@ class DayDialog(RecordDialog):
         line = self.add_field("Comment", self.comment)
         self.fields.addWidget(self.others)
         self.others.hide()
+        self.name.setPlaceholderText("needed to sign off")
         if session.read_only:
             line.hide()
             self.comment_button.hide()

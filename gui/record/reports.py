@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QDialog, QWidget
 
 from engine.core.job import Job
 from engine.documents.document import Document
-from engine.project.record.day_report import day_document
+from engine.project.record.day_report import daily_report
 from engine.project.record.history import history_document
 from gui.pages.exporting import REPORT_KINDS, export_document
 from gui.record.dialog import day_box
@@ -21,7 +21,7 @@ from gui.widgets.dialogs import CANCEL, tell
 
 def export_day(session: Session, parent: QWidget, task: Task, day: date, suffix: str) -> None:
     record = session.project.record
-    _export(session, parent, task, lambda job: day_document(record, record.on(day)), suffix)
+    _export(session, parent, task, lambda job: daily_report(record, record.on(day)), suffix)
 
 
 class PeriodDialog(QDialog):

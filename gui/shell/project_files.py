@@ -51,7 +51,7 @@ class ProjectFiles(QObject):
         def read() -> Project:
             from engine.project.demo import WINDOW_OPTIONS, demo_project
 
-            return demo_project(WINDOW_OPTIONS)
+            return demo_project(WINDOW_OPTIONS, record=True)
 
         self._load(read, self._session.open, lambda error: tell(self._window, NOT_OPENED, str(error)))
 

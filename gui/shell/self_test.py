@@ -24,11 +24,14 @@ from engine.core.job import Job
 from engine.documents.export import write_csv, write_report
 from engine.files.reader import read_ledger
 from engine.portfolio.table import Portfolio
+from engine.project.record.checking import check_days
+from engine.project.record.day_report import daily_report
 from engine.project.runs import recompute
 from engine.project.storage import load_project, save_project
 from engine.risk.presets import PRESETS
 from gui.outcome import compute
 from gui.pages.exporting import REPORT_KINDS
+from gui.record.closing import AmendDialog
 from gui.shell.driver import every_page, results_in, scratch_window, settle
 from gui.shell.faults import start_log
 from gui.theme import apply_theme, icon
@@ -52,7 +55,7 @@ class SelfTest:
         self._step("demo", self._open_demo)
         for name, page in every_page(self.window):
             self._step(name, partial(self._use_page, page))
-        for step in (self._models, self._pictures, self._project, self._manual):
+        for step in (self._models, self._pictures, self._project, self._record, self._manual):
             self._step(step.__name__.strip("_"), step)
 
     def _step(self, name: str, step: Callable[[], str | None]) -> None:
@@ -73,6 +76,9 @@ class SelfTest:
         from openpyxl import Workbook
 
         self.window.files.open_demo()
+        settle(self.window)
+        _require(self.session.project.record.days, "the demo opened with no record")
+        self.window.show_tab("simulation")
         settle(self.window)
         _require(self.session.outcome("var"), "the demo opened with no results")
         days = self.session.desk().market.dates[-BACKTEST_DAYS:].tolist()
@@ -129,6 +135,22 @@ class SelfTest:
         run = load_project(self._written(".fractile", partial(save_project, self.session.project))).runs[-1]
         recorded, again = run.figures["results"][0], recompute(run, Job()).figures["results"][0]
         _require(recorded["var"] == again["var"], "the recorded run does not recompute")
+
+    def _record(self) -> None:
+        """Closes the demo's last day again, as an amendment, and reports it."""
+        project = self.session.project
+        dialog = AmendDialog(self.session, self.window, project.record.days[-1].date)
+        dialog.reason.setText("Self-test")
+        dialog.open()
+        settle(self.window)
+        _require(dialog.confirm_button.isEnabled(), dialog.notice.text() or "the day was refused")
+        dialog.confirm()
+        record = load_project(self._written(".fractile", partial(save_project, self.session.project))).record
+        day = record.days[-1]
+        _require(day.entry.reason == "Self-test", "the day was not recorded")
+        _require(check_days(record, [day.date], Job())[-1].matches, "the closed day does not recompute")
+        for suffix in REPORT_KINDS:
+            self._written(suffix, partial(write_report, daily_report(record, day)))
 
     def _manual(self) -> None:
         self.window.show_manual()

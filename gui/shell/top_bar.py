@@ -1,6 +1,7 @@
 """The bar across the top of the window: the tabs, and what the open project holds."""
 
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QFrame, QSizePolicy, QTabBar
 
 from engine.core.wording import counted
@@ -29,7 +30,11 @@ class TopBar(QFrame):
         layout = row(logo, name, self.tabs, self._holdings, on=self)
         layout.setContentsMargins(MARGIN, 0, MARGIN, 0)
         layout.setStretch(3, 1)
+        self._parts: list[str] = []
         session.changed.connect(self._refresh)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._show_holdings()
 
     def _refresh(self) -> None:
         inputs = self._session.project.inputs
@@ -40,4 +45,11 @@ class TopBar(QFrame):
             parts.append(f"{series} to {max(market.dates[-1] for market in markets)}")
         if inputs.portfolio.rows:
             parts.append(counted(len(inputs.portfolio.rows), "position"))
-        self._holdings.setText("  ·  ".join(parts))
+        self._parts = parts
+        self._show_holdings()
+
+    def _show_holdings(self) -> None:
+        """As much as fits."""
+        advance, room = self._holdings.fontMetrics().horizontalAdvance, self.width() - self.tabs.geometry().right()
+        texts = ("  ·  ".join(self._parts[:count]) for count in (2, 1))
+        self._holdings.setText(next((text for text in texts if advance(text) < room - 2 * MARGIN), ""))

@@ -26,7 +26,7 @@ class Welcome(QWidget):
             ),
             _choice(
                 "Carry on",
-                "A saved project holds its data, settings and recorded runs.",
+                "A saved project holds its data, settings, closed days and runs.",
                 button("Open a project…", files.open),
                 button(
                     "Review…", partial(files.open, review=True), "link", help="Open it so that it cannot be changed"

@@ -210,6 +210,8 @@ class TodayPage(RunnablePage):
             yield Concern("No exception or breach is open, and nothing serious was found.", "good")
         if session.newer_files:
             yield Concern(f"Changed since they were read: {listed(session.newer_files)}. Close the day next.", "info")
+        elif latest := overview.unclosed_prices(session.project):
+            yield Concern(f"The project has prices to {latest}, and that day is not closed.", "info")
         with suppress(InputError):  # A setting that cannot be read is explained beside its field.
             if names := [title.lower() for title, _, _ in overview.unofficial_settings(session.project)]:
                 text = f"The other tabs show settings that are not the official ones: {listed(names)}."

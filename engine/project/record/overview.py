@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import date
 
 import numpy as np
 
@@ -39,7 +40,7 @@ def var_glance(day: ClosedDay) -> Glance:
     if before := day.before:
         old = before.forecast
         change = official.var - old.official.var
-        if (old.base, old.horizon, old.official.confidence) != (forecast.base, forecast.horizon, official.confidence):
+        if before.terms != day.terms:
             moved = f"Not comparable with {before.date}: the set-up changed."
         elif not change:
             moved = f"Unchanged since {before.date}."
@@ -128,6 +129,12 @@ def trend_chart(days: Sequence[ClosedDay]) -> Chart | None:
         curves.append(Curve("The next day's VaR", ahead, np.array([-last.official.one_day_var]), "points", "next"))
     title = f"P&L against VaR, over the latest {counted(len(pairs), 'day')}"
     return Chart(title, DATE_AXIS, money_axis("P&L", pairs[-1][0].forecast.base), curves, key="trend")
+
+
+def unclosed_prices(project: Project) -> date | None:
+    """The latest date in the project's prices, if that is after the last close."""
+    ends = [each.content.dates[-1].item() for each in project.inputs.markets if each.content.dates.size]
+    return max((day for day in ends if day > project.record.days[-1].date), default=None)
 
 
 def unofficial_settings(project: Project) -> list[tuple[str, str, str]]:

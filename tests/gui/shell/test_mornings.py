@@ -158,6 +158,10 @@ def test_a_bad_delivery_is_refused_and_leaves_no_trace(desk, monkeypatch):
     desk.start()
     before = desk.session.project
     assert "no later day" in desk.preview(0) and "--" not in words(desk.dialog)
+    desk.dialog.day.setText("yesterday")
+    desk.dialog.day.editingFinished.emit()
+    settle(desk.window)
+    assert "year-month-day" in words(desk.dialog)
     desk.press("Cancel")
     desk.prices[FIRST, 0] /= 10
     shown = desk.preview(1)

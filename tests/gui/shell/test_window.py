@@ -29,6 +29,7 @@ application = Application()
 window = scratch_window(Path(sys.argv[1]))
 window.files.open_demo()
 settle(window)
+window.show_tab("simulation")
 window.session.set_options({"model.model": "normal", "simulation.scenarios": "20000000"})
 pause(500)
 assert window.session.runner.busy
@@ -44,7 +45,10 @@ def do_some_work(session):
 def test_the_demo_opens_with_results_on_screen(window, qtbot, session):
     qtbot.mouseClick(window.stack.page("welcome").demo_button, LEFT)
     settle(window)
-    page = window.stack.currentWidget().current_page()
+    today = window.stack.currentWidget().current_page()
+    assert today.chart.isVisible() and today.var_tile.figure.text().startswith("€")
+    page = window.show_tab("simulation").current_page()
+    settle(window)
     assert [result["var"] > 0 for result in page.outcome.document.figures["results"]] == [True] * 3
     assert page.view.isVisible() and not session.has_unsaved_work
 
