@@ -72,9 +72,10 @@ def _hedged_pair(row: Row) -> tuple[str, str] | None:
 
 def _fold_hedge(row: Row, unit: str, quote: str) -> None:
     row.cells.update({NOTIONAL: "", "value": "", "price": "", "multiplier": ""})
-    row.cells.update(type="forward", factor=unit + quote, currency=quote)
+    dated = row.cells["expiry"] or row.cells[SETTLES]  # With no date it has no carry, as a future has none.
+    row.cells.update(type="forward" if dated else "future", factor=unit + quote, currency=quote)
     row.assume(
-        "taken as forwards for that quantity of their ticker's currency, at today's rate, as the file has no other",
+        "taken as deals in their ticker's currency, struck at today's rate, as the file has no other",
         READING_GUESSED,
     )
 

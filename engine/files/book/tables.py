@@ -21,7 +21,8 @@ _MARKERS = ("BOF", "BOA", "BOS", "EOS", "EOA", "EOF")
 _ORDER_TERMS = frozenset(
     words(
         "timeplaced tif timeinforce limitprice stopprice orderstatus filledqty filledquantity remainingquantity "
-        "goodtill orderdate orderid ordernumber ordertype gültigbis gültigkeit validité"
+        "goodtill orderdate orderid ordernumber ordertype gültigbis gültigkeit validité timing ordertyp "
+        "typedordre tipodeorden tipoordine preciolímite prezzolimite validez validità geldigtot"
     )
 )
 _TRADE_TERMS = frozenset(
@@ -116,7 +117,7 @@ def is_order_list(headers: list[str]) -> bool:
     said = set(map(header_word, headers))
     terms = said & _ORDER_TERMS
     return len(terms - {"orderid", "ordernumber", "ordertype", "orderdate"}) > 1 or bool(
-        terms and said & {"status", "orderstatus"}
+        terms and said & {"status", "orderstatus", "etat", "statut", "estado", "stato"}
     )
 
 

@@ -59,7 +59,7 @@ LAYOUTS = {
     "a value in each currency": ("Symbol,Antal,Valuta,Värde,Värde SEK\nA,10,USD,200,1900", ["A 10 USD"]),
     "a foreign future and a currency hedge": (
         FUND + "XYU5,AN INDEX SEP 25,Futures,0,287500,2,5000,USD,0.87,EUR\nEUR,EUR/USD,FX,-12,-12,-9000,1,USD,0.87,EUR",
-        ["future XYU5 2 25 EUR", "forward EURUSD -9000 USD"],
+        ["future XYU5 2 25 EUR", "future EURUSD -9000 USD"],
     ),
     "a future's offset": (
         "Ticker,Name,Shares,Market Value\nESU5,E-mini Future,1,300000\nESU5_,CONTRA FUTURE E-MINI,-1,-300000",
@@ -116,3 +116,17 @@ def test_numbered_legs_need_a_sign_or_a_side():
     assert held(text.format(",Side", ",Sell")) == ["forward EURUSD -1000"]
     with pytest.raises(InputError, match="which currency was bought"):
         read(text.format("", ""), "portfolio")
+
+
+@pytest.mark.parametrize(
+    ("text", "kind"),
+    [
+        ("Action,Symbol,Quantity,Price,Timing,Status\nBuy,A,10,Limit $19,GTC,Open", "list of orders"),
+        ("Valeur;Sens;Quantité;Type d'ordre;Etat\nA;Achat;10;Limite;En cours", "list of orders"),
+        ("Symbol,Strike,Type,Bid,Bid Size,Ask,Size\nA,21,Call,3.9,10,4.1,3", "option chain"),
+        ("Basispreis;Verfall;Geld;Brief\n5000;19.12.2025;10,0;11,0", "option chain"),
+    ],
+)
+def test_other_kinds_of_file_are_named(text, kind):
+    with pytest.raises(InputError, match=kind):
+        read(text)
