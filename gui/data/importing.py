@@ -65,9 +65,11 @@ def show_preview(
 
 
 def _after_import(session: Session, parent: QWidget, kinds: list[str]) -> None:
-    tab = "portfolio" if kinds == ["portfolio"] else "backtest" if kinds == ["ledger"] else "data"
-    session.page_requested.emit(tab, "validate" if tab == "backtest" else "")
     desk = session.desk()
+    # A file that states its values ends beside them, whatever came with it.
+    reconciles = "portfolio" in kinds and desk.portfolio.stated.rows and any(desk.portfolio.cells("quantity"))
+    tab = "portfolio" if kinds == ["portfolio"] or reconciles else "backtest" if kinds == ["ledger"] else "data"
+    session.page_requested.emit(tab, {"backtest": "validate", "portfolio": "positions"}.get(tab, ""))
     if (
         "portfolio" in kinds
         and desk.market.series

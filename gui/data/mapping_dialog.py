@@ -20,7 +20,7 @@ from gui.widgets.basics import MARGIN, STRETCH, button, column, label, row
 from gui.widgets.table_model import Index
 from gui.widgets.table_view import TableView
 
-SERIES_COLUMN = 2
+SERIES_COLUMN, HELD_COLUMN = 2, 3
 UNMAPPED = "Choose a series…"
 
 
@@ -39,13 +39,15 @@ class MappingDialog(QDialog):
         self._session = session
         desk = session.desk()
         names = unsettled_names(desk.portfolio, desk.market, session.option(OPTION))
-        likely = likely_series(list(names), desk.market)
-        self.model = QStandardItemModel(0, 3, self)
-        self.model.setHorizontalHeaderLabels(["Name in the book", "Positions", "Series"])
+        likely = likely_series(list(names), desk.market, desk.portfolio)
+        self.model = QStandardItemModel(0, 4, self)
+        self.model.setHorizontalHeaderLabels(["Name in the book", "Positions", "Series", "Held as"])
+        held = dict(zip(desk.portfolio.cells("factor"), desk.portfolio.cells("id"), strict=True))
         for name in sorted(names, key=lambda name: name not in likely):
             items = [QStandardItem(text) for text in (name, f"{names[name]:,}", likely.get(name, UNMAPPED))]
             items[1].setTextAlignment(Qt.AlignmentFlag.AlignCenter)
-            for item in items[:SERIES_COLUMN]:
+            items.append(QStandardItem(held.get(name, "")))
+            for item in (*items[:SERIES_COLUMN], items[-1]):
                 item.setEditable(False)
             self.model.appendRow(items)
         self.view = TableView()
@@ -56,9 +58,11 @@ class MappingDialog(QDialog):
         self.view.setItemDelegateForColumn(SERIES_COLUMN, _SeriesDelegate(desk.market.names, on_curves, self))
         self.view.setEditTriggers(TableView.EditTrigger.AllEditTriggers)
         self.view.horizontalHeader().setDefaultAlignment(Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter)
-        for stretched in (0, SERIES_COLUMN):
+        self.view.horizontalHeader().moveSection(HELD_COLUMN, 1)
+        self.view.setColumnHidden(HELD_COLUMN, all(held.get(name, "") in ("", name) for name in names))
+        for stretched in (0, SERIES_COLUMN, HELD_COLUMN):
             self.view.horizontalHeader().setSectionResizeMode(stretched, QHeaderView.ResizeMode.Stretch)
-        advice = "Choose the series that each means, or give it a proxy. The choices are kept when you refresh."
+        advice = "Choose the series that each means, or give it a proxy. The choices are kept for later files."
         self.match_button = button("Match", self._match, "primary")
         self.match_button.setDefault(True)
         proxy_button = button(

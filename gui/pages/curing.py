@@ -1,14 +1,17 @@
 """Cures or accepts a finding, as one step that can be undone."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 from PySide6.QtWidgets import QWidget
 
 from engine.core.errors import InputError
 from engine.core.findings import Acceptance, Cure, Finding, with_acceptances, without_acceptances
+from engine.core.wording import listed
+from engine.portfolio.answers import OPTION as HOLDING_OPTION
 from engine.portfolio.proxy_rules import OPTION as PROXY_OPTION
 from engine.portfolio.proxy_rules import with_rule
-from engine.project.importing import with_remedies
+from engine.project.importing import answer_holdings, with_remedies
 from gui.session import Session
 from gui.widgets.basics import without_flags
 from gui.widgets.dialogs import ask_text, tell
@@ -16,7 +19,9 @@ from gui.widgets.dialogs import ask_text, tell
 
 def act_on(session: Session, parent: QWidget, finding: Finding, cure: Cure | None) -> None:
     project = session.project
-    if cure and cure.option == PROXY_OPTION:
+    if cure and cure.option == HOLDING_OPTION:
+        say_of_holdings(session, parent, [cure.text])
+    elif cure and cure.option == PROXY_OPTION:
         session.set_option(cure.option, with_rule(session.option(cure.option), cure.text))
     elif cure and cure.option:
         session.set_option(cure.option, cure.text)
@@ -33,3 +38,18 @@ def act_on(session: Session, parent: QWidget, finding: Finding, cure: Cure | Non
     elif reason := ask_text(parent, "Accept the finding", f"{without_flags(finding.message)}\n\nWhy can it stand?"):
         accepted = with_acceptances(project.accepted, [Acceptance(finding.code, finding.subjects, reason)])
         session.edit("Accept finding", replace(project, accepted=accepted))
+
+
+def keep_answers(session: Session, texts: Sequence[str]) -> None:
+    """Each says what a holding is. Raises InputError."""
+    project = session.project
+    inputs = answer_holdings(project.inputs, texts)
+    if inputs is not project.inputs and session.edit("Say what a holding is", replace(project, inputs=inputs)):
+        session.message.emit(f"{listed(texts, 2)}. Undo takes it back.")
+
+
+def say_of_holdings(session: Session, parent: QWidget, texts: Sequence[str]) -> None:
+    try:
+        keep_answers(session, texts)
+    except InputError as error:
+        tell(parent, "That cannot be so", without_flags(str(error)).replace("--holding", "It"))

@@ -1,25 +1,29 @@
 """The book as a spreadsheet, valued again after every edit."""
 
+from collections import Counter
 from dataclasses import replace
 from itertools import chain
 from typing import Any
 
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QCheckBox, QLineEdit, QSplitter, QWidget
+from PySide6.QtWidgets import QCheckBox, QLineEdit, QSplitter, QTabWidget, QWidget
 
 from engine.core.errors import InputError
 from engine.core.job import Job
 from engine.core.wording import counted, money
 from engine.portfolio.appraisal import Appraisal, appraise
 from engine.portfolio.proxy_rules import OPTION as PROXY_OPTION
+from engine.portfolio.table import Portfolio
 from engine.portfolio.valuation import Valuation
-from engine.project.project import Project
+from engine.project.project import Inputs, Project
 from gui.data.proxy_dialog import OFFER, choose_proxy
 from gui.portfolio.book_edits import book_of
 from gui.portfolio.book_menus import BookMenus
 from gui.portfolio.book_model import FAULT_ROLE, BookModel
 from gui.portfolio.book_tree import BookTree
+from gui.portfolio.file_panel import FilePanel
+from gui.portfolio.file_rows import FileRows, file_rows
 from gui.portfolio.listing import Listing
 from gui.portfolio.sheet import Sheet, columns_in_use
 from gui.session import Session
@@ -32,6 +36,8 @@ from gui.widgets.progress import ProgressStrip
 
 ROWS_AT_A_GLANCE = 1000  # Enough to lay out the columns until the whole book has been read.
 TYPING_MILLISECONDS = 200
+PANES, PANES_TO_RECONCILE = [420, 135], [235, 320]
+BASE = "valuation.base"
 EMPTY = "No positions yet. Import a file, paste rows from Excel, or type in the first row."
 TABLE_ONLY = (
     "Values and Greeks here need a history of prices, and the project has only a risk table. "
@@ -45,6 +51,8 @@ class BookPage(QWidget):
         self.session = session
         self.task, self.model = Task(session.runner, self), BookModel(session, self)
         self.sheet, self.tree = Sheet(self.model), BookTree()
+        self.file_panel, self.lower = FilePanel(session), QTabWidget(tabBarAutoHide=True)
+        self._unreconciled = True  # Its file has not yet been shown beside this book.
         self.grid, self.menus = self.sheet.grid, BookMenus(session, self.sheet)
         self.form, self.notice = SettingsForm(session, [Valuation]), Notice()
         self.headline, self.summary = label(role="heading"), label(role="note", wrap=True)
@@ -66,6 +74,8 @@ class BookPage(QWidget):
         self.tree.chosen.connect(lambda path: self._list(book=tuple(path)))
         self.grid.selectionModel().currentChanged.connect(self._say_fault)
         self.model.modelReset.connect(self._show_listing)
+        self.file_panel.chosen.connect(self._go_to_place)
+        self.lower.currentChanged.connect(self._say_fault)
         self.task.cancelled.connect(self._offer_to_resume)
         session.opened.connect(self._forget)
         session.changed.connect(self._follow)
@@ -91,11 +101,14 @@ class BookPage(QWidget):
         self._top.setStretch(0, 1)
         self._top.setStretch(1, 1)
         self.form.more_button.toggled.connect(lambda more: self._top.setStretch(1, 3 if more else 1))
-        panes = QSplitter(Qt.Orientation.Vertical)
+        self.lower.addTab(self.tree, "By book")
+        self.file_panel.setParent(self)
+        self.file_panel.hide()
+        self._panes = panes = QSplitter(Qt.Orientation.Vertical)
         panes.addWidget(self.sheet)
-        panes.addWidget(self.tree)
+        panes.addWidget(self.lower)
         panes.setStretchFactor(0, 1)
-        panes.setSizes([420, 135])
+        panes.setSizes(PANES)
         tools = row(self.menus, self.proxy_button, STRETCH, self._count, self.only_faults, self.greeks, self.search)
         body = column(self._top, tools, panes, self.notice, gap=8)
         body.setContentsMargins(MARGIN, 10, MARGIN, 8)
@@ -103,7 +116,7 @@ class BookPage(QWidget):
         column(body, ProgressStrip(self.task), ProgressStrip(self.menus.export_task), on=self, gap=0).setStretch(0, 1)
 
     def _forget(self) -> None:
-        self._valued = ()
+        self._valued, self._unreconciled = (), True
         self.model.set_appraisal(None)
         self.model.set_listing(Listing())
         self.model.follow()
@@ -118,7 +131,7 @@ class BookPage(QWidget):
         terms = (project.inputs, *(project.options.get(setting.key) for setting in Valuation.settings()))
         if terms == self._valued:
             return
-        if self._valued and self._valued[0].portfolio_source is not project.inputs.portfolio_source:
+        if self._valued and _file_of(self._valued[0]) != _file_of(project.inputs):
             self._forget()
         self._valued = terms
         self.model.follow()
@@ -126,7 +139,7 @@ class BookPage(QWidget):
         self.sheet.reveal(columns_in_use(project.inputs.portfolio, ROWS_AT_A_GLANCE))
         self._show_listing()
         self.sheet.refresh()
-        for widget in (self.tree, self.headline):
+        for widget in (self.lower, self.headline):
             widget.setEnabled(False)
         if project.inputs.portfolio.rows:
             self.task.start(lambda job: _appraised(project, job), self._finish, self._fail)
@@ -134,12 +147,12 @@ class BookPage(QWidget):
             self.task.cancel()
             self._present(None)
 
-    def _finish(self, result: tuple[Appraisal, set[str]]) -> None:
-        appraisal, used = result
+    def _finish(self, result: tuple[Appraisal, set[str], FileRows | None]) -> None:
+        appraisal, used, rows = result
         if appraisal.portfolio is not self.model.portfolio:
             return
         self.sheet.reveal(used | {p.column or "id" for problems in appraisal.problems.values() for p in problems})
-        self._present(appraisal)
+        self._present(appraisal, rows)
         if appraisal.error:
             self._show_error(appraisal.error)
 
@@ -152,16 +165,24 @@ class BookPage(QWidget):
         if not inputs.markets:
             cure = ("Import market data…", lambda: self.session.import_requested.emit("market"))
             self.notice.say(TABLE_ONLY if inputs.risk_table else str(error), "info", cure)
+        elif (
+            error.option == BASE and (currency := _account_currency(inputs.portfolio)) and not self.session.option(BASE)
+        ):
+            cure = (f"Report in {currency}", lambda: self.session.set_option(BASE, currency))
+            self.notice.say(
+                f"{without_flags(str(error))} Most of the file's values are in {currency}.", "caution", cure
+            )
         elif not self.form.show_error(error):
             self.notice.show_error(error)
 
-    def _present(self, appraisal: Appraisal | None) -> None:
+    def _present(self, appraisal: Appraisal | None, rows: FileRows | None = None) -> None:
         self.model.set_appraisal(appraisal)
         self.form.clear_error()
         self.notice.clear()
         self.tree.show_totals(appraisal, self.model.listing.book)
-        for widget in (self.tree, self.headline):
+        for widget in (self.lower, self.headline):
             widget.setEnabled(True)
+        self._show_file(rows)
         excluded = self.model.excluded
         rows_excluded = sum(map(excluded.__contains__, self.model.portfolio.ids)) if excluded else 0
         headline, summary = _summary(appraisal, rows_excluded)
@@ -178,6 +199,28 @@ class BookPage(QWidget):
         self.sheet.refresh()
         self._show_listing()
         self._say_fault()
+
+    def _show_file(self, rows: FileRows | None) -> None:
+        """A new file opens on its reconciliation. After that, the choice of pane is the user's."""
+        if rows is None:
+            if self.lower.count() > 1:
+                self.lower.removeTab(0)
+                self._panes.setSizes(PANES)
+            return
+        self.file_panel.show_rows(rows, self.model.portfolio)
+        if self.lower.count() == 1:
+            self.lower.insertTab(0, self.file_panel, "")
+        self.lower.setTabText(0, "Against the file" + f" ({rows.open:,} to settle)" * bool(rows.open))
+        if self._unreconciled:
+            self._unreconciled = False
+            self.lower.setCurrentIndex(0)
+            self._panes.setSizes(PANES_TO_RECONCILE)
+
+    def _go_to_place(self, place: int) -> None:
+        if place not in self.model.places:
+            self._list(book=(), search="", faulty=False)
+        self.sheet.go_to(list(self.model.places).index(place), "id")
+        self.file_panel.view.setFocus()
 
     def _list(self, **changes: Any) -> None:
         self.model.set_listing(replace(self.model.listing, **changes))
@@ -197,7 +240,9 @@ class BookPage(QWidget):
         appraisal = self.model.appraisal
         problems = chain.from_iterable(appraisal.problems.values() if appraisal else ())
         self.proxy_button.setVisible(any(problem.option == PROXY_OPTION for problem in problems))
-        if appraisal and appraisal.problems and not appraisal.error:
+        if appraisal and appraisal.problems and self.lower.currentWidget() is self.file_panel:
+            self.notice.clear()  # The panel says it.
+        elif appraisal and appraisal.problems and not appraisal.error:
             fault = self.grid.currentIndex().data(FAULT_ROLE) or next(iter(appraisal.problems.values()))[0].message
             count = f"{counted(len(appraisal.problems), 'position')} cannot be priced, which stops every run."
             self.notice.say(f"{count} {without_flags(fault)}", "bad", ("Next fault", self.next_fault))
@@ -215,10 +260,21 @@ class BookPage(QWidget):
             )
 
 
-def _appraised(project: Project, job: Job) -> tuple[Appraisal, set[str]]:
+def _appraised(project: Project, job: Job) -> tuple[Appraisal, set[str], FileRows | None]:
     desk = project.inputs.desk(project.comments, job.cache)
     appraisal = appraise(desk.portfolio, desk.market, Valuation.read(project.options), job)
-    return appraisal, columns_in_use(desk.portfolio)
+    return appraisal, columns_in_use(desk.portfolio), file_rows(appraisal)
+
+
+def _file_of(inputs: Inputs) -> tuple[str, str]:
+    """An answer changes the book's source too, but only a file that is read anew starts the page afresh."""
+    source = inputs.portfolio_source
+    return (source.path, source.sha256) if source else ("", "")
+
+
+def _account_currency(portfolio: Portfolio) -> str:
+    named = Counter(filter(None, portfolio.stated.currencies))
+    return named.most_common(1)[0][0] if named else ""
 
 
 def _summary(appraisal: Appraisal | None, excluded: int) -> tuple[str, str]:

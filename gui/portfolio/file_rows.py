@@ -1,0 +1,88 @@
+"""The book's rows beside their file's, with what each needs. Nothing here touches Qt, so it can run on a worker."""
+
+import re
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from engine.analyses.reconciliation import amount_columns, worst_first
+from engine.core.wording import counted
+from engine.documents.document import Cell, Column, Table
+from engine.portfolio.appraisal import Appraisal
+from engine.portfolio.identity import position_names
+from engine.portfolio.reconciliation import CAUSES
+from gui.widgets.basics import without_flags
+
+STATE_COLUMN = 5
+
+
+class FileRow(NamedTuple):
+    place: int | None  # None for a total, and for a row that is ignored.
+    tone: str  # "bad" if it is not valued, "caution" if it differs.
+    detail: str = ""
+    suggested: str = ""  # The answer that would cure it.
+    answered: str = ""  # The name under which something was said of it.
+
+
+@dataclass(frozen=True, eq=False)
+class FileRows:
+    table: Table
+    rows: list[FileRow]
+    verdict: str
+    open: int  # How many need the user. They come first.
+
+
+def file_rows(appraisal: Appraisal) -> FileRows | None:
+    """None for a book that no file says anything more about."""
+    book, own, problems = appraisal.portfolio, appraisal.reconciliation, appraisal.problems
+    compared = own is not None and own.independent
+    if appraisal.error or not (compared or book.stated.answered or (problems and book.source)):
+        return None
+    names, numbers = position_names(book), book.row_numbers
+    said = {each.row: each for each in book.stated.answered}
+    lines: list[tuple[FileRow, tuple[Cell, ...]]] = []
+
+    def add(place: int, tone: str, state: str, amounts: tuple[Cell, ...], detail: str = "", cure: str = "") -> None:
+        answer = said.pop(numbers[place], None)
+        state = state if tone or not answer else f"{state}, as you said: {answer.text}"
+        row = FileRow(place, tone, detail, cure, answer.name if answer else "")
+        lines.append((row, (numbers[place], names[place], *amounts, state)))
+
+    for place, (problem, *_) in problems.items():
+        cause = without_flags(re.split(rf", {re.escape(problem.column or '')}: ", problem.message)[-1])
+        stated = book.stated.values.get(numbers[place])
+        in_base = stated and (stated.currency or book.rows[place][book.columns.index("currency")]) in (
+            "",
+            appraisal.base,
+        )
+        state = (
+            "An option that lacks its terms" if cause.startswith("'option'") else cause.partition(";")[0].rstrip(".")
+        )
+        add(place, "bad", f"Not valued: {state}", (stated.amount if stated and in_base else None, None, None), cause)
+    if own and (short := own.shortfall):
+        detail = "the rows that were read do not add up to it; import the file again to see which were left out"
+        cells = short.row, short.label, short.stated, short.summed, short.summed - short.stated, "Rows may be missing"
+        lines.append((FileRow(None, "caution", f"{detail}."), cells))
+    for at in worst_first(own) if own and compared else ():
+        assert own is not None
+        place, amount, ours = int(own.places[at]), float(own.stated[at]), float(own.computed[at])
+        amounts = amount, ours, round(ours - amount, 2) + 0.0
+        if difference := own.differences.get(place):
+            add(place, "caution", CAUSES[difference.cause], amounts, f"{difference.detail}.", difference.answer)
+        else:
+            add(place, "", "Agrees" + " (notional)" * bool(own.notional[at]), amounts)
+    places = {number: place for place, number in enumerate(numbers)} if said else {}
+    for number, each in list(said.items()):
+        if each.ignored:
+            worth = each.amount if each.held_in in ("", appraisal.base) else None
+            lines.append((FileRow(None, "", answered=each.name), (number, each.name, worth, None, None, "Ignored")))
+        elif number in places:
+            add(places[number], "", "Valued", (None, float(appraisal.figures[places[number], 0]), None))
+    lines.sort(key=lambda line: (not line[0].tone, not (line[0].tone or line[0].answered)))
+    columns = [Column("Row", "integer"), Column("Position", "text"), *amount_columns(appraisal.base)]
+    table = Table("Against the file", [*columns, Column("State", "text")], [cells for _, cells in lines])
+    verdict = own.verdict(appraisal.base) if own and compared else ""
+    if problems:
+        rest = f" Of the rest: {verdict[0].lower()}{verdict[1:]}" if verdict else ""
+        verdict = f"{counted(len(problems), 'row')} cannot be priced, which stops every run.{rest}"
+    rows = [row for row, _ in lines]
+    return FileRows(table, rows, verdict or "The file states no values to compare.", sum(bool(r.tone) for r in rows))
