@@ -14,7 +14,7 @@ from engine.portfolio.closes import Closes
 from engine.portfolio.holding_names import spelt_as_option
 from engine.portfolio.position import Position
 from engine.portfolio.reconciliation import Difference
-from engine.portfolio.stated_evidence import OPTION_SIZES
+from engine.portfolio.stated_evidence import AS_AN_OPTION
 from engine.portfolio.statement import HUNDREDTH, SMALL_UNITS, near
 
 USUAL_SIZES = (2, 5, 10, 20, 25, 50, 100, 125, 200, 250, 500, 1000, 2500, 5000, 10_000, 100_000)
@@ -54,8 +54,8 @@ class Causes:
             detail = f"its ticker is also that of {self._shared[position.place]}, so it needs a series of its own"
             return Difference("ticker", detail, doubt=max(doubt, 1.0))
         if position.type == "spot" and any(map(spelt_as_option, (position.id, position.factor))):
-            detail = "it is named as an option is, and was priced as a share; give its terms"
-            return Difference("option", detail, doubt=max(doubt, OPTION_SIZES[1] / 2))
+            detail = "its name looks like an option's, and it was priced as a share; give its terms"
+            return Difference("option", detail, doubt=max(doubt, AS_AN_OPTION))
         if times < 0:
             return Difference(
                 "sign", "the quantity and the value have different signs; check which is short", "", doubt

@@ -3,28 +3,39 @@
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 
-from engine.portfolio.table import FIRST_ROW_NUMBER, Portfolio
+from engine.core.settings import parse_number
+from engine.portfolio.table import COLUMNS, FIRST_ROW_NUMBER, Portfolio
+
+_SIZES = slice(list(COLUMNS).index("quantity"), list(COLUMNS).index("value") + 1)
 
 
 def with_cells(portfolio: Portfolio, columns: Sequence[int], lines: Iterable[tuple[int, Sequence[str]]]) -> Portfolio:
     """Each line is a row's place and its new texts for `columns`. Places past the end add rows."""
     rows, blank, changed = list(portfolio.rows), ("",) * len(portfolio.columns), False
-    sizes, resized = [portfolio.columns.index(column) for column in ("quantity", "value")], set()
+    resized: dict[int, float] = {}
     for place, texts in lines:
         cells = list(rows[place] if place < len(rows) else blank)
         for column, text in zip(columns, texts, strict=False):
             cells[column] = text
         if (row := tuple(cells)) != (rows[place] if place < len(rows) else blank):
             rows += [blank] * (place + 1 - len(rows))
-            if place < len(portfolio.rows) and any(row[at] != rows[place][at] for at in sizes):
-                resized.add(portfolio.row_numbers[place])  # What its file said no longer describes it.
+            if place < len(portfolio.rows) and row[_SIZES] != rows[place][_SIZES]:
+                resized[portfolio.row_numbers[place]] = _growth(rows[place][_SIZES], row[_SIZES])
             rows[place], changed = row, True
     if not changed:
         return portfolio
     numbers = portfolio.row_numbers
     if len(rows) > len(numbers):
         numbers += _new_numbers(portfolio, len(rows) - len(numbers))
-    return replace(portfolio, rows=tuple(rows), row_numbers=numbers, stated=portfolio.stated.without(resized))
+    return replace(portfolio, rows=tuple(rows), row_numbers=numbers, stated=portfolio.stated.scaled(resized))
+
+
+def _growth(before: Sequence[str], after: Sequence[str]) -> float:
+    """Of the quantity. 0 if the value was edited too, since the file's then says nothing of the row."""
+    try:
+        return parse_number(after[0]) / parse_number(before[0]) if before[1] == after[1] else 0.0
+    except (ValueError, ZeroDivisionError):
+        return 0.0
 
 
 def with_rows(portfolio: Portfolio, place: int, records: Sequence[Mapping[str, str]]) -> Portfolio:
@@ -62,8 +73,7 @@ def still_excluded(before: Portfolio, after: Portfolio, ids: Collection[str]) ->
 
 
 def _new_numbers(portfolio: Portfolio, count: int) -> tuple[int, ...]:
-    """An ignored row keeps its number, in case it is taken back."""
-    first = (
-        max((*portfolio.row_numbers, *(own.row for own in portfolio.stated.answered)), default=FIRST_ROW_NUMBER - 1) + 1
-    )
+    """A row that has gone keeps its number while its file's statement remembers it."""
+    taken = (*portfolio.row_numbers, *portfolio.stated.edited, *(own.row for own in portfolio.stated.answered))
+    first = max(taken, default=FIRST_ROW_NUMBER - 1) + 1
     return tuple(range(first, first + count))

@@ -36,7 +36,9 @@ def reconciled(book: Book, plan: Plan, faults: Faults) -> Book:
     """Rows with faults have no value to compare."""
     faulty = {problem.row for problem in faults.problems}
     held = [(at, own.position) for at, own in enumerate(plan.holdings) if own.position.place not in faulty]
-    stated = {member: own for member, position in held if (own := stated_value(position, faults))}
+    numbers, statement = book.portfolio.row_numbers, book.portfolio.stated
+    resized = statement.edited & statement.values.keys()
+    stated = {at: own for at, p in held if numbers[p.place] not in resized and (own := stated_value(p, faults))}
     if not stated:
         return book
     comparer = _Comparer(book, plan)
@@ -44,7 +46,6 @@ def reconciled(book: Book, plan: Plan, faults: Faults) -> Book:
     rows = [row for row, _, _ in compared]
     causes = Causes(rows, comparer.closes, comparer.base, plan.evidence.shared)
     differing = [(row, causes.of(row)) for row, _, agrees in compared if not agrees]
-    numbers = book.portfolio.row_numbers
     ours = {numbers[position.place]: float(book.values[at]) for at, position in held if at not in stated}
     short = shortfall(book.portfolio, comparer.base, comparer.closes.rate, ours, plan.evidence.values_in)
     result = Reconciliation(
@@ -121,10 +122,8 @@ def _findings(differing: Sequence[tuple[Compared, Difference]], book: Book) -> I
     ranked = sorted(differing, key=lambda own: (-abs(own[0].stated - own[0].computed), own[0].position.id))
     singles = set([row.position.place for row, difference in ranked if difference.cause != "date"][:MOST_NAMED])
     for row, difference in ranked:
-        place = row.position.place
-        pools[
-            (place,) if place in singles else (difference.cause, difference.detail * (difference.cause == "date"))
-        ].append((row, difference))
+        alike = difference.detail if difference.cause == "date" else difference.cause
+        pools[row.position.place if row.position.place in singles else alike].append((row, difference))
     for pool in pools.values():
         rows, first = [row for row, _ in pool], pool[0][1]
         stated, computed = (in_full(sum(own), book.base) for own in zip(*(row[1:3] for row in rows), strict=True))

@@ -24,6 +24,7 @@ PRICED_IN_PENCE = Code("priced-in-pence", "note", "A row's stated value shows wh
 PENCE_UNCHECKED = Code(
     "pence-unchecked", "serious", "A contract is on a series in pence, and its multiplier may not allow for that.", 1.0
 )
+PRICE_FAR = Code("price-far", "serious", "A row's price is over five times its series', or under a fifth.", graded=True)
 VALUES_IN = Code("values-in", "note", "A file's values are in the account's currency, and not in each row's own.")
 TICKER_SHARED = Code(
     "ticker-shared", "serious", "One ticker stands for two companies, which cannot share a series.", graded=True
@@ -31,8 +32,10 @@ TICKER_SHARED = Code(
 
 # Of the file's price to the series'. So wide that no move of the market since can change the answer.
 HUNDREDFOLD = (20.0, 500.0)
+FAR_PRICE = 5.0
 OTHER_PRICE = 0.25  # Two rows whose prices are so far apart do not hold the same shares.
 OPTION_SIZES = (10, 100, 1000)
+AS_AN_OPTION = 99.0  # The doubt about a share that may be a contract on 100 of them.
 OPTION_CURE = "say what it is: an option with its terms, or a future with its multiplier (--holding)"
 
 
@@ -89,7 +92,7 @@ class _Reader:
         price, value, level = position.price, position.value, self._levels.get(position.factor)
         unproven = position.factor not in self._series and not _worth_its_price(position)
         if unproven and any(map(spelt_as_option, (position.factor, self._names.cell(position.place, "id")))):
-            self._faults.add(position.place, "type", f"it is named as an option is; {OPTION_CURE}")
+            self._faults.add(position.place, "type", "its name looks like an option's; give its terms (--holding)")
             return True
         if not (price and value and position.quantity) or (position.currency or self._base) in SMALL_UNITS:
             return False
@@ -128,11 +131,31 @@ class _Reader:
                 "10. No stated value shows whether these allow for that.",
                 ids,
             )
+        yield from self._far_prices(priced)
         if self.values_in:
             yield VALUES_IN(
                 f"The file's values name no currency. They fit {self.values_in}, and were compared in that."
             )
         yield from self._shared_tickers([position for position in priced if position.place in self.shared])
+
+    def _far_prices(self, priced: Sequence[Position]) -> Iterator[Finding]:
+        """With no value to reconcile, a price is the only check. It may be a cost, so only a gross miss counts."""
+        levels = ((p, self._levels.get(p.factor)) for p in priced if p.type == "spot" and p.price and not p.value)
+        times = {p: abs(p.price or 0) / level for p, level in levels if level and p.place not in self._rescaled}
+        if far := [p for p, own in times.items() if not 1 / FAR_PRICE < own < FAR_PRICE and not self._by_pence(p, own)]:
+            first = far[0]
+            yield PRICE_FAR(
+                f"{listed(self._names.title(p.place) for p in far)}: {'for the first, ' * (len(far) > 1)}the file's "
+                f"price is {first.price:,.6g}, but the series is at {self._levels[first.factor]:,.6g}, which is used. "
+                "It may be an option, another security, or in another currency or unit; say which (--holding).",
+                (position.id for position in far),
+                doubt=max(times[first], AS_AN_OPTION),
+            )
+
+    def _by_pence(self, position: Position, times: float) -> bool:
+        """Either file may be in pence while the other is in pounds."""
+        small = (position.currency or self._base) in SMALL_UNITS or position.multiplier == HUNDREDTH
+        return small and 1 / FAR_PRICE < times * (100 if position.multiplier == HUNDREDTH else HUNDREDTH) < FAR_PRICE
 
     def _account_currency(self, shares: list[Position]) -> str:
         """The one that more rows' values fit than fit their own currencies."""
@@ -150,10 +173,10 @@ class _Reader:
 
     def _valued(self, position: Position) -> Position:
         stated, own = self._stated.get(position.place), position.currency or self._base
-        if not stated or (currency := stated.currency or self.values_in) in ("", own):
+        rate = stated and self._closes.rate(stated.currency or self.values_in, own)
+        if not (stated and rate) or stated.amount * rate == position.value:
             return position
-        rate = self._closes.rate(currency, own)
-        return position if rate is None else position._replace(value=stated.amount * rate)
+        return position._replace(value=stated.amount * rate)
 
     def _in_whole_units(self, shares: list[Position]) -> list[Position]:
         """A row with no amounts of its own follows the other rows on its series."""

@@ -1,6 +1,6 @@
 """What a portfolio's file says that its rows are worth, kept apart from the cells so that it can be checked."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -79,13 +79,22 @@ class Statement:
 
     @cached_property
     def all_values(self) -> dict[int, StatedValue]:
-        """With those of rows that the book no longer holds as they were, but that the file's totals count."""
+        """As the file gave them, and so as its totals count them, whatever has since been done to their rows."""
         ignored = {each.row: each.stated for each in self.answered if each.ignored and each.stated}
-        return {row: StatedValue(*value) for row, *value in self.set_aside} | ignored | self.values  # type: ignore[arg-type]
+        return ignored | self.values | {own[0]: StatedValue(*own[1:]) for own in self.set_aside}
+
+    @cached_property
+    def edited(self) -> set[int]:
+        return {row for row, *_ in self.set_aside}
 
     def without(self, rows: Collection[int]) -> "Statement":
-        """The totals stay as the file gave them."""
-        if not (gone := tuple((row, *self.values[row]) for row in sorted(rows) if row in self.values)):
+        return self.scaled(dict.fromkeys(rows, 0.0))
+
+    def scaled(self, shares: Mapping[int, float]) -> "Statement":
+        """A resized row keeps its value for one unit, which shows what its series is in. With 0 it keeps none."""
+        if not (own := sorted(row for row in shares if row in self.values)):
             return self
-        kept = Statement.of({row: value for row, value in self.values.items() if row not in rows}, self.totals)
-        return replace(kept, set_aside=(*self.set_aside, *gone), answered=self.answered)
+        values = self.values | {r: self.values[r]._replace(amount=self.values[r].amount * shares[r]) for r in own}
+        kept = Statement.of({row: value for row, value in values.items() if shares.get(row, 1)}, self.totals)
+        aside = ((row, *self.values[row]) for row in own if row not in self.edited)
+        return replace(kept, set_aside=(*self.set_aside, *aside), answered=self.answered)

@@ -16,6 +16,8 @@ from gui.session import Session
 from gui.widgets.basics import without_flags
 from gui.widgets.dialogs import ask_text, tell
 
+BASE = "valuation.base"
+
 
 def act_on(session: Session, parent: QWidget, finding: Finding, cure: Cure | None) -> None:
     project = session.project
@@ -44,7 +46,11 @@ def keep_answers(session: Session, texts: Sequence[str]) -> None:
     """Each says what a holding is. Raises InputError."""
     project = session.project
     inputs = answer_holdings(project.inputs, texts)
-    if inputs is not project.inputs and session.edit("Say what a holding is", replace(project, inputs=inputs)):
+    before, after = (set(each.portfolio.cells("currency")) - {""} for each in (project.inputs, inputs))
+    # A second currency must not take away the base that the first one gave.
+    base = {BASE: min(before)} if len(before) == 1 and after - before else {}
+    answered = replace(project, inputs=inputs, options={**base, **project.options})
+    if inputs is not project.inputs and session.edit("Say what a holding is", answered):
         session.message.emit(f"{listed(texts, 2)}. Undo takes it back.")
 
 

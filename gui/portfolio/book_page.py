@@ -18,6 +18,7 @@ from engine.portfolio.table import Portfolio
 from engine.portfolio.valuation import Valuation
 from engine.project.project import Inputs, Project
 from gui.data.proxy_dialog import OFFER, choose_proxy
+from gui.pages.curing import BASE
 from gui.portfolio.book_edits import book_of
 from gui.portfolio.book_menus import BookMenus
 from gui.portfolio.book_model import FAULT_ROLE, BookModel
@@ -37,7 +38,6 @@ from gui.widgets.progress import ProgressStrip
 ROWS_AT_A_GLANCE = 1000  # Enough to lay out the columns until the whole book has been read.
 TYPING_MILLISECONDS = 200
 PANES, PANES_TO_RECONCILE = [420, 135], [235, 320]
-BASE = "valuation.base"
 EMPTY = "No positions yet. Import a file, paste rows from Excel, or type in the first row."
 TABLE_ONLY = (
     "Values and Greeks here need a history of prices, and the project has only a risk table. "
@@ -169,9 +169,7 @@ class BookPage(QWidget):
             error.option == BASE and (currency := _account_currency(inputs.portfolio)) and not self.session.option(BASE)
         ):
             cure = (f"Report in {currency}", lambda: self.session.set_option(BASE, currency))
-            self.notice.say(
-                f"{without_flags(str(error))} Most of the file's values are in {currency}.", "caution", cure
-            )
+            self.notice.say(f"{without_flags(str(error))} The file states its values in {currency}.", "caution", cure)
         elif not self.form.show_error(error):
             self.notice.show_error(error)
 
@@ -203,6 +201,7 @@ class BookPage(QWidget):
     def _show_file(self, rows: FileRows | None) -> None:
         """A new file opens on its reconciliation. After that, the choice of pane is the user's."""
         if rows is None:
+            self._unreconciled = True
             if self.lower.count() > 1:
                 self.lower.removeTab(0)
                 self._panes.setSizes(PANES)

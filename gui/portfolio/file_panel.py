@@ -1,21 +1,22 @@
 """The book against its file: each row's stated value beside ours, and the cures for those that differ."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
 from PySide6.QtCore import Signal
 from PySide6.QtGui import QColor
-from PySide6.QtWidgets import QHeaderView, QPushButton, QWidget
+from PySide6.QtWidgets import QHeaderView, QWidget
 
 from engine.core.wording import counted
 from engine.portfolio.answers import TAKE_BACK, is_option
 from engine.portfolio.causes import cure_title
-from engine.portfolio.holding_names import HELD_OUTRIGHT, HoldingNames
+from engine.portfolio.holding_names import HELD_OUTRIGHT, HoldingNames, spelt_as_option
 from engine.portfolio.table import Portfolio
+from gui.data.proxy_dialog import choose_proxy
 from gui.pages.curing import say_of_holdings
-from gui.portfolio.file_rows import STATE_COLUMN, FileRow, FileRows
-from gui.portfolio.holding_dialogs import OptionDialog, SeriesDialog
+from gui.portfolio.file_rows import PROXY, SERIES, STATE_COLUMN, FileRow, FileRows
+from gui.portfolio.holding_dialogs import FutureDialog, OptionDialog, SeriesDialog
 from gui.session import Session
 from gui.theme import colours, set_role
 from gui.widgets.basics import STRETCH, button, column, label, literal, row, tooltip
@@ -28,7 +29,7 @@ MOST_LOOKED_AT = 500  # Of the selected rows, in deciding which cures to offer.
 
 
 class _Model(TableModel):
-    rows: list[FileRow] = []  # noqa: RUF012
+    rows: Sequence[FileRow] = ()
 
     def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
         if index.isValid() and index.column() == STATE_COLUMN:
@@ -53,17 +54,26 @@ class FilePanel(QWidget):
         self.view.selectionModel().selectionChanged.connect(self._offer)
         self.view.clicked.connect(self._announce)
         self.verdict, self.detail = label(role="strong", wrap=True), label(wrap=True)
-        self._suggested = button("", self._take_suggestion)
+        self._suggested = button("", self._take_suggestion, "primary")
         self._cures = {
             "option": button("This is an option…", partial(self._ask, OptionDialog), help="Give its terms."),
-            "series": button("Choose its series…", partial(self._ask, SeriesDialog), help="For this holding alone."),
+            "future": button("This is a future…", partial(self._ask, FutureDialog), help="Give its multiplier."),
+            SERIES: button("Choose its series…", partial(self._ask, SeriesDialog), help="For this holding alone."),
+            PROXY: button("Give it a proxy…", lambda: choose_proxy(session, self), help="It follows another series."),
             "cash": button("Cash", partial(self._say, "cash"), help="It is cash, at its stated value."),
             "pence": button("In pence", partial(self._say, "pence"), help="Its series is in pence or cents."),
             "ignore": button("Ignore", partial(self._say, "ignore"), help="Leave it out. Every report says so."),
             TAKE_BACK: button("Take back", self._take_back, help="Read it as the file has it."),
         }
         self._bar = QWidget()
-        row(self._suggested, *self._cures.values(), STRETCH, label("Kept for later files", "note"), on=self._bar, gap=6)
+        row(
+            self._suggested,
+            *self._cures.values(),
+            STRETCH,
+            label("Answers are kept for later files.", "note"),
+            on=self._bar,
+            gap=6,
+        )
         layout = column(self.verdict, self.view, self.detail, self._bar, on=self, gap=6)
         layout.setContentsMargins(0, 6, 0, 0)
         layout.setStretch(1, 1)
@@ -93,28 +103,30 @@ class FilePanel(QWidget):
         held, one = bool(rows) and all(own.place is not None for own in rows), len(rows) == 1
         kinds, options = {own["type"].lower() for own in cells}, any(map(is_option, cells))
         shares = held and not options and kinds <= set(HELD_OUTRIGHT)
-        suggested = rows[0].suggested if rows and len({own.suggested for own in rows}) == 1 and not options else ""
+        named = any(spelt_as_option(own[column]) for own in cells for column in ("id", "factor"))
+        unread, unvalued = options and not kinds <= {"call", "put"}, any(own.tone == "bad" for own in rows)
+        wanted = rows[0].suggested if rows and len({own.suggested for own in rows}) == 1 and not unread else ""
+        suggested = "" if wanted in (SERIES, PROXY) else wanted
         offered = {
             "option": held and one and (options or shares),
-            "series": held and one and kinds != {"cash"} and (not options or kinds <= {"call", "put"}),
+            "future": one and unread and not named and kinds <= set(HELD_OUTRIGHT),
+            SERIES: held and one and kinds != {"cash"} and not unread,
+            PROXY: wanted == PROXY,
             "cash": held and not options and kinds != {"cash"},
-            "pence": shares and not suggested.endswith("pence"),
+            "pence": shares and not unvalued and not suggested.endswith("pence"),
             "ignore": held,
             TAKE_BACK: any(own.answered for own in rows),
         }
+        first = "option" if unread else SERIES if wanted == SERIES else ""
         for key, cure in self._cures.items():
             cure.setVisible(offered[key])
+            set_role(cure, "primary" if key == first else "")
         self._suggested.setText(literal(cure_title(suggested)) if suggested else "")
         self._suggested.setVisible(bool(suggested))
-        self._lead(self._suggested if suggested else self._cures["option"] if options and rows[0].tone else None)
         self._bar.setVisible(any(offered.values()))
         detail = rows[0].detail if one else f"{counted(len(rows), 'row')} selected." * bool(rows)
         self.detail.setText(detail[:1].upper() + detail[1:])
         self.detail.setVisible(bool(detail))
-
-    def _lead(self, first: QPushButton | None) -> None:
-        for cure in (self._suggested, self._cures["option"]):
-            set_role(cure, "primary" if cure is first else "")
 
     def _announce(self, index: Index) -> None:
         if (place := self.model.rows[index.row()].place) is not None:

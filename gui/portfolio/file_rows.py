@@ -1,18 +1,29 @@
 """The book's rows beside their file's, with what each needs. Nothing here touches Qt, so it can run on a worker."""
 
-import re
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from engine.analyses.reconciliation import amount_columns, worst_first
+from engine.core.errors import Problem
 from engine.core.wording import counted
 from engine.documents.document import Cell, Column, Table
 from engine.portfolio.appraisal import Appraisal
+from engine.portfolio.holding_names import MATCHED_BY_CODE, MATCHED_BY_NAME
 from engine.portfolio.identity import position_names
+from engine.portfolio.proxy_rules import OPTION as PROXY_OPTION
+from engine.portfolio.proxying import FOLLOWS_PROXY
 from engine.portfolio.reconciliation import CAUSES
+from engine.portfolio.stated_evidence import PRICED_IN_PENCE
 from gui.widgets.basics import without_flags
 
 STATE_COLUMN = 5
+SERIES, PROXY = "series", "proxy"  # Cures that need a dialog.
+STATES = {
+    PRICED_IN_PENCE.name: "Agrees, allowing for pence or cents",
+    MATCHED_BY_CODE.name: "Agrees, on the series with its code",
+    MATCHED_BY_NAME.name: "Agrees, on the series with its name",
+    FOLLOWS_PROXY.name: "Follows a proxy, from the file's value",
+}
 
 
 class FileRow(NamedTuple):
@@ -38,6 +49,7 @@ def file_rows(appraisal: Appraisal) -> FileRows | None:
     if appraisal.error or not (compared or book.stated.answered or (problems and book.source)):
         return None
     names, numbers = position_names(book), book.row_numbers
+    states = {name: STATES[f.code] for f in appraisal.findings if f.code in STATES for name in f.subjects}
     said = {each.row: each for each in book.stated.answered}
     lines: list[tuple[FileRow, tuple[Cell, ...]]] = []
 
@@ -47,17 +59,12 @@ def file_rows(appraisal: Appraisal) -> FileRows | None:
         row = FileRow(place, tone, detail, cure, answer.name if answer else "")
         lines.append((row, (numbers[place], names[place], *amounts, state)))
 
+    currencies = book.cells("currency")
     for place, (problem, *_) in problems.items():
-        cause = without_flags(re.split(rf", {re.escape(problem.column or '')}: ", problem.message)[-1])
         stated = book.stated.values.get(numbers[place])
-        in_base = stated and (stated.currency or book.rows[place][book.columns.index("currency")]) in (
-            "",
-            appraisal.base,
-        )
-        state = (
-            "An option that lacks its terms" if cause.startswith("'option'") else cause.partition(";")[0].rstrip(".")
-        )
-        add(place, "bad", f"Not valued: {state}", (stated.amount if stated and in_base else None, None, None), cause)
+        worth = stated.amount if stated and (stated.currency or currencies[place]) in ("", appraisal.base) else None
+        state, cause, cure = _fault(problem)
+        add(place, "bad", f"Not valued: {state}", (worth, None, None), cause, cure)
     if own and (short := own.shortfall):
         detail = "the rows that were read do not add up to it; import the file again to see which were left out"
         cells = short.row, short.label, short.stated, short.summed, short.summed - short.stated, "Rows may be missing"
@@ -67,9 +74,10 @@ def file_rows(appraisal: Appraisal) -> FileRows | None:
         place, amount, ours = int(own.places[at]), float(own.stated[at]), float(own.computed[at])
         amounts = amount, ours, round(ours - amount, 2) + 0.0
         if difference := own.differences.get(place):
-            add(place, "caution", CAUSES[difference.cause], amounts, f"{difference.detail}.", difference.answer)
+            cure = difference.answer or SERIES * (difference.cause in ("ticker", "series"))
+            add(place, "caution", CAUSES[difference.cause], amounts, f"{difference.detail}.", cure)
         else:
-            add(place, "", "Agrees" + " (notional)" * bool(own.notional[at]), amounts)
+            add(place, "", states.get(book.ids[place], "Agrees" + ", by notional" * bool(own.notional[at])), amounts)
     places = {number: place for place, number in enumerate(numbers)} if said else {}
     for number, each in list(said.items()):
         if each.ignored:
@@ -86,3 +94,13 @@ def file_rows(appraisal: Appraisal) -> FileRows | None:
         verdict = f"{counted(len(problems), 'row')} cannot be priced, which stops every run.{rest}"
     rows = [row for row, _ in lines]
     return FileRows(table, rows, verdict or "The file states no values to compare.", sum(bool(r.tone) for r in rows))
+
+
+def _fault(problem: Problem) -> tuple[str, str, str]:
+    """In a few words, in full, and its cure."""
+    cause = without_flags(problem.message.partition(f", {problem.column}: ")[2] or problem.message)
+    if problem.option == PROXY_OPTION:
+        return "no series", f"{cause.partition(';')[0]}.", PROXY
+    if problem.column == "type" and "option" in cause:
+        return "it seems to be an option", cause.removeprefix("'option' cannot be used; "), ""
+    return cause.partition(";")[0].rstrip("."), cause, ""

@@ -98,6 +98,21 @@ class OptionDialog(_HoldingDialog):
         return ", ".join([right, *terms, f"style={self.style_choice.currentText().lower()}"])
 
 
+class FutureDialog(_HoldingDialog):
+    def __init__(self, session: Session, parent: QWidget, place: int, name: str) -> None:
+        super().__init__(session, parent, place, name)
+        likely = likely_option(self._names, place, self._desk.market)
+        self.series = _chooser(self._desk.market.names, likely["factor"])
+        self.multiplier = QLineEdit(likely["multiplier"])
+        advice = "The file's value is taken as its notional, and is then compared with ours."
+        self._lay_out("This is a future", advice, {"&Series": self.series, "&Multiplier": self.multiplier})
+
+    def _answer(self) -> str:
+        if not (self.series.currentText().strip() and self.multiplier.text().strip()):
+            raise InputError("Give its series and its multiplier.")
+        return f"type=future, series={self.series.currentText()}, multiplier={self.multiplier.text()}"
+
+
 class SeriesDialog(_HoldingDialog):
     def __init__(self, session: Session, parent: QWidget, place: int, name: str) -> None:
         super().__init__(session, parent, place, name)

@@ -69,7 +69,7 @@ def test_a_file_of_another_day_is_dated():
 )
 def test_pence_in_either_file_or_both(series, cells):
     got = valued(f"{HEAD}{series},Kiln,400,{cells}\n", base="USD")
-    assert got.figures["value"] == approx(400 * 25 * 1.25) and not found(got, "value-differs")
+    assert got.figures["value"] == approx(400 * 25 * 1.25) and not found(got, "value-differs") + found(got, "price-far")
 
 
 def test_pence_are_said_and_hold_for_every_row_on_the_series():
@@ -142,3 +142,15 @@ def test_spellings_of_options_and_of_what_only_resembles_one():
     assert all(map(spelt_as_option, ["ACME C110 U5", "ACME 9/25 110C", "ACME CLL OPT 08/25 83", "Put Acme 95"]))
     others = ["Kiln plc Ord 25p", "KILN PLC 25P", "S&P 500", "S&P 500 Covered Call ETF", "Citigroup Class C", "CAC 40"]
     assert not any(map(spelt_as_option, [*others, "US12345C1009", "Option Care Health", "ACME 5% CALL 2030", "C 3"]))
+
+
+def test_a_price_far_from_its_series_is_noticed_without_a_value():
+    (finding,) = found(valued(HEAD + "ACME,Q77,-1,5,,USD\nBOLT,Bolt,100,35,,USD\n"), "price-far")
+    assert (finding.severity, finding.subjects) == ("serious", ("Q77",))
+
+
+@pytest.mark.parametrize("series", ["KILN", "KILN POUNDS", "NOSERIES"])
+def test_a_row_resized_by_hand_keeps_its_units(series):
+    book = book_in(f"Symbol,Quantity,Value (USD),Currency\n{series},400,12500,GBP\n")
+    got = valued(with_cells(book, [book.columns.index("quantity")], [(0, ["12000"])]), base="USD", proxy="*=CORE")
+    assert got.figures["value"] == approx(30 * 12_500) and not found(got, "value-differs")
