@@ -21,9 +21,9 @@ from engine.core.errors import InputError
 from engine.core.settings import parse_date
 from engine.documents.export import write_pack
 from engine.project import verification
+from engine.project.audit.pack import audit_pack
 from engine.project.comparison import comparison, runs_to_compare
 from engine.project.listing import runs_document
-from engine.project.pack import audit_pack
 from engine.project.storage import load_project
 from engine.project.verification_report import verification_document
 

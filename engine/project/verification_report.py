@@ -10,7 +10,7 @@ from engine.documents.document import Block, Column, Document, Fact, Facts, Sect
 from engine.project.confirmation_words import confirmation_figures, reservations, why_not
 from engine.project.corrected import Corrected
 from engine.project.differences import ABSOLUTE_TOLERANCE, RELATIVE_TOLERANCE, TOLERANCE
-from engine.project.listing import NO_RUNS, gist, kind_of
+from engine.project.listing import NO_RUNS, gist, kind_of, recorded_when
 from engine.project.project import RecordedRun
 from engine.project.record import check_report
 from engine.project.runs import versions
@@ -32,11 +32,12 @@ FIGURE_CORRECTED = Code(
 )
 
 
-def verification_document(verification: Verification, title: str = "Verification") -> Document:
+def verification_document(verification: Verification, title: str = "Verification", results: bool = True) -> Document:
+    """Without `results` it names no figure and no zone, which a reader could take for what was found sound."""
     subject, checks = verification.subject, verification.checks
     blocks: list[Block] = [Text(_verdict(verification), "headline"), _hashes(subject)]
     blocks += [Text(_finding(check), "bad") for check in checks if not check.matches]
-    blocks += [_table(verification), *_correction_tables(checks)] if checks else []
+    blocks += [_table(verification, results), *_correction_tables(checks)] if checks else []
     blocks += check_report.day_blocks(verification.days)
     facts = [
         Fact("Project", subject.name),
@@ -146,14 +147,24 @@ def _finding(check: RunCheck) -> str:
     return " ".join(sentences)
 
 
-def _table(verification: Verification) -> Table:
+def _table(verification: Verification, results: bool) -> Table:
     columns = [
-        *(Column(title, "text") for title in ("Run", "Kind", "Recorded result", "Matches")),
+        *(
+            Column(title, "text")
+            for title in ("Run", "Kind", "Recorded result" if results else "Recorded (UTC)", "Matches")
+        ),
         Column("Figures", "integer", "How many recorded figures were compared."),
         Column("Largest gap", help="Between a recorded figure and its recomputed one, as a share of the larger."),
     ]
     rows = [
-        (c.run.id, kind_of(c.run), gist(c.run), c.matches, count, c.found.largest_gap or "none" * bool(count))
+        (
+            c.run.id,
+            kind_of(c.run),
+            gist(c.run) if results else recorded_when(c.run),
+            c.matches,
+            count,
+            c.found.largest_gap or "none" * bool(count),
+        )
         for c in verification.checks
         for count in [c.found.compared]
     ]

@@ -42,6 +42,7 @@ class DaysPage(AuditPage):
         commands.add_command(menu, "Amend it…", lambda: commands.amend_day(session, self, self.day.date))
         self.day_button.setMenu(menu)
         self.report_button = commands.reports_button(self, lambda: self.day.date)
+        commands.add_command(self.report_button.menu(), "The audit pack…", self.write_pack)
         self.verify_button = button("Verify all", self.verify_wanted.emit, "primary", help="Every day and every run")
         for each in (self.day_button, self.report_button, self.verify_button):
             self.buttons.addWidget(each)

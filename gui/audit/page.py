@@ -1,19 +1,23 @@
 """What the pages of the Audit tab share: a header with buttons, a task, and the document that it gives."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from pathlib import Path
 from typing import ClassVar
 
 from PySide6.QtWidgets import QMenu, QPushButton, QWidget
 
 from engine.core.errors import InputError
 from engine.core.job import Job
-from engine.documents.document import Document
+from engine.documents.document import Document, Text, Tone
+from engine.documents.export import write_pack
+from engine.project.audit.pack import audit_pack
 from engine.project.project import RecordedRun
 from engine.project.verification import Subject, subject_in
 from gui.pages.exporting import REPORT_KINDS, export_document
 from gui.pages.runnable import RunnablePage
 from gui.session import Session
 from gui.widgets.basics import GAP, MARGIN, STRETCH, button, column, label, row, scrolling, without_flags
+from gui.widgets.dialogs import ask_save_path
 from gui.widgets.document_view import DocumentView
 from gui.widgets.empty import EmptyState
 from gui.widgets.notice import Notice
@@ -82,6 +86,34 @@ class AuditPage(RunnablePage):
             self.session.message.emit("There is nothing to export yet. Run the page (F5) first.")
         elif not self.export_task.running:
             export_document(self.session, self, self.export_task, self.report, suffix)
+
+    def write_pack(self, suffix: str = ".pdf") -> None:
+        path = ask_save_path(self, "Audit pack", "Audit pack", {suffix: REPORT_KINDS[suffix]} | REPORT_KINDS)
+        if path is None:
+            return
+        subject, ids = self.subject(), self.packed_runs()
+        self.export_task.start(
+            lambda job: audit_pack(subject(), ids, job),
+            lambda parts: self._write(parts, path),
+            self.notice.show_error,
+        )
+
+    def packed_runs(self) -> Sequence[str]:
+        """None at all: the latest of each kind."""
+        return ()
+
+    def _write(self, parts: list[Document], path: Path) -> None:
+        def written(notes: Sequence[str]) -> None:
+            figures, headline = parts[0].figures, parts[0].sections[0].blocks[0]
+            assert isinstance(headline, Text)
+            tone: Tone = "bad" if not figures["verified"] else "caution" if figures["matters"] else "good"
+            self.notice.say(" ".join([f"Wrote {path}.", headline.text, *notes]), tone)
+
+        def failed(error: InputError) -> None:
+            self.notice.say(str(error), "bad", ("Try again", lambda: self._write(parts, path)))
+
+        self.notice.clear()
+        self.export_task.start(lambda job: write_pack(parts, path, job.progress), written, failed)
 
     def refresh(self) -> None:
         self.export_button.setEnabled(bool(self.report) and not self.export_task.running)

@@ -2,32 +2,27 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from pathlib import Path
 
 from PySide6.QtCore import Signal
 
 from engine.analyses.catalogue import analysis
 from engine.core.errors import InputError
 from engine.core.job import Job
-from engine.documents.document import Document
-from engine.documents.export import write_pack
+from engine.project.audit.pack import run_report
 from engine.project.listing import KINDS, runs_table
-from engine.project.pack import audit_pack
 from engine.project.project import Project
 from engine.project.runs import record_run
 from engine.project.verification import Subject
 from gui.audit.page import AuditPage, menu_button
 from gui.outcome import Outcome, compute
-from gui.pages.exporting import REPORT_KINDS
 from gui.session import Session
 from gui.widgets.basics import button
-from gui.widgets.dialogs import ask_save_path
 from gui.widgets.empty import EmptyState, unmet_need
 from gui.widgets.table import TableCard
 
 FULL_SET = ("var", "fit", "stress", "backtest", "validate")
 RECORD_HELP = "Record risk, model fit, stress and the backtest, with the settings on their own tabs"
-PACK_HELP = "An audit pack holds the selected runs if you select several, and otherwise the latest of each kind."
+PACK_HELP = "An audit pack holds the daily record, and the selected runs or else the latest of each kind."
 
 
 class RunsPage(AuditPage):
@@ -66,7 +61,9 @@ class RunsPage(AuditPage):
         self.empty_state.setVisible(not self.runs and idle)
         self.verify_button.setVisible(bool(self.runs))
         self.export_button.setVisible(bool(self.report))
-        self.pack_button.setEnabled(bool(self.runs) and not self.export_task.running)
+        self.pack_button.setEnabled(
+            bool(self.runs or self.session.project.record.days) and not self.export_task.running
+        )
         for each in (self.record_button, *self.empty_state.buttons):
             each.setEnabled(idle and not self.session.read_only)
 
@@ -76,7 +73,7 @@ class RunsPage(AuditPage):
             self.session.message.emit("No runs are recorded yet.")
             return
         subject, run_id = Subject("", self.session.project), (self._selected() or [self.runs[-1].id])[-1]
-        self.start(lambda job: _report_of(subject, run_id, job))
+        self.start(lambda job: run_report(subject, run_id, job))
 
     def export(self, suffix: str = ".xlsx") -> None:
         """The run in sight, or else the audit pack."""
@@ -110,16 +107,8 @@ class RunsPage(AuditPage):
         self.forget()
         self.task.start(work, lambda outcomes: self._record(project, outcomes))
 
-    def write_pack(self, suffix: str = ".pdf") -> None:
-        path = ask_save_path(self, "Audit pack", "Audit pack", {suffix: REPORT_KINDS[suffix]} | REPORT_KINDS)
-        if path is None:
-            return
-        subject, ids = self.subject(), self._selected()
-        self.export_task.start(
-            lambda job: audit_pack(subject(), ids if len(ids) > 1 else (), job),
-            lambda parts: self._write(parts, path),
-            self.notice.show_error,
-        )
+    def packed_runs(self) -> Sequence[str]:
+        return ids if len(ids := self._selected()) > 1 else ()
 
     def _selected(self) -> list[str]:
         rows = {self.table.model.source_row(index.row()) for index in self.table.view.selectedIndexes()}
@@ -128,7 +117,7 @@ class RunsPage(AuditPage):
     def _pick(self, row: int) -> None:
         if len(self._selected()) < 2:
             subject, run = Subject("", self.session.project), self.runs[-1 - row]
-            self.start(lambda job: _report_of(subject, run.id, job))
+            self.start(lambda job: run_report(subject, run.id, job))
 
     def _record(self, computed_from: Project, outcomes: dict[str, Outcome | InputError]) -> None:
         """The runs hold the inputs that they were computed from, whatever has been edited since."""
@@ -142,20 +131,3 @@ class RunsPage(AuditPage):
         if project.runs != self.runs:
             self.session.edit("Record runs", replace(self.session.project, runs=project.runs))
         self.notice.say("\n".join(refusals), "bad")
-
-    def _write(self, parts: list[Document], path: Path) -> None:
-        def written(notes: Sequence[str]) -> None:
-            verified = parts[0].figures["verified"]
-            verdict = "Every run in it recomputed to its record." if verified else "It did NOT verify: see its cover."
-            self.notice.say(" ".join([f"Wrote {path}.", verdict, *notes]), "good" if verified else "bad")
-
-        def failed(error: InputError) -> None:
-            self.notice.say(str(error), "bad", ("Try again", lambda: self._write(parts, path)))
-
-        self.notice.clear()
-        self.export_task.start(lambda job: write_pack(parts, path, job.progress), written, failed)
-
-
-def _report_of(subject: Subject, run_id: str, job: Job) -> Document:
-    """The run's own report or, if it cannot be computed, the cover that says why."""
-    return audit_pack(subject, [run_id], job)[-1]

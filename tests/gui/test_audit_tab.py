@@ -49,7 +49,7 @@ def test_a_full_set_is_recorded_as_one_step_and_written_as_a_pack(tab, settle, a
     settle(page)
     sheets = openpyxl.load_workbook(answers.path, read_only=True)
     assert [sheets[f"{n} Summary"]["A1"].value[-7:] for n in (1, 2)] == ["(run 1)", "(run 3)"]
-    assert "Every run in it recomputed" in page.notice.text()
+    assert "Nothing in this pack is marked for attention" in page.notice.text()
     session.undo_stack.undo()
     assert not session.project.runs and page.empty_state.isVisible()
 

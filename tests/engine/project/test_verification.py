@@ -9,8 +9,8 @@ from engine.core.codec import encode
 from engine.core.errors import InputError
 from engine.core.job import Job
 from engine.documents.terminal import as_text
+from engine.project.audit.pack import audit_pack
 from engine.project.differences import pairs
-from engine.project.pack import audit_pack
 from engine.project.runs import recorded_request
 from engine.project.storage import save_project
 from engine.project.verification import Subject, subject_in, verify
@@ -116,14 +116,14 @@ def test_every_request_is_read_back_as_it_was_recorded(name, desk_project, recor
 
 def test_a_pack_holds_the_latest_run_unless_told_otherwise(desk_project, recorded):
     subject = Subject("p", recorded(recorded(desk_project()), simulation__confidence="95"))
-    cover, report = audit_pack(subject, (), Job())
+    cover, report, _ = audit_pack(subject, (), Job())
     assert report.title.endswith("(run 2)") and "1 of the 2 runs" in as_text(cover)
-    assert len(audit_pack(subject, ["1", "2"], Job())) == 3
+    assert len(audit_pack(subject, ["1", "2"], Job())) == 4
     with pytest.raises(InputError, match="no run '9'"):
         audit_pack(subject, ["9"], Job())
 
 
 def test_a_pack_does_not_pass_off_figures_that_differ(saved, forge):
     forge(saved, lambda run: run["figures"].update(value=1.0))
-    cover, report = audit_pack(subject_in(saved), (), Job())
+    cover, report, _ = audit_pack(subject_in(saved), (), Job())
     assert not cover.figures["verified"] and "differ from the record" in report.sections[0].blocks[0].text
