@@ -12,14 +12,12 @@ from engine.core.corrections import as_in_edition
 from engine.core.errors import InputError
 from engine.core.findings import Finding, gravest_first, settled
 from engine.core.job import Job
-from engine.market.market import Market
-from engine.portfolio.book import Book
 from engine.project.confirming import Confirmation, Recorded, Stated, confirm
 from engine.project.differences import RELATIVE_TOLERANCE, Pair
 from engine.project.record import deliveries
 from engine.project.record.journal import ClosedDay, DailyRecord
 from engine.project.record.measuring import measure_risk
-from engine.project.record.reopening import held_book, inputs_of, pnl_since, requests_of
+from engine.project.record.reopening import inputs_of, pnl_since, requests_of
 
 SIGMA_STEP = 0.011  # They are stored to two decimals.
 _NOT_FIGURES = ("details", "edition", "findings", "fits", "versions")
@@ -64,8 +62,9 @@ def _check(record: DailyRecord, day: ClosedDay, caches: dict[int, Cache], job: J
             own = under(day.forecast.edition, job.part(0, 0.9))
             desk = inputs.desk(cache=own.cache)
             measured = measure_risk(desk, *requests_of(record, day), own)
-            books = [measured.book, *([held_book(record, first.before, own.part(1, 1))] if first.before else [])]
-            findings = [*measured.details.findings, *_of_the_delivery(first, desk.market, books)]
+            earlier = None if first.day.rebuilt else first.replaced or first.before
+            delivered = deliveries.of_a_day(record, desk, measured, first.before, earlier, own.part(1, 1))
+            findings = [*measured.details.findings, *delivered]
         withheld.update(dict.fromkeys(correction.name for correction in asked))
         figures = {"date": str(measured.book.history.as_of), **_figures(measured.forecast, measured.details)}
         stated = settled(findings, day.day.accepted)
@@ -74,7 +73,7 @@ def _check(record: DailyRecord, day: ClosedDay, caches: dict[int, Cache], job: J
                 last = own if day.outcome.edition == day.forecast.edition else under(day.outcome.edition, job)
                 made, split = pnl_since(record, day.before, inputs, day.date, last.part(1, 1))
             figures["outcome"] = _figures(made, split)
-            missed = deliveries.missed_days(day.before.date, day.date, made.trading_days)
+            missed = deliveries.missed_days(day.before, day.date, made)
             stated += _as_accepted(settled([*split.findings, *missed], day.day.accepted), day, first)
         return Stated(figures, gravest_first(stated))
 
@@ -96,13 +95,6 @@ def _first_version(day: ClosedDay) -> ClosedDay:
     return day
 
 
-def _of_the_delivery(day: ClosedDay, market: Market, books: Sequence[Book]) -> Iterator[Finding]:
-    yield from deliveries.repeated_prices(market, books[0], day.date)
-    yield from deliveries.leaping_prices(market, books, day.date, day.before.date if day.before else None)
-    if (earlier := day.replaced or day.before) and not day.day.rebuilt:
-        yield from deliveries.lost_positions(earlier.portfolio, day.portfolio, earlier.date)
-
-
 def _as_accepted(findings: Sequence[Finding], day: ClosedDay, first: ClosedDay) -> tuple[Finding, ...]:
     """What was accepted when a P&L was measured again is written on its findings alone."""
     reasons = {finding.message: finding.accepted for finding in day.findings} if day is not first else {}
@@ -115,7 +107,7 @@ def _order_faults(record: DailyRecord, day: ClosedDay, superseded: bool) -> Iter
         yield "It changes what was closed, and gives no reason."
     if any(not entry.reason for entry in record.set_ups[1:] if entry.number == day.day.set_up):
         yield "Its set-up replaces another, and gives no reason."
-    if not superseded and day.before is not record.before(day.date):
+    if not superseded and not day.follows(record.before(day.date)):
         yield "Its P&L is not that of the previous closed day."
 
 

@@ -1,8 +1,9 @@
 """Closes a day, or several, or amends one. Nothing here writes a file."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
+from functools import cache
 from itertools import pairwise
 
 import numpy as np
@@ -10,14 +11,14 @@ import numpy as np
 from engine.core.errors import InputError
 from engine.core.findings import Acceptance, Code, Finding, gravest_first, settled, with_acceptances
 from engine.core.job import Job
-from engine.core.settings import Options, parse_date
+from engine.core.settings import Options
 from engine.core.wording import listed
 from engine.files.source import Imported
 from engine.market.history import VALUATION_DATE_MOVED
 from engine.market.market import join_markets
 from engine.portfolio.book import Book
 from engine.portfolio.editing import without_rows
-from engine.portfolio.identity import Turnover, position_names, turnover
+from engine.portfolio.identity import Turnover, expired_rows, position_names, turnover
 from engine.portfolio.table import Portfolio
 from engine.project.importing import refresh, set_portfolio
 from engine.project.project import Inputs, Project
@@ -29,6 +30,7 @@ from engine.project.record.reopening import held_book, inputs_of, pnl_since
 from engine.project.record.set_up import (
     AS_OF,
     DAILY,
+    NAV,
     exploring_findings,
     requests_for,
     set_up_from,
@@ -39,6 +41,7 @@ from engine.risk.prepare import open_book
 
 DAYS_SKIPPED = Code("days-skipped", "caution", "Some dates of a file of holdings were not rebuilt.", graded=True)
 POSITIONS_CARRIED = Code("positions-carried", "note", "A missed day was closed with the positions of an earlier one.")
+EARLIER_DAYS = "Earlier days were rebuilt"
 
 
 @dataclass(frozen=True)
@@ -54,6 +57,12 @@ class Closing:
     by: str = ""
     refresh: bool = True
     own_book: bool = False  # The project's book is that of `as_of`, even where later days are closed or priced.
+    net_assets: Mapping[date, float] = field(default_factory=dict)  # They replace the project's, on their days.
+
+    @property
+    def has_reason(self) -> bool:
+        """One of the user's own."""
+        return self.amend.strip() not in ("", EARLIER_DAYS)
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,6 +117,10 @@ def prepare_close(project: Project, closing: Closing, job: Job) -> PreparedClose
     if not project.inputs.markets:
         raise InputError("A day is closed on a history of prices, and the project has none. Import one.")
     was = with_own_store(project.record)
+    if closing.holdings and was.days and not closing.amend.strip() and min(closing.holdings) < was.days[0].date:
+        # Days from before the record change no figure in it: its first day only gains a P&L.
+        inside = [d for d in closing.holdings if was.days[0].date < d < was.days[-1].date and not was.find(d)]
+        closing = closing if inside else replace(closing, amend=EARLIER_DAYS)
     record = _with_set_up(was, project, closing)
     closer = _Closer(project, closing, record, job)
     wanted = closer.rebuilt_days() if closing.holdings else closer.live_day()
@@ -118,6 +131,8 @@ def prepare_close(project: Project, closing: Closing, job: Job) -> PreparedClose
         closer.close(each, job.part(0.15, 0.95).step(index, len(wanted)), several=len(wanted) > 1)
     closer.mend_followers(job.part(0.95, 1))
     lasting = [each for each in closing.accept if each.code not in deliveries.FOR_ONE_CLOSE]
+    if wanted and (latest := closer.record.days[-1]).date == wanted[-1].date and NAV in latest.day.options:
+        project = replace(project, options={**project.options, NAV: latest.day.options[NAV]})
     proposed = replace(project, record=closer.record, accepted=with_acceptances(project.accepted, lasting))
     return PreparedClose(
         proposed, len(was.entries) + 1, wanted[-1].date if wanted else None, gravest_first(closer.findings)
@@ -148,7 +163,7 @@ def _check_reason(record: DailyRecord, wanted: Sequence[_Wanted], closing: Closi
         raise InputError(
             f"Closing {changes[0]} changes the P&L of {after}, which is closed. Give the reason (--amend REASON)."
         )
-    if closing.amend.strip() and wanted and not changes:
+    if closing.has_reason and wanted and not changes:
         cure = f" To amend {last}, name it (--as-of {last})." if record.days else ""
         raise InputError(f"{wanted[-1].date} is not closed yet, so there is nothing to amend.{cure}")
 
@@ -161,7 +176,7 @@ class _Closer:
         lasting = [each for each in project.accepted if each.code not in deliveries.FOR_ONE_CLOSE]
         self._accepted = with_acceptances(lasting, closing.accept)
         self._own = tuple(exploring_findings(record.set_up(self._set_up), project.options, project.inputs.portfolio))
-        self._own += tuple(self._restatements())
+        self._restated = self._restatements()
         self.findings: list[Finding] = []
 
     def live_day(self) -> list[_Wanted]:
@@ -225,7 +240,7 @@ class _Closer:
                 unpriced.append(day)
             elif not existing:
                 wanted.append(each)
-            elif self._closing.amend.strip() and turnover(existing.portfolio, inputs.portfolio) != Turnover():
+            elif self._closing.has_reason and turnover(existing.portfolio, inputs.portfolio) != Turnover():
                 wanted.append(self._amending(existing, each))
             else:
                 closed.append(day)
@@ -241,7 +256,7 @@ class _Closer:
 
     def with_missed_days(self, wanted: Sequence[_Wanted]) -> list[_Wanted]:
         filled: list[_Wanted] = []
-        for each in wanted:
+        for each, following in zip(wanted, [*(other.date for other in wanted[1:]), date.max], strict=False):
             closed = self.record.before(each.date)
             if filled and (closed is None or filled[-1].date >= closed.date):
                 since, held = filled[-1].date, filled[-1].inputs
@@ -251,10 +266,14 @@ class _Closer:
                 since, held = each.date, each.inputs
             days = [day for day in self._priced(each).history.dates.tolist() if since < day < each.date]
             filled += [*(self._carried(day, held, since) for day in days), each]
+            after = next((day for day in self.record.days if each.date < day.date < following), None)
+            if after and self._closing.holdings:
+                dates = held_book(self.record, after, self._job).history.dates.tolist()
+                filled += [self._carried(day, each.inputs, each.date) for day in dates if each.date < day < after.date]
         return filled
 
     def _carried(self, day: date, held: Inputs, since: date) -> _Wanted:
-        expired = [place for place, text in enumerate(held.portfolio.cells("expiry")) if _is_before(text, day)]
+        expired = expired_rows(held.portfolio, day)
         gone = f", less what had expired: {listed(position_names(held.portfolio, expired))}" if expired else ""
         book = without_rows(held.portfolio, expired) if expired else held.portfolio
         inputs = replace(self._inputs, portfolio=book, portfolio_source=held.portfolio_source)
@@ -273,18 +292,17 @@ class _Closer:
 
     def _close(self, wanted: _Wanted, job: Job) -> None:
         record, inputs = self.record, replace(wanted.inputs, ledger=None, as_read=None)
+        if NAV in wanted.options and (assets := self._closing.net_assets.get(wanted.date)):
+            wanted = replace(wanted, options={**wanted.options, NAV: f"{assets:.15g}"})
         desk = inputs.desk(cache=job.cache)
         requests = requests_for(record.set_up(wanted.set_up), wanted.options, inputs.portfolio)
         measured = measure_risk(desk, *requests, job.part(0, 0.85))
         if measured.book.history.as_of != wanted.date:
             raise InputError("The book's series have no prices for that day.")
-        before, replaced = record.before(wanted.date), record.find(wanted.date)
-        books = [measured.book, *([held_book(record, before, job.part(0.85, 0.9))] if before else [])]
-        findings = [*measured.details.findings, *wanted.findings, *self._own]
-        findings += deliveries.repeated_prices(desk.market, measured.book, wanted.date)
-        findings += deliveries.leaping_prices(desk.market, books, wanted.date, before.date if before else None)
-        if (earlier := replaced or before) and not wanted.carried:
-            findings += deliveries.lost_positions(earlier.portfolio, inputs.portfolio, earlier.date)
+        before, amends = record.before(wanted.date), bool(record.days) and wanted.date <= record.days[-1].date
+        findings = [*measured.details.findings, *wanted.findings, *self._own, *self._restated(amends)]
+        earlier = None if wanted.carried else record.find(wanted.date) or before
+        findings += deliveries.of_a_day(record, desk, measured, before, earlier, job.part(0.85, 0.9))
         details = replace(measured.details, findings=settled(findings, self._accepted))
         like = next((entry.day.inputs for entry in reversed(record.entries) if entry.day), None)
         day = Day(
@@ -297,13 +315,12 @@ class _Closer:
             replace(measured.forecast, details=put_details(record.store, details)),
             self._outcome(before, inputs, wanted.date, self._accepted, job.part(0.9, 1)) if before else None,
         )
-        amends = bool(record.days) and wanted.date <= record.days[-1].date
         self.record = record.added(self._closing.by, self._closing.amend if amends else "", day=day)
 
     def mend_followers(self, job: Job) -> None:
         """A day whose predecessor has changed keeps its forecast, and has its P&L measured again."""
         for before, day in pairwise(self.record.days):
-            if day.outcome is None or day.outcome.follows != before.entry.number:
+            if not day.follows(before):
                 accepted = with_acceptances(day.day.accepted, self._closing.accept)
                 outcome = self._outcome(self.record.on(before.date), inputs_of(day), day.date, accepted, job)
                 reason = f"Its P&L follows {before.date}, which changed: {self._closing.amend.strip()}"
@@ -315,17 +332,17 @@ class _Closer:
         self, before: ClosedDay, inputs: Inputs, day: date, accepted: Sequence[Acceptance], job: Job
     ) -> Outcome:
         outcome, details = pnl_since(self.record, before, inputs, day, job)
-        findings = settled(
-            [*details.findings, *deliveries.missed_days(before.date, day, outcome.trading_days)], accepted
-        )
+        findings = settled([*details.findings, *deliveries.missed_days(before, day, outcome)], accepted)
         return replace(outcome, details=put_details(self.record.store, replace(details, findings=findings)))
 
-    def _restatements(self) -> Iterator[Finding]:
-        if self.record.days:
-            last = self.record.days[-1]
-            then, now = (join_markets([m.content for m in i.markets]) for i in (inputs_of(last), self._inputs))
-            held = held_book(self.record, last, self._job).history.sources
-            yield from deliveries.restated_prices(then, now, held, last.date)
+    def _restatements(self) -> Callable[[bool], list[Finding]]:
+        """The findings about them, for a new day or for one that is amended."""
+        if not self.record.days:
+            return lambda amends: []
+        last = self.record.days[-1]
+        then, now = (join_markets([m.content for m in i.markets]) for i in (inputs_of(last), self._inputs))
+        held = held_book(self.record, last, self._job).history.sources
+        return cache(lambda amends: list(deliveries.restated_prices(then, now, held, last.date, amends)))
 
     def _options(self, as_of: date | None) -> dict[str, str]:
         return {**self._daily, **({AS_OF: str(as_of)} if as_of else {})}
@@ -333,10 +350,3 @@ class _Closer:
     def _priced(self, wanted: _Wanted) -> Book:
         request = requests_for(self.record.set_up(wanted.set_up), wanted.options, wanted.inputs.portfolio)[0]
         return open_book(wanted.inputs.desk(cache=self._job.cache), request.valuation, self._job)
-
-
-def _is_before(expiry: str, day: date) -> bool:
-    try:
-        return parse_date(expiry.strip()) < day
-    except ValueError:
-        return False

@@ -16,6 +16,8 @@ from engine.files.history.actuals import read_actuals
 from engine.files.opening import OpenFile
 from engine.files.preview import preview_file
 from engine.files.source import Source
+from engine.market.market import Market
+from engine.portfolio.valuation import Valuation
 from engine.project.importing import refresh
 from engine.project.ordering import Order, mended, subject_names
 from engine.project.overrides import combined
@@ -23,7 +25,7 @@ from engine.project.project import Inputs, Project
 from engine.project.record.closing import Closing, PreparedClose, prepare_close
 from engine.project.record.entries import Actual
 from engine.project.record.remarks import add_actuals, add_comment, sign_off
-from engine.project.record.set_up import AS_OF, official_options, official_settings, setting_differences
+from engine.project.record.set_up import AS_OF, NAV, official_options, official_settings, setting_differences
 
 ACTUALS_LEFT_OUT = Code("actuals-left-out", "caution", "Actual figures fall between closed days, and were not taken.")
 
@@ -74,9 +76,13 @@ def ordered_close(project: Project, order: RecordOrder, job: Job) -> PreparedClo
         inputs = refresh(inputs, job.part(0, 0.1).progress)
     inputs = mended(inputs, Order(remedy=order.remedy, series=order.series, map=order.map, holding=order.holding))
     typed = {key: text for key, text in order.options.items() if key != AS_OF}
+    as_of = parse_date(order.options[AS_OF].strip()) if order.options.get(AS_OF, "").strip() else None
+    net_assets = {} if typed.get(NAV) else _net_assets(project, order)
+    if as_of and typed.get(NAV, "").strip() and project.options.get(NAV):
+        net_assets = {as_of: Valuation.given({NAV: typed.pop(NAV)})["nav"]}  # One past day's are not tomorrow's.
     project = replace(project, inputs=inputs, options=_options(project, inputs, typed, order))
     closing = Closing(
-        parse_date(order.options[AS_OF].strip()) if order.options.get(AS_OF, "").strip() else None,
+        as_of,
         order.amend,
         order.set_up,
         order.catch_up,
@@ -85,6 +91,7 @@ def ordered_close(project: Project, order: RecordOrder, job: Job) -> PreparedClo
         order.by,
         refresh=False,
         own_book=bool(order.portfolio),
+        net_assets=net_assets,
     )
     prepared = prepare_close(project, closing, job.part(0.1, 1))
     proposed, findings = remarked(prepared.proposed, order, prepared.last.date if prepared.last else None)
@@ -113,11 +120,7 @@ def with_actuals_from(
     project: Project, file: OpenFile, decisions: Options, amend: str = "", by: str = ""
 ) -> tuple[Project, list[Finding]]:
     imported = read_actuals(file, decisions)
-    table = imported.content
-    actuals = [
-        Actual(day, **{name: value for name, value in zip(table.names, row, strict=True) if not np.isnan(value)})
-        for day, row in zip(table.dates.tolist(), table.values.tolist(), strict=True)
-    ]
+    table, actuals = imported.content, _actuals(imported.content)
     project, findings = add_actuals(project, actuals, imported.source, amend, by), list(table.findings)
     closed = [day.date for day in project.record.days]
     if between := [str(a.date) for a in actuals if a.pnl and closed[0] < a.date < closed[-1] and a.date not in closed]:
@@ -125,6 +128,18 @@ def with_actuals_from(
             ACTUALS_LEFT_OUT(f"{file.name} has a P&L for {listed(between)}, which the record has not closed.")
         )
     return project, findings
+
+
+def _actuals(table: Market) -> list[Actual]:
+    return [
+        Actual(day, **{name: value for name, value in zip(table.names, row, strict=True) if not np.isnan(value)})
+        for day, row in zip(table.dates.tolist(), table.values.tolist(), strict=True)
+    ]
+
+
+def _net_assets(project: Project, order: RecordOrder) -> dict[date, float]:
+    given = _actuals(read_actuals(OpenFile.at(order.actual), order.decisions).content) if order.actual else []
+    return {each.date: each.net_assets for each in (*project.record.actuals.values(), *given) if each.net_assets}
 
 
 def _options(project: Project, inputs: Inputs, typed: Options, order: RecordOrder) -> Options:

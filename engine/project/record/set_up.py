@@ -21,8 +21,8 @@ from engine.risk.limits.terms import OPTION as LIMITS
 from engine.risk.request import RiskRequest
 from engine.risk.stress.request import StressRequest
 
-AS_OF = "valuation.as_of"
-DAILY = (AS_OF, "valuation.nav")  # These belong to a day.
+AS_OF, NAV = "valuation.as_of", "valuation.nav"
+DAILY = (AS_OF, NAV)  # These belong to a day.
 _UNOFFICIAL = (*DAILY, "stress.detail")
 
 SET_UP_DIFFERS = Code(

@@ -150,7 +150,7 @@ def test_a_rebuilt_day_sees_no_later_price_and_may_come_before_the_first(desk):
     rows = [f"{desk.date(day)},AAA,{100 * (day + 5)}" for day in (-2, -1, 0, 1)]
     desk.book(*rows, "2031-01-06,AAA,1", header="Date,factor,quantity", path="past.csv")
     desk.prices(6)
-    assert "--amend" in desk.close("--holdings", "past.csv")[1]
+    assert desk.close("--holdings", "past.csv", "--preview")[1]["days"][2]["var"] == first["var"]
     status, answer = desk.close(
         "--holdings", "past.csv", "--amend", "The custodian's holdings", "--accept", "book-cut-short=Sold"
     )
@@ -240,3 +240,41 @@ def test_a_run_saved_meanwhile_is_not_overwritten_and_keeps_the_record(desk):
     with pytest.raises(InputError, match="another job"):
         opened.save(opened.project)
     assert len(desk.project().runs) == len(desk.days()) == 2
+
+
+def test_an_amendment_long_afterwards_touches_one_more_day_and_verifies(desk):
+    desk.start()
+    desk.close_days(1, 2, 3, 4)
+    desk.book("North,AAA,1500", "North,BBB,-400", "South,CCC,2000", path="late.csv")
+    assert desk.close("--as-of", desk.date(1), "--portfolio", "late.csv", "--amend", "A late trade")[0] == 0
+    desk.close_days(5)
+    assert [len(day["amendments"]) for day in desk.days()] == [0, 1, 1, 0, 0, 0] and desk.verifies()
+
+
+def test_weights_are_sized_by_the_days_net_assets(desk):
+    desk.book("AAA,60%", "CCC,40%", header="factor,weight")
+    desk.start("--nav", "10m")
+    Path("actual.csv").write_text(f"date,net assets\n{desk.date(0)},10000000\n{desk.date(1)},12000000\n")
+    desk.prices(1)
+    assert desk.close("--actual", "actual.csv")[1]["value"] == approx(12e6)
+    answer = desk.close_days(2)
+    assert answer["value"] == approx(12e6)
+    made = sum(12e6 * share * desk.move(name, 2) / desk.level(name, 1) for name, share in (("AAA", 0.6), ("CCC", 0.4)))
+    assert answer["pnl"] == approx(made)
+    assert desk.close("--as-of", desk.date(0), "--nav", "9m", "--amend", "Restated")[1]["value"] == approx(9e6)
+    assert desk.close_days(4)["value"] == approx(12e6) and desk.verifies()
+
+
+def test_days_before_the_record_need_no_reason_and_never_change_a_closed_one(desk):
+    desk.start()
+    desk.close_days(2)
+    rows = [f"{desk.date(day)},AAA,{size}" for day, size in ((-5, 100), (-3, 200), (0, 999))]
+    desk.book(*rows, f"{desk.date(1)},AAA,5", header="date,factor,quantity", path="past.csv")
+    before = desk.days()
+    assert desk.close("--holdings", "past.csv")[0] == 2
+    desk.book(*rows, header="date,factor,quantity", path="past.csv")
+    assert desk.close("--holdings", "past.csv", "--catch-up")[0] == 0
+    days = desk.days()
+    assert [day["date"] for day in days] == [desk.date(day) for day in (-5, -4, -3, -2, -1, 0, 2)]
+    assert days[5]["var"] == before[0]["var"] and days[5]["pnl"] == approx(200 * desk.move("AAA", 0))
+    assert days[6] == before[1] and desk.verifies()

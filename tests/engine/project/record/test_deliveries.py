@@ -17,7 +17,7 @@ def test_a_price_that_leaps_stops_the_close(desk, column, factor):
     desk.prices(1)
     status, answer = desk.close()
     assert status in (2, 4) and len(desk.days()) == 1
-    assert not factor or ("price-leaps" in desk.codes(answer) and not answer["closed"])
+    assert not factor or (desk.codes(answer) == {"bad-price"} and not answer["closed"])
 
 
 def test_a_leap_in_a_position_just_sold_still_stops_it_and_one_in_an_idle_series_does_not(desk):
@@ -126,3 +126,58 @@ def test_edits_by_hand_are_saved_and_reach_the_close(desk, edited):
     save_project(replace(desk.project(), inputs=edited), desk.path)
     desk.book("North,AAA,1000", "North,BBB,-400", "South,CCC,2500")
     assert [position["name"] for position in desk.close_days(1)["positions"]] == ["AAA", "CCC", "IDLE"]
+
+
+@pytest.mark.parametrize("scale", [100, 0.5, 0.01])
+def test_a_history_on_another_scale_stops_the_close_unless_the_quantity_follows(desk, scale):
+    desk.start()
+    desk.levels[:, 0] *= scale
+    desk.prices(1)
+    status, answer = desk.close()
+    assert (status, desk.codes(answer)) == (4, {"price-rescaled"})
+    desk.book(f"North,AAA,{1000 / scale}", "North,BBB,-400", "South,CCC,2000")
+    assert desk.close()[0] == 0 and desk.verifies()
+
+
+def test_a_book_with_its_rows_twice_is_not_closed_and_one_in_other_units_is_questioned(desk):
+    desk.start()
+    desk.prices(1)
+    desk.book(
+        "North,AAA,1000", "North,BBB,-400", "South,CCC,2000", "North,AAA,1100", "North,BBB,-400", "South,CCC,2000"
+    )
+    status, answer = desk.close()
+    assert (status, desk.codes(answer)) == (4, {"book-repeated"})
+    desk.book("North,AAA,1000000", "North,BBB,-400000", "South,CCC,2000000")
+    status, answer = desk.close()
+    assert (status, desk.codes(answer, "caution")) == (0, {"var-leaps"}) and desk.verifies()
+
+
+def test_a_true_crash_needs_one_acceptance_which_does_not_cover_the_next(desk):
+    desk.start()
+    desk.levels[-11:, 0] /= 10
+    desk.prices(1)
+    (code,) = desk.codes(desk.close()[1])
+    assert desk.close("--accept", f"{code}=It is true")[0] == 0 and desk.verifies()
+    desk.levels[-10:, 2] /= 10
+    desk.prices(2)
+    assert code in desk.codes(desk.close()[1]) and len(desk.days()) == 2
+
+
+def test_a_corrected_close_is_said_to_be_in_no_pnl_and_its_amendment_is_not_warned_of(desk):
+    desk.start()
+    desk.close_days(1)
+    desk.levels[-11, 0] *= 0.99
+    desk.prices(2)
+    (finding,) = (each for each in desk.close("--preview")[1]["findings"] if each["severity"] == "caution")
+    assert f"The change to {desk.date(1)} itself is in no day's P&L" in finding["message"]
+    status, answer = desk.close("--as-of", desk.date(1), "--amend", "A corrected price")
+    assert (status, desk.codes(answer, "caution")) == (0, set())
+    assert answer["pnl"] == approx(sum(q * desk.move(n, 1) for n, q in (("AAA", 1000), ("BBB", -400), ("CCC", 2000))))
+
+
+def test_an_exception_over_days_that_the_prices_skip_says_so(desk):
+    desk.start()
+    desk.close_days(1)
+    desk.prices(3, first=3)
+    answer = desk.close()[1]
+    assert answer["exception"] and "days-missed" in desk.codes(answer, "caution") and desk.verifies()
