@@ -13,7 +13,8 @@ from engine.project.project import Project
 from engine.project.record.day_report import alert_text
 from engine.project.record.journal import DailyRecord
 from engine.project.record.ordering import with_actuals_from
-from gui.record.dialog import UNEXPLAINED, RecordDialog, needs_reason, text_box
+from engine.project.record.stamping import UNEXPLAINED
+from gui.record.dialog import RecordDialog, needs_reason, text_box
 from gui.record.questions import DATE_ORDER, ask_date_order
 from gui.session import Session
 from gui.widgets.basics import without_flags

@@ -14,7 +14,8 @@ from engine.project.record.closing import DAYS_SKIPPED, PreparedClose
 from engine.project.record.day_report import close_document
 from engine.project.record.deliveries import DAYS_MISSED, PRICES_RESTATED
 from engine.project.record.set_up import SET_UP_DIFFERS
-from gui.record.dialog import UNEXPLAINED, marks_of
+from engine.project.record.stamping import UNEXPLAINED
+from gui.record.dialog import marks_of
 from gui.widgets.basics import without_flags
 
 FIRST_CLOSE = (

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from datetime import date
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtWidgets import QCheckBox, QMenu, QWidget
@@ -15,21 +16,20 @@ from engine.portfolio.proxy_rules import OPTION as PROXY_OPTION
 from engine.portfolio.proxy_rules import with_rule
 from engine.portfolio.valuation import Valuation
 from engine.project.importing import refresh
-from engine.project.project import Project, sources_of
+from engine.project.project import Project
 from engine.project.record.closing import PreparedClose
 from engine.project.record.deliveries import DAYS_MISSED
 from engine.project.record.ordering import RecordOrder, ordered_close
 from engine.project.record.overview import back_to_official, unofficial_settings
 from engine.project.record.set_up import AS_OF, official_settings
+from engine.project.record.stamping import UNEXPLAINED, stamped
 from gui.record.arranging import close_preview, files_read
-from gui.record.dialog import UNEXPLAINED, RecordDialog, day_box, needs_reason, text_box
+from gui.record.dialog import RecordDialog, day_box, needs_reason, text_box
 from gui.record.questions import DATE_ORDER, ask_date_order, ask_table
 from gui.record.set_up import SetUpDialog
 from gui.session import Session
 from gui.widgets.basics import STRETCH, button, label, row, without_flags
 from gui.widgets.dialogs import ask_text
-
-CHANGED_MEANWHILE = "A file changed while this was open. Look at the figures again before you go on."
 
 
 class CloseDialog(RecordDialog):
@@ -74,14 +74,10 @@ class CloseDialog(RecordDialog):
         day = self.day.text().strip()
         return replace(
             self.base,
-            amend=(self.reason.text().strip() or UNEXPLAINED) if self._amends else "",
+            amend=UNEXPLAINED if self._amends else "",
             catch_up=self.catch_up.isChecked(),
-            by=self.by,
             options={AS_OF: day} if day else {},
         )
-
-    def begin(self) -> None:
-        self._prepare(confirmed=None)
 
     def read_again(self) -> None:
         """What was cured or accepted was so of another delivery."""
@@ -100,11 +96,8 @@ class CloseDialog(RecordDialog):
             return
         if self._from is not self.session.project or (self._shown and self._shown.options != self.order().options):
             self.begin()
-        elif self._shown != self.order():  # The name and the reason are sealed in with the figures.
-            self._prepare(confirmed=self.prepared)
         else:
-            prepared = self.prepared
-            self.enter(prepared.closed, _done_words(prepared))
+            self.enter(partial(stamped, self.prepared, self.by, self.reason.text()), _done_words(self.prepared))
 
     def enable(self) -> None:
         explained = not self._amends or bool(self.reason.text().strip())
@@ -129,17 +122,13 @@ class CloseDialog(RecordDialog):
             positions = error.problems and not (self.base.holdings or self.base.portfolio)
             self.notice.say(text, "bad", ("Show the positions", self._show_positions) if positions else None)
 
-    def _prepare(self, confirmed: PreparedClose | None) -> None:
+    def begin(self) -> None:
         project, order, settings = self.session.project, self.order(), dict(self._settings)
 
         def ready(made: tuple[PreparedClose, Document]) -> None:
             self.prepared, document = made
             self.notice.clear()
             self._show(self.prepared, document)
-            if confirmed and _hashes(confirmed) == _hashes(self.prepared):
-                self.confirm()
-            elif confirmed:
-                self.notice.say(CHANGED_MEANWHILE)
 
         self._shown, self._from = order, project
         if not self.prepared:
@@ -282,12 +271,6 @@ def _prepared(
 
 def _acceptances(finding: Finding, reason: str) -> tuple[str, ...]:
     return tuple(f"{finding.code}:{name}={reason}" for name in finding.subjects) or (f"{finding.code}={reason}",)
-
-
-def _hashes(prepared: PreparedClose) -> list[object]:
-    """Of the project's files, and of what each day was measured from."""
-    files = [source.sha256 for _, source in sources_of(prepared.proposed.inputs)]
-    return [*files, *((day.date, day.forecast.official.var, day.pnl) for day in prepared.days)]
 
 
 def _done_words(prepared: PreparedClose) -> str:

@@ -19,7 +19,6 @@ from gui.widgets.notice import Notice
 from gui.widgets.progress import ProgressStrip
 
 NAME_KEY = "name"
-UNEXPLAINED = "The reason is yet to be given"  # Stands in until it is typed, so that the effect can be seen first.
 
 
 class RecordDialog(QDialog):

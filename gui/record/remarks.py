@@ -48,11 +48,12 @@ class DayDialog(RecordDialog):
         return self.session.project.record.on(self._date)
 
     def begin(self) -> None:
-        self.view.show_document(_story(self.session.project.record, self.day, self._subject))
+        record, day, subject = self.session.project.record, self.day, self._subject
+        self.task.start(lambda job: _story(record, day, subject), self.view.show_document, self.show_error)
         if not self.day.open_alerts:
             self.confirm_button.hide()
             self.cancel_button.setText("Close")
-        others = [str(day.date) for day in same_breach(self.session.project.record, self.day)]
+        others = [str(other.date) for other in same_breach(record, day)]
         self.others.setText(f"Also sign off the same breach on {listed(others, 4)}")
         self.others.setVisible(bool(others) and not self.session.read_only)
         self.comment.setFocus()

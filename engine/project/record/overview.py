@@ -127,7 +127,7 @@ def trend_chart(days: Sequence[ClosedDay]) -> Chart | None:
     if (last.base, last.official.confidence) == (tested.base, tested.official.confidence):
         ahead = np.busday_offset(dates[-1:], 1, roll="backward")
         curves.append(Curve("The next day's VaR", ahead, np.array([-last.official.one_day_var]), "points", "next"))
-    title = f"P&L against VaR, over the latest {counted(len(pairs), 'day')}"
+    title = f"P&L against VaR, over {counted(len(pairs), 'day')}"
     return Chart(title, DATE_AXIS, money_axis("P&L", pairs[-1][0].forecast.base), curves, key="trend")
 
 

@@ -14,6 +14,7 @@ from engine.project.importing import add_imports
 from engine.project.project import Inputs, Project
 from engine.project.record.closing import Closing, prepare_close
 from engine.project.storage import load_project, save_project
+from engine.project.verification import subject_in, verify
 from gui.portfolio.book_edits import add_positions
 from gui.portfolio.book_model import BookModel
 from gui.shell.driver import settle
@@ -194,14 +195,16 @@ def test_a_delivery_under_a_new_name_takes_the_place_of_the_old(desk, answers):
     assert desk.session.project.inputs.portfolio_source.name == answers.path.name
 
 
-def test_figures_that_were_not_shown_are_not_closed(desk):
+def test_what_is_closed_is_what_was_shown(desk):
     desk.start()
     desk.preview(1)
     desk.book["Bolt"] = 700
     desk.deliver(1)
     desk.dialog.name.setText("Risk desk")
     desk.press("Close 2")
-    assert "A file changed while this was open" in words(desk.dialog) and len(desk.saved.days) == 1
+    day = desk.saved.days[-1]
+    assert (day.date, day.entry.by, day.portfolio.cells("quantity")[1]) == (DATES[FIRST], "Risk desk", "500")
+    assert "Changed since they were read: book.csv" in words(desk.page.attention)
 
 
 def test_days_are_caught_up_amended_and_given_actuals(desk, answers):
@@ -220,6 +223,17 @@ def test_days_are_caught_up_amended_and_given_actuals(desk, answers):
     desk.press("Amend 2")
     last = desk.saved.days[-1]
     assert last.entry.reason == "A sale was booked late" and last.replaced.portfolio.cells("quantity")[1] == "500"
+
+    desk.prices[FIRST, 0] += 0.25
+    desk.deliver(3)
+    desk.choose(desk.page.more_button, "Amend")
+    desk.dialog.days.setCurrentIndex(2)
+    desk.dialog.days.activated.emit(2)
+    settle(desk.window)
+    desk.dialog.reason.setText("A price was corrected")
+    desk.press(f"Amend {DATES[FIRST]}")
+    assert all(day.entry.reason.endswith("A price was corrected") for day in desk.saved.days[1:3])
+    assert verify(subject_in(desk.path), Job()).verified
 
     for loss, reason in ((-50_000, ""), (-500, "Keyed in cents")):
         answers.path = desk.write(
