@@ -10,7 +10,7 @@ from engine.core.arrays import Flags, Integers
 from engine.core.wording import listed
 from engine.files.book.columns import SUBJECTS, is_own_layout
 from engine.files.book.tables import Table, heading_type
-from engine.files.book.words import RIGHT, SIZES, SYMBOL
+from engine.files.book.words import BOUGHT_CURRENCY, RIGHT, SIZES, SYMBOL
 from engine.files.cells.dates import read_date
 from engine.files.cells.numbers import is_missing, looks_numeric, plain_number
 from engine.files.cells.vocabulary import plain
@@ -208,6 +208,8 @@ def _is_total(
     """Total is also a company, so a row of that name, or of none, must hold the sum of those above."""
     if not said:
         return bool(_TOTAL.fullmatch(first)) or _adds_up(scan, columns, row, above)
+    if is_total_word(first) and BOUGHT_CURRENCY in columns and not scan.grid.cell(row, columns[BOUGHT_CURRENCY]):
+        return True
     if plain(first) in ("total", *_ONLY_TOTALS) and first not in said and _adds_up(scan, columns, row, above):
         return True
     titled = any(map(is_total_word, (first, *said)))

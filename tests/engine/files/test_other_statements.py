@@ -71,7 +71,7 @@ LAYOUTS = {
     ),
     "numbered legs, and a cancelled deal": (
         "Deal,Ccy1,Amount1,Ccy2,Amount2,Maturity,Status\nx,USD,-1160,EUR,1000,2025-12-15,Done\n"
-        "y,EUR,5,USD,-6,2025-12-15,Cancelled",
+        "y,EUR,5,USD,-6,2025-12-15,Cancelled\nTotal,,,,,,",
         ["forward EURUSD 1000 1.16 2025-12-15"],
     ),
     "a currency on a terminal": ("Security,Position,Px Last,Mkt Val\nEUR Curncy,100,1.15,115", ["cash 100 EUR"]),
