@@ -281,7 +281,7 @@ def _as_changes(scan: Scan, columns: dict[int, _Column], title: str, every: bool
             text = f"{subject} taken as {'daily differences' if content == 'absolute' else what}, not levels. {_CURE}"
             scan.note(READING_GUESSED, text, "" if whole else name)
         if not stated[index] and units[index] == "decimal":
-            sign = f"so it moves {spreads[index]:.0%} a day" if unstated > WILD_SPREAD else signs.get(index)
+            sign = f"so it moves {spreads[index]:.0%} a day" if unstated > WILD_SPREAD else signs.get(index, "")
             if not sign and 10 * len(proofs) >= len(bare):
                 sign = f"though {columns[proofs[0]].series.name} can only be in percent"
             if sign:
