@@ -12,7 +12,7 @@ from engine.core.wording import listed
 from engine.files.book.body import Body
 from engine.files.book.cells import read_column, settle_percentages
 from engine.files.book.columns import header_uses, is_own_layout
-from engine.files.book.row import Row, RowFault
+from engine.files.book.row import ROW_UNCLEAR, Row, RowFault
 from engine.files.book.rows import fold_row
 from engine.files.book.small_units import fold_small_unit
 from engine.files.book.tables import heading_type
@@ -94,7 +94,19 @@ def _rows(scan: Scan, columns: dict[str, int], body: Body) -> list[Row]:
         rows.append(row)
     if SIDE not in columns:
         _sign_by_headings(rows, body.headings)
+    elif {"buy", "sell"} <= set(read[SIDE]):
+        _doubt_blank_sides(rows)
     return rows
+
+
+def _doubt_blank_sides(rows: list[Row]) -> None:
+    """A merged "Short" that is saved as text stands in its first row alone."""
+    above = ""
+    for row in rows:
+        above = row.cells[SIDE] or above
+        size = row.number("quantity" if row.cells["quantity"] else "value")
+        if above == "sell" and not row.cells[SIDE] and size > 0 and row.cells["type"] != "cash":
+            row.assume("taken as long, though the side is blank beneath a short. Fill it in", ROW_UNCLEAR)
 
 
 def _sign_by_headings(rows: list[Row], headings: list[str]) -> None:

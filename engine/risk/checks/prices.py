@@ -7,12 +7,16 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from engine.core.findings import CAUTION_EFFECT, SERIOUS_EFFECT, Cure, Finding
-from engine.market.faults import BREAKS, Z_99, Fault, Memory, as_finding, equal_weights, fading
+from engine.market.faults import BREAKS, SPLIT, Z_99, Distortion, Fault, Memory, as_finding, equal_weights, fading
+from engine.market.history import ENOUGH_CHANGES
+from engine.market.meaning import meaning_of
 from engine.market.quality import alike, faults_until, joint_doubt
+from engine.market.quality_jumps import MAD_TO_SIGMA
 from engine.models.model import Model
 from engine.risk.checks.case import Case, Check
 
 MOST_RERUNS = 3
+LEAP_SIGMAS, SMALLEST_LEAP = 12.0, 0.15
 WORTH_A_RERUN = 0.03  # An estimated effect. Below it the grade could not turn serious.
 # A sure error that moves the VaR by a twentieth moves the ES, or another confidence's VaR, by a tenth.
 SURE_ERROR_WEIGHT = 2.0
@@ -47,6 +51,35 @@ def suspect_levels(case: Case) -> Iterator[Finding]:
             finding = replace(finding, amount=change)
         graded.append((each, finding))
     yield from _pooled(case, graded)
+
+
+def telling_leaps(case: Case) -> Iterator[Finding]:
+    """A 5-for-4 split or a spin-off cannot be told from bad news, so it is only pointed out, where it sways the VaR."""
+    market, history = case.desk.market, case.book.history
+    if case.purpose != "var" or history.today < ENOUGH_CHANGES:
+        return
+    sizes = np.abs(history.changes[-ENOUGH_CHANGES:])
+    usual, largest = MAD_TO_SIGMA * np.median(sizes, axis=0), sizes.max(axis=0)
+    leaping = (largest > np.maximum(LEAP_SIGMAS * usual, SMALLEST_LEAP)) & (usual > 0) & (history.kinds != "absolute")
+    known = {(each.series, own.day) for each in _faults(case) for own in each.distortions} if leaping.any() else set()
+    for factor in np.flatnonzero(leaping).tolist():
+        row, name = history.today - ENOUGH_CHANGES + 1 + int(sizes[:, factor].argmax()), history.names[factor]
+        day, sigmas = history.dates[row].item(), float(largest[factor] / usual[factor])
+        if (name, day) in known or meaning_of(history.market, name).asset_class != "equity":
+            continue
+        if (column := market.find(name)) is None or np.isnan(
+            market.values[market.dates == history.dates[row], column]
+        ).all():
+            continue  # The day was filled in, as for a new listing.
+        fault = Fault("split", name, day, day, "", (), (Distortion(day, day, sigmas**2),))
+        if (case.scales.effect([name], _doubt(case, fault, case.models[0])) or 0.0) >= SERIOUS_EFFECT:
+            before, after = history.levels[row - 1 : row + 1, factor]
+            yield SPLIT(
+                f"{name} on {day}: Goes from {before:.6g} to {after:.6g}, which may raise this figure by a tenth or "
+                "more. If that was a split or a spin-off, and not news, adjust the history.",
+                [name],
+                remedies=[Cure("Take the jump out", f"split:{name}@{day}={before / after:.6g}")],
+            )
 
 
 def _faults(case: Case) -> list[Fault]:
@@ -173,4 +206,4 @@ def _pooled(case: Case, graded: Sequence[tuple[_Doubt, Finding]]) -> Iterator[Fi
         yield replace(whole, remedies=cures).weighed(effect, case.headline)
 
 
-CHECKS: tuple[Check, ...] = (suspect_levels,)
+CHECKS: tuple[Check, ...] = (suspect_levels, telling_leaps)

@@ -33,6 +33,7 @@ LEAST_WIDENING = 10.0  # Percent. Less, on credit spreads, may have meant percen
 
 VOLATILITY_FLOORED = Code("volatility-floored", "caution", "A shock would take a volatility below zero.")
 SHOCK_MOVES_NOTHING = Code("shock-moves-nothing", "caution", "A shock reaches nothing in the book.")
+SHOCK_IN_DECIMALS = Code("shock-in-decimals", "serious", "A shock in points is a hundred times as large on decimals.")
 CLASS_GUESSED = Code("class-guessed", "note", "A shock to a class moves series whose class is a guess.")
 VOLATILITY_IS_A_CLASS = Correction(
     "volatility-is-a-class",
@@ -230,6 +231,7 @@ class _Shocking:
         if shock.unit != "%":
             if by_class and rate_of(history, factor):
                 raise InputError(f"{shock}: the series of a class differ in their units. Write basis points, as +25bp.")
+            self._doubt_points(shock, name)
             return shock.size
         if history.kinds[factor] == "absolute" and not (level > 0 and _takes_a_share(shock, history, name, by_class)):
             raise InputError(
@@ -237,6 +239,17 @@ class _Shocking:
                 "such as +25bp, or a bare number in its own units."
             )
         return shock.size * (level / 100)
+
+    def _doubt_points(self, shock: Shock, name: str) -> None:
+        """No scenario moves a volatility by a hundred percentage points, or a rate by twenty-five."""
+        meaning = self._meaning(name)
+        if meaning.unit == "decimal" and abs(shock.size) >= (1.0 if meaning.asset_class == VOLATILITY else 0.25):
+            text = (
+                f"{shock}: the series is in decimals, so that moves it by {100 * abs(shock.size):g} percentage points."
+            )
+            self.findings.append(
+                SHOCK_IN_DECIMALS(f"{text} If a hundredth of that is meant, write {shock.size / 100:+g}pt.")
+            )
 
 
 def _takes_a_share(shock: Shock, history: History, name: str, by_class: bool) -> bool:

@@ -141,3 +141,10 @@ def test_thirty_seconds_beside_decimals(column):
 def test_an_apostrophe_that_is_not_for_thirty_seconds(quantity, price, decisions, meant):
     book = read(f"factor,quantity,price\nA,{quantity},{price}\n", "portfolio", **decisions)
     assert float(book.cells("price")[0]) == float(meant)
+
+
+@pytest.mark.parametrize(
+    ("sides", "doubted"), [(["Short", "", "Long"], True), (["Long", "", "Short"], False), (["Short", "", ""], False)]
+)
+def test_a_blank_side_beneath_a_short(sides, doubted):
+    assert serious(column_of("side", *sides)) == ["row-unclear"] * doubted

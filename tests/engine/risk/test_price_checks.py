@@ -208,3 +208,12 @@ def test_a_trifle_for_the_whole_book_is_serious_for_a_small_books_limit():
 def test_a_hedge_in_a_series_with_a_bad_price_is_doubted():
     desk = Desk(market_of(np.r_[A[:-1], A[-1] / 10]), Portfolio.of([{"factor": "TWIN", "value": 1e6}]))
     assert [each.code for each in serious(ask("what-if", desk, hedge="A").findings)] == ["bad-price"]
+
+
+def test_a_small_split_is_pointed_out_where_it_sways_the_var():
+    market = market_of(np.where(DAYS < 1290, 1.25 * A, A))
+    var, findings = run(market)
+    (finding,) = [each for each in findings if each.code == "split"]
+    assert finding.severity == "caution" and var > 2 * run(market_of(A))[0]
+    assert run(cured(market, finding))[0] == pytest.approx(run(market_of(A))[0], rel=0.05)
+    assert "split" not in [each.code for each in run(market, A=1e3, OTHER=1e6)[1]]

@@ -170,3 +170,12 @@ def test_shocks_work_on_a_risk_table():
 def test_a_request_is_recorded_as_typed():
     request = StressRequest.read({"stress.shock": "A=-10%\nUST=+25bp", "stress.replay": "covid"})
     assert decode(StressRequest, encode(request)) == request
+
+
+@pytest.mark.parametrize(
+    ("scale", "shock", "doubted"), [(0.01, "+1pt", True), (0.01, "+0.01pt", False), (1, "+1pt", False)]
+)
+def test_a_point_on_yields_in_decimals_is_doubted(scale, shock, doubted):
+    desk = desk_at_100(BOND, **{name: scale * own for name, own in flat_curve().items()})
+    codes = [finding.code for finding in ask("stress", desk, shock=f"UST={shock}").findings]
+    assert ("shock-in-decimals" in codes) == doubted
