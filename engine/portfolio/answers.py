@@ -68,6 +68,15 @@ def answer_text(answer: Answer) -> str:
     )
 
 
+def in_words(text: str) -> str:
+    """`a call on AAPL`, for a place that has no room for all the terms."""
+    answer = parse_answer(text)
+    if kind := answer.get("type"):
+        return ("shares" if kind == "spot" else f"a {kind}") + f" on {answer.get('factor')}" * ("factor" in answer)
+    phrases = {"pence": "in pence", "ignore": "ignored", "factor": "on the series", "currency": "priced in"}
+    return ", ".join(f"{phrases.get(key, key.replace('_', ' '))} {value}".strip() for key, value in answer.items())
+
+
 def amended(earlier: str, latest: str) -> str:
     """A series may be added to `pence`, but what is cash or ignored is nothing else."""
     old, new = parse_answer(earlier) if earlier else {}, parse_answer(latest)

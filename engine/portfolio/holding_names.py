@@ -41,6 +41,10 @@ class HoldingNames:
         self._code_columns = [portfolio.columns.index(label) for label in portfolio.labels if _CODE_LABEL.search(label)]
         self._at = {column: place for place, column in enumerate(portfolio.columns)}
 
+    @property
+    def has_codes(self) -> bool:
+        return bool(self._code_columns)
+
     def cell(self, place: int, column: str) -> str:
         return self._portfolio.rows[place][self._at[column]].strip()
 

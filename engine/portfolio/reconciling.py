@@ -27,6 +27,7 @@ VALUE_DIFFERS = Code(
 )
 VALUES_UNCHECKED = Code("values-unchecked", "caution", "Stated values are in a currency that no series converts.")
 
+BY_NOTIONAL = ("future", "forward")  # What a value means, where it sizes the row.
 OF_NOTIONAL = 0.01  # What a forward's or a swap's worth may differ by.
 ROUNDING = 1.0
 MOST_NAMED = 5
@@ -34,6 +35,10 @@ MOST_NAMED = 5
 
 def reconciled(book: Book, plan: Plan, faults: Faults) -> Book:
     """Rows with faults have no value to compare."""
+    if not (book.portfolio.stated.rows or any(book.portfolio.cells("value"))):
+        return book
+    if not (faults.problems or book.portfolio.stated.totals or any(book.cells("quantity"))):
+        return replace(book, reconciliation=_by_values_alone(book, plan))
     faulty = {problem.row for problem in faults.problems}
     held = [(at, own.position) for at, own in enumerate(plan.holdings) if own.position.place not in faulty]
     numbers, statement = book.portfolio.row_numbers, book.portfolio.stated
@@ -65,6 +70,16 @@ def reconciled(book: Book, plan: Plan, faults: Faults) -> Book:
     return replace(book, reconciliation=result if rows else None, findings=(*book.findings, *findings))
 
 
+def _by_values_alone(book: Book, plan: Plan) -> Reconciliation | None:
+    """Each row is sized by its value, and so agrees with it."""
+    positions = [holding.position for holding in plan.holdings]
+    stated = np.array([position.value is not None and not position.weighted for position in positions], bool)
+    notional = np.array([position.type in BY_NOTIONAL for position in positions], bool)
+    amounts = np.where(notional, _rates_and_sizes(book)[1], book.values)[stated]
+    own = Reconciliation(book.places[stated], amounts, amounts, notional[stated], independent=False)
+    return own if stated.any() else None
+
+
 class _Comparer:
     def __init__(self, book: Book, plan: Plan) -> None:
         self.closes, self.base = Closes(book.history.market, book.history.as_of), book.base or ""
@@ -76,8 +91,8 @@ class _Comparer:
         """Also whether it is by notional, and whether it agrees. A future's profit so far cannot be compared."""
         value, size, kind = self._values[member], self._sizes[member], position.type
         if position.quantity is None:  # It is sized by that very value.
-            amount = size if kind in ("future", "forward") else value
-            return Compared(position, amount, amount), kind in ("future", "forward"), True
+            amount = size if kind in BY_NOTIONAL else value
+            return Compared(position, amount, amount), kind in BY_NOTIONAL, True
         if kind == "sensitivity" or (kind == "future" and not stated.notional and position.value != stated.amount):
             return None
         if (rate := self._rate(member, position, stated)) is None or (kind == "future" and not stated.amount):

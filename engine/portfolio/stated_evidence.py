@@ -9,9 +9,10 @@ from engine.core.corrections import Correction
 from engine.core.findings import Code, Finding
 from engine.core.wording import listed
 from engine.portfolio.closes import Closes
-from engine.portfolio.holding_names import HoldingNames, spelt_as_option
+from engine.portfolio.holding_names import HELD_OUTRIGHT, HoldingNames, spelt_as_option
 from engine.portfolio.position import Faults, Position, read_positions
 from engine.portfolio.statement import HUNDREDTH, SMALL_UNITS, StatedValue, near
+from engine.portfolio.table import Portfolio
 
 UNITS_FROM_THE_FILE = Correction(
     "units-from-the-file",
@@ -60,8 +61,10 @@ def with_evidence(
 
     Rows that are not being priced are evidence too, so that a part of a book is valued as it is within the whole.
     """
-    portfolio, given = faults.portfolio, {position.place for position in positions}
-    factors = {position.factor for position in positions}
+    portfolio, factors = faults.portfolio, {position.factor for position in positions}
+    if not _says_anything_twice(portfolio) and all(closes.market.find(name) is not None for name in factors):
+        return positions, Evidence()
+    given = {position.place for position in positions}
     aside = [at for at, name in enumerate(portfolio.cells("factor")) if at not in given and name in factors]
     shares = [p for p in (*positions, *read_positions(portfolio, aside, Faults(portfolio))) if p.type == "spot"]
     if not (shares := [position for position in shares if position.quantity]):
@@ -72,6 +75,16 @@ def with_evidence(
     refused = {p.place for p in kept if p.place in changed and reader.refuses_as_option(p)}
     kept = [position for position in kept if position.place not in refused]
     return kept, Evidence(reader.values_in, tuple(reader.findings(kept)), reader.shared)
+
+
+def _says_anything_twice(portfolio: Portfolio) -> bool:
+    """Spares a large book of bare quantities the search."""
+    if portfolio.stated.rows or HoldingNames(portfolio).has_codes or any(portfolio.cells("value")):
+        return True
+    return any(
+        price and kind.lower() in HELD_OUTRIGHT
+        for kind, price in zip(*map(portfolio.cells, ("type", "price")), strict=True)
+    )
 
 
 class _Reader:

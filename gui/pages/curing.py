@@ -7,7 +7,6 @@ from PySide6.QtWidgets import QWidget
 
 from engine.core.errors import InputError
 from engine.core.findings import Acceptance, Cure, Finding, with_acceptances, without_acceptances
-from engine.core.wording import listed
 from engine.portfolio.answers import OPTION as HOLDING_OPTION
 from engine.portfolio.proxy_rules import OPTION as PROXY_OPTION
 from engine.portfolio.proxy_rules import with_rule
@@ -51,7 +50,7 @@ def keep_answers(session: Session, texts: Sequence[str]) -> None:
     base = {BASE: min(before)} if len(before) == 1 and after - before else {}
     answered = replace(project, inputs=inputs, options={**base, **project.options})
     if inputs is not project.inputs and session.edit("Say what a holding is", answered):
-        session.message.emit(f"{listed(texts, 2)}. Undo takes it back.")
+        session.message.emit("The project keeps that answer for later files. Undo takes it back.")
 
 
 def say_of_holdings(session: Session, parent: QWidget, texts: Sequence[str]) -> None:

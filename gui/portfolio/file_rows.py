@@ -7,6 +7,7 @@ from engine.analyses.reconciliation import amount_columns, worst_first
 from engine.core.errors import Problem
 from engine.core.wording import counted
 from engine.documents.document import Cell, Column, Table
+from engine.portfolio.answers import in_words
 from engine.portfolio.appraisal import Appraisal
 from engine.portfolio.holding_names import MATCHED_BY_CODE, MATCHED_BY_NAME
 from engine.portfolio.identity import position_names
@@ -55,7 +56,7 @@ def file_rows(appraisal: Appraisal) -> FileRows | None:
 
     def add(place: int, tone: str, state: str, amounts: tuple[Cell, ...], detail: str = "", cure: str = "") -> None:
         answer = said.pop(numbers[place], None)
-        state = state if tone or not answer else f"{state}, as you said: {answer.text}"
+        state = state if tone or not answer else f"{state}. You said: {in_words(answer.text)}"
         row = FileRow(place, tone, detail, cure, answer.name if answer else "")
         lines.append((row, (numbers[place], names[place], *amounts, state)))
 

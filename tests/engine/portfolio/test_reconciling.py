@@ -154,3 +154,11 @@ def test_a_row_resized_by_hand_keeps_its_units(series):
     book = book_in(f"Symbol,Quantity,Value (USD),Currency\n{series},400,12500,GBP\n")
     got = valued(with_cells(book, [book.columns.index("quantity")], [(0, ["12000"])]), base="USD", proxy="*=CORE")
     assert got.figures["value"] == approx(30 * 12_500) and not found(got, "value-differs")
+
+
+@pytest.mark.parametrize("other", [{"value": 0}, {"quantity": 1}])
+def test_a_row_that_is_sized_by_its_value_agrees_with_it(other):
+    rows = [{"factor": "ACME", "value": 700}, {"factor": "BOLT", "type": "future", "value": 9000}]
+    got = valued(Portfolio.of([*rows, {"factor": "CORE", **other}]))
+    assert got.figures["reconciliation"] == approx({"stated": 700, "computed": 700})
+    assert "Against the file" not in [section.title for section in got.sections]
