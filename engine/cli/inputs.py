@@ -84,7 +84,7 @@ def add_mending(parser: Parser) -> None:
         "--map", action="append", metavar="NAME=SERIES", help="The series that a name in the book means. Repeatable."
     )
     group.add_argument(
-        "--holding",
+        "--position",
         action="append",
         metavar="TEXT",
         help="Says what a holding is, by its name, ticker, ISIN or CUSIP: 'NAME: pence', cash, ignore, series=SERIES, "

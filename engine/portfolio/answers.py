@@ -14,7 +14,7 @@ from engine.portfolio.position import read_cell
 from engine.portfolio.statement import HUNDREDTH, SMALL_UNITS, Answered, StatedValue, Statement, near
 from engine.portfolio.table import COLUMNS, Portfolio
 
-OPTION = "portfolio.holding"  # Of a cure, and so its flag.
+OPTION = "portfolio.position"  # Of a cure, and so its flag.
 TAKE_BACK = "auto"
 WORDS = ("cash", "pence", "ignore", TAKE_BACK)
 TERMS = ("type", "factor", "currency", "multiplier", "strike", "expiry", "style", "underlying_type", "coupon")

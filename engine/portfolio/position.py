@@ -123,7 +123,7 @@ def years_to(expiry: date | float, as_of: date) -> float:
 def _word(column: str, text: str) -> str:
     if (column, text.lower()) == ("type", "option"):
         raise ValueError(
-            "say whether it is a call or a put, with its series, strike, expiry and multiplier (--holding)"
+            "say whether it is a call or a put, with its series, strike, expiry and multiplier (--position)"
         )
     if text.lower() not in WORDS[column]:
         raise ValueError(f"choose from {', '.join(WORDS[column])}")

@@ -12,7 +12,7 @@ from engine.core.wording import counted, in_full
 class Difference(NamedTuple):
     cause: str  # A key of `CAUSES`.
     detail: str  # The cause as the end of a sentence about this row.
-    answer: str = ""  # What would cure it, as `--holding` takes it after the name.
+    answer: str = ""  # What would cure it, as `--position` takes it after the name.
     doubt: float | None = None  # The share of the row's own risk that may be wrong.
 
 

@@ -47,7 +47,7 @@ def reconciled(book: Book, plan: Plan, faults: Faults) -> Book:
     if not stated:
         return book
     comparer = _Comparer(book, plan)
-    compared = [own for at, position in held if at in stated and (own := comparer.compare(at, position, stated[at]))]
+    compared = [pair for at, p in held if at in stated and (pair := comparer.compare(at, p, stated[at]))]
     rows = [row for row, _, _ in compared]
     causes = Causes(rows, comparer.closes, comparer.base, plan.evidence.shared)
     differing = [(row, causes.of(row)) for row, _, agrees in compared if not agrees]

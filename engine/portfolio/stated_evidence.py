@@ -37,7 +37,7 @@ FAR_PRICE = 5.0
 OTHER_PRICE = 0.25  # Two rows whose prices are so far apart do not hold the same shares.
 OPTION_SIZES = (10, 100, 1000)
 AS_AN_OPTION = 99.0  # The doubt about a share that may be a contract on 100 of them.
-OPTION_CURE = "say what it is: an option with its terms, or a future with its multiplier (--holding)"
+OPTION_CURE = "say what it is: an option with its terms, or a future with its multiplier (--position)"
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,7 +105,7 @@ class _Reader:
         price, value, level = position.price, position.value, self._levels.get(position.factor)
         unproven = position.factor not in self._series and not _worth_its_price(position)
         if unproven and any(map(spelt_as_option, (position.factor, self._names.cell(position.place, "id")))):
-            self._faults.add(position.place, "type", "its name looks like an option's; give its terms (--holding)")
+            self._faults.add(position.place, "type", "its name looks like an option's; give its terms (--position)")
             return True
         if not (price and value and position.quantity) or (position.currency or self._base) in SMALL_UNITS:
             return False
@@ -160,7 +160,7 @@ class _Reader:
             yield PRICE_FAR(
                 f"{listed(self._names.title(p.place) for p in far)}: {'for the first, ' * (len(far) > 1)}the file's "
                 f"price is {first.price:,.6g}, but the series is at {self._levels[first.factor]:,.6g}, which is used. "
-                "It may be an option, another security, or in another currency or unit; say which (--holding).",
+                "It may be an option, another security, or in another currency or unit; say which (--position).",
                 (position.id for position in far),
                 doubt=max(times[first], AS_AN_OPTION),
             )
@@ -256,7 +256,7 @@ class _Reader:
             pairs = listed(f"{self._names.title(p.place)} and {self.shared[p.place]}" for p in strays)
             yield TICKER_SHARED(
                 f"{pairs} have one ticker but different codes, and are priced on one series. Choose the series of "
-                "each (--holding).",
+                "each (--position).",
                 (position.id for position in strays),
                 doubt=1.0,
             )

@@ -156,7 +156,7 @@ def holding_answers(inputs: Inputs) -> dict[str, str]:
 
 
 def answer_holdings(inputs: Inputs, texts: Sequence[str]) -> Inputs:
-    """Adds what `--holding` says, as in `KLN: pence`, now and for every later file."""
+    """Adds what `--position` says, as in `KLN: pence`, now and for every later file."""
     if not texts:
         return inputs
     known, names, new = holding_answers(inputs), HoldingNames(inputs.portfolio), dict[str, str]()
@@ -173,7 +173,7 @@ def answer_holdings(inputs: Inputs, texts: Sequence[str]) -> Inputs:
             name = spellings.get(found[-1][0].casefold(), found[-1][0])
             new[name] = amended(new.get(name, known.get(name, "")), found[-1][1])
         except ValueError as cure:
-            raise InputError(f"--holding cannot be '{text}': {cure}.") from None
+            raise InputError(f"--position cannot be '{text}': {cure}.") from None
     if not (new := {name: text for name, text in new.items() if text != known.get(name, "")}):
         return inputs  # A daily script repeats them.
     return _with_answers(inputs, new, {name: text for name, text in (known | new).items() if text}, strict=True)

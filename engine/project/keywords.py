@@ -23,7 +23,7 @@ from engine.project.ordering import Order, Table, typed_options
 
 _SWITCHES = ("demo", "refresh", "day_first", "month_first", "json", "strict")
 _SINGLE = ("project", "portfolio", "risk_table", "save", "workers")
-_REPEATED = ("market", "remedy", "series", "map", "holding", "accept", "report", "export")
+_REPEATED = ("market", "remedy", "series", "map", "position", "accept", "report", "export")
 
 
 def run_keywords(command: str, keywords: Mapping[str, object], words: Sequence[object] = ()) -> Carried:
@@ -122,7 +122,7 @@ def _order(method: Analysis[Any, Any], given: _Given) -> Order:
         remedy=given.texts("remedy"),
         series=given.texts("series"),
         map=given.texts("map"),
-        holding=given.texts("holding"),
+        position=given.texts("position"),
         comment=given.texts("comment"),
         accept=given.texts("accept"),
         options=typed_options(method.groups, {s.flag: given.typed(s) for s in given.settings.values()}),

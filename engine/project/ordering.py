@@ -58,7 +58,7 @@ class Order:
     remedy: Sequence[str] = ()
     series: Sequence[str] = ()
     map: Sequence[str] = ()
-    holding: Sequence[str] = ()
+    position: Sequence[str] = ()
     comment: Sequence[str] = ()
     accept: Sequence[str] = ()
     options: Options = field(default_factory=dict)
@@ -171,9 +171,9 @@ def _decisions(order: Order, table: Table) -> Options:
 
 
 def mended(inputs: Inputs, order: Order) -> Inputs:
-    if not (order.remedy or order.series or order.map or order.holding):
+    if not (order.remedy or order.series or order.map or order.position):
         return inputs
-    inputs = answer_holdings(with_descriptions(with_remedies(inputs, order.remedy), order.series), order.holding)
+    inputs = answer_holdings(with_descriptions(with_remedies(inputs, order.remedy), order.series), order.position)
     return map_names(inputs, dict(_mapping(text, inputs.portfolio) for text in order.map))
 
 

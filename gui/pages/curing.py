@@ -57,4 +57,4 @@ def say_of_holdings(session: Session, parent: QWidget, texts: Sequence[str]) -> 
     try:
         keep_answers(session, texts)
     except InputError as error:
-        tell(parent, "That cannot be so", without_flags(str(error)).replace("--holding", "It"))
+        tell(parent, "That cannot be so", without_flags(str(error)).replace("--position", "It"))

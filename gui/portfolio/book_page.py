@@ -51,7 +51,7 @@ class BookPage(QWidget):
         self.session = session
         self.task, self.model = Task(session.runner, self), BookModel(session, self)
         self.sheet, self.tree = Sheet(self.model), BookTree()
-        self.file_panel, self.lower = FilePanel(session), QTabWidget(tabBarAutoHide=True)
+        self.file_panel, self.below = FilePanel(session), QTabWidget(tabBarAutoHide=True)
         self._unreconciled = True  # Its file has not yet been shown beside this book.
         self.grid, self.menus = self.sheet.grid, BookMenus(session, self.sheet)
         self.form, self.notice = SettingsForm(session, [Valuation]), Notice()
@@ -75,7 +75,7 @@ class BookPage(QWidget):
         self.grid.selectionModel().currentChanged.connect(self._say_fault)
         self.model.modelReset.connect(self._show_listing)
         self.file_panel.chosen.connect(self._go_to_place)
-        self.lower.currentChanged.connect(self._say_fault)
+        self.below.currentChanged.connect(self._say_fault)
         self.task.cancelled.connect(self._offer_to_resume)
         session.opened.connect(self._forget)
         session.changed.connect(self._follow)
@@ -101,12 +101,12 @@ class BookPage(QWidget):
         self._top.setStretch(0, 1)
         self._top.setStretch(1, 1)
         self.form.more_button.toggled.connect(lambda more: self._top.setStretch(1, 3 if more else 1))
-        self.lower.addTab(self.tree, "By book")
+        self.below.addTab(self.tree, "By book")
         self.file_panel.setParent(self)
         self.file_panel.hide()
         self._panes = panes = QSplitter(Qt.Orientation.Vertical)
         panes.addWidget(self.sheet)
-        panes.addWidget(self.lower)
+        panes.addWidget(self.below)
         panes.setStretchFactor(0, 1)
         panes.setSizes(PANES)
         tools = row(self.menus, self.proxy_button, STRETCH, self._count, self.only_faults, self.greeks, self.search)
@@ -139,7 +139,7 @@ class BookPage(QWidget):
         self.sheet.reveal(columns_in_use(project.inputs.portfolio, ROWS_AT_A_GLANCE))
         self._show_listing()
         self.sheet.refresh()
-        for widget in (self.lower, self.headline):
+        for widget in (self.below, self.headline):
             widget.setEnabled(False)
         if project.inputs.portfolio.rows:
             self.task.start(lambda job: _appraised(project, job), self._finish, self._fail)
@@ -178,7 +178,7 @@ class BookPage(QWidget):
         self.form.clear_error()
         self.notice.clear()
         self.tree.show_totals(appraisal, self.model.listing.book)
-        for widget in (self.lower, self.headline):
+        for widget in (self.below, self.headline):
             widget.setEnabled(True)
         self._show_file(rows)
         excluded = self.model.excluded
@@ -202,17 +202,17 @@ class BookPage(QWidget):
         """A new file opens on its reconciliation. After that, the choice of pane is the user's."""
         if rows is None:
             self._unreconciled = True
-            if self.lower.count() > 1:
-                self.lower.removeTab(0)
+            if self.below.count() > 1:
+                self.below.removeTab(0)
                 self._panes.setSizes(PANES)
             return
         self.file_panel.show_rows(rows, self.model.portfolio)
-        if self.lower.count() == 1:
-            self.lower.insertTab(0, self.file_panel, "")
-        self.lower.setTabText(0, "Against the file" + f" ({rows.open:,} to settle)" * bool(rows.open))
+        if self.below.count() == 1:
+            self.below.insertTab(0, self.file_panel, "")
+        self.below.setTabText(0, "Against the file" + f" ({rows.open:,} to settle)" * bool(rows.open))
         if self._unreconciled:
             self._unreconciled = False
-            self.lower.setCurrentIndex(0)
+            self.below.setCurrentIndex(0)
             self._panes.setSizes(PANES_TO_RECONCILE)
 
     def _go_to_place(self, place: int) -> None:
@@ -239,7 +239,7 @@ class BookPage(QWidget):
         appraisal = self.model.appraisal
         problems = chain.from_iterable(appraisal.problems.values() if appraisal else ())
         self.proxy_button.setVisible(any(problem.option == PROXY_OPTION for problem in problems))
-        if appraisal and appraisal.problems and self.lower.currentWidget() is self.file_panel:
+        if appraisal and appraisal.problems and self.below.currentWidget() is self.file_panel:
             self.notice.clear()  # The panel says it.
         elif appraisal and appraisal.problems and not appraisal.error:
             fault = self.grid.currentIndex().data(FAULT_ROLE) or next(iter(appraisal.problems.values()))[0].message

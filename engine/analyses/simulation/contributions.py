@@ -7,6 +7,7 @@ from engine.core.wording import percent
 from engine.documents.document import Column, Table
 from engine.documents.rows import ColumnRows
 from engine.portfolio.book import Book
+from engine.portfolio.identity import position_names
 from engine.risk.run import Estimate
 
 
@@ -15,7 +16,8 @@ def contributions_table(book: Book, model: str, estimate: Estimate, most: int | 
     order = np.argsort(-np.abs(estimate.var_parts), kind="stable")
     shown, rest = order[:most], order[most or len(order) :]
     books = book.cells("book")
-    names = [book.ids[i] for i in shown] + ([f"The other {len(rest):,}"] if len(rest) else [])
+    names = position_names(book.portfolio, book.places[shown].tolist()) if most else [book.ids[i] for i in shown]
+    names += [f"The other {len(rest):,}"] if len(rest) else []
     values, var, es = (
         np.r_[amounts[shown], [amounts[rest].sum()] if len(rest) else []]
         for amounts in (book.values, estimate.var_parts, estimate.es_parts)

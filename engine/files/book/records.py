@@ -14,7 +14,7 @@ from engine.files.book.cells import read_column, settle_percentages
 from engine.files.book.columns import header_uses, is_own_layout
 from engine.files.book.row import ROW_UNCLEAR, Row, RowFault
 from engine.files.book.rows import fold_row
-from engine.files.book.small_units import fold_small_unit
+from engine.files.book.small_units import fold_small_unit, take_small_unit
 from engine.files.book.tables import heading_type
 from engine.files.book.words import FOLDED, NOTIONAL, SIDE, SYMBOL, WEIGHT, header_word
 from engine.files.cells.vocabulary import plain
@@ -49,8 +49,10 @@ def read_records(scan: Scan, columns: dict[str, int], labels: dict[str, int], bo
     assumed, problems = defaultdict(list), []
     for number, row in zip(numbers, rows, strict=True):
         try:
-            fold_small_unit(row)
+            small_unit = take_small_unit(row, scan.headers.get(columns.get("price", -1), ""))
             fold_row(row)
+            if small_unit:
+                fold_small_unit(row, small_unit)
         except RowFault as fault:
             cell = number - 1, columns.get(fault.use, 0)
             scan.marks[cell] = str(fault)

@@ -44,7 +44,7 @@ class RecordOrder:
     remedy: Sequence[str] = ()
     series: Sequence[str] = ()
     map: Sequence[str] = ()
-    holding: Sequence[str] = ()
+    position: Sequence[str] = ()
     accept: Sequence[str] = ()
     actual: str | None = None
     comment: Sequence[str] = ()
@@ -74,7 +74,7 @@ def ordered_close(project: Project, order: RecordOrder, job: Job) -> PreparedClo
         inputs = replace(fresh, portfolio_source=inputs.portfolio_source)
     else:
         inputs = refresh(inputs, job.part(0, 0.1).progress)
-    inputs = mended(inputs, Order(remedy=order.remedy, series=order.series, map=order.map, holding=order.holding))
+    inputs = mended(inputs, Order(remedy=order.remedy, series=order.series, map=order.map, position=order.position))
     typed = {key: text for key, text in order.options.items() if key != AS_OF}
     as_of = parse_date(order.options[AS_OF].strip()) if order.options.get(AS_OF, "").strip() else None
     net_assets = {} if typed.get(NAV) else _net_assets(project, order)

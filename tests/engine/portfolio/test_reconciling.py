@@ -10,7 +10,7 @@ from engine.portfolio.holding_names import spelt_as_option
 from engine.portfolio.table import Portfolio
 from engine.risk.desk import Desk
 from tests.asking import ask
-from tests.holdings import MARKET, book_in, found
+from tests.holdings import EXPIRY, MARKET, book_in, found
 
 HEAD = "Symbol,Description,Quantity,Price,Market Value,Currency\n"
 
@@ -162,3 +162,17 @@ def test_a_row_that_is_sized_by_its_value_agrees_with_it(other):
     got = valued(Portfolio.of([*rows, {"factor": "CORE", **other}]))
     assert got.figures["reconciliation"] == approx({"stated": 700, "computed": 700})
     assert "Against the file" not in [section.title for section in got.sections]
+
+
+@pytest.mark.parametrize(
+    ("text", "worth"),
+    [
+        ("Symbol,Quantity,Price (pence)\nKILN,400,2500", 10_000),
+        ("Symbol,Quantity,Price (pence),Value (£)\nKILN POUNDS,400,2500,10000", 10_000),
+        ("Symbol,Quantity,Currency\nKILN,400,GBX", 10_000),
+        (f"Symbol,Quantity,Price,Multiplier,Currency\nKILN {EXPIRY} 2600 CALL,2,80,1000,GBX", 1600),
+        (f"Symbol,Quantity,Price,Value,Currency\nKILN {EXPIRY} 2600 CALL,2,80,1600,GBX", 1600),
+    ],
+)
+def test_a_file_that_says_pence(text, worth):
+    assert valued(text).figures["value"] == approx(worth)

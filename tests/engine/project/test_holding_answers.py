@@ -65,11 +65,11 @@ def test_a_saved_project_answers_for_a_file_of_another_name(tmp_path):
     imported(tmp_path, book_text(100))
     saved, flags = tmp_path / "desk.fractile", {"model": "riskmetrics", "base": "USD", "workers": 1}
     files = {"market": tmp_path / "m.csv", "portfolio": tmp_path / "book.csv"}
-    run_keywords("var", {**files, **flags, "holding": ANSWERS, "save": saved})
+    run_keywords("var", {**files, **flags, "position": ANSWERS, "save": saved})
     (tmp_path / "next.csv").write_text(book_text(400, -1))
     for repeated in ([], ANSWERS):
         later = run_keywords(
-            "var", {"project": saved, "portfolio": tmp_path / "next.csv", "holding": repeated, **flags}
+            "var", {"project": saved, "portfolio": tmp_path / "next.csv", "position": repeated, **flags}
         )
         assert later.performed.document.figures["value"] == approx(69_800)
     assert fractile.open_project(saved).verify().verified

@@ -62,7 +62,7 @@ def test_a_dropped_statement_ends_beside_its_file(session, show, settle, press, 
     dialog = settle(import_files(session, tab, [write_market(tmp_path / "m.csv"), tmp_path / "book.csv"]))
     press(dialog, "Import 2 files", tab)
     page = tab.page("positions")
-    assert asked == [("portfolio", "positions")] and page.lower.currentWidget() is page.file_panel
+    assert asked == [("portfolio", "positions")] and page.below.currentWidget() is page.file_panel
     assert "$10,100, and we make it $10,000" in page.file_panel.verdict.text()
     assert not tab.findChild(MappingDialog)  # It would offer to make a share of the call.
 
@@ -71,12 +71,12 @@ def test_each_cure_leads_to_the_next_and_holds_tomorrow(opened, press, session):
     rows = [SOUND, "XQ1,Reserve,30,10,300,USD", "OLD,Rights,5,2,10,USD", "HANA,Hana,200,50,10000,USD"]
     rows.append("CORE,Core,1000,4,4000,USD")
     page = opened(*rows)
-    assert "(4 to settle)" in page.lower.tabText(0)
+    assert "(4 to settle)" in page.below.tabText(0)
     for cure in ("Cash", "Ignore", "Priced in KRW", "In pence"):
         press(page, cure)
-    assert page.lower.tabText(0) == "Against the file" and worth(page) == approx(24_300)
+    assert page.below.tabText(0) == "Against the file" and worth(page) == approx(24_300)
     page = opened(*[row.replace("30,10,300", "70,10,700") for row in reversed(rows)], name="next.csv")
-    assert page.lower.tabText(0) == "Against the file" and worth(page) == approx(24_700)
+    assert page.below.tabText(0) == "Against the file" and worth(page) == approx(24_700)
     page.file_panel.view.selectRow(list(states(page)).index("Rights"))
     press(page, "Take back")
     assert states(page)["Rights"] == "Not valued: no series"
