@@ -59,7 +59,11 @@ def _words(pattern: str) -> re.Pattern[str]:
 
 
 _VOLATILITY = _words(r"i?vols?|volatility|implied|iv|atm|vv?ix(cls)?|vxn|vstoxx|v2x|vdax|ovx|gvz|(rr|bf)\d\d")
-_CREDIT = _words(r"spreads?|cds|oas|cdx|itraxx|asw")
+_CREDIT = _words(r"spreads?|cds|oas|cdx\w*|itraxx|itrx\w*|xover|embig?|asw|baml[a-z]\d(?!\w*(ey|triv)$)\w+")
+# As vendors write government yields: US2Y, DE10YT=RR, USGG2YR, GDBR10, ^TNX.
+_YIELD_CODE = re.compile(
+    r"[A-Z]{2}\d\d?Y(R|T=\w+)?|(USGG|GDBR|GUKG|GJGB|GT)\d\d?(YR|M)?( (?i:index|govt))?|\^(TNX|TYX|FVX|IRX)"
+)
 _COMMODITY = _words(
     r"wti|brent|crude|oil|gasoil|gasoline|crack|nat(ural)? ?gas|henry hub|ttf|gold|silver|platinum|palladium|copper"
     r"|alumini?um|wheat|corn|soybeans?|sugar|coffee|cocoa|cotton|bitcoin|btc|eth|xa[ug]|xp[dt]|dcoil\w+"
@@ -278,6 +282,7 @@ def _class_of(info: SeriesInfo, levels: Floats) -> tuple[str, Origin]:
         return "fx", "guess"
     in_units = (info.said.unit or info.filed.unit or unit_in_words(name)) in DECIMAL_OF
     filed_as_yield = info.changes == "absolute" and not info.said.changes
+    filed_as_yield = filed_as_yield or bool(_YIELD_CODE.fullmatch(name))
     if info.content == "levels" and (in_units or filed_as_yield or (len(levels) and _named_as_rate(name, levels))):
         return "rate", "guess"
     return "equity", "guess"

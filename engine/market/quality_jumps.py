@@ -18,6 +18,7 @@ SPIKE_LEFT_OVER = 0.3  # The most of a spike that may remain after it.
 LONGEST_SPIKE = 5  # Days, if it is wild.
 BREAK_SIGMAS = 8.0
 ORDINARY_SIGMAS = 4.0  # The most that an explanation may leave of a jump.
+NEWS_ON_THE_DAY = 0.06  # What a share may move on the day of its split, however calm it was before.
 SMALLEST_BREAK = 0.3  # In logarithms: a 3-for-2 split on a day when the share rose.
 SMALLEST_ODD_BREAK = 0.8  # By a ratio that is no split's, as in a redenomination.
 SPLIT_RATIOS = np.array([1.5, 2, 2.5, 3, 4, 5, 6, 7, 8, 10, 12, 15, 20, 25, 30, 40, 50])
@@ -254,7 +255,7 @@ class _Series:
 
 def split_ratio(size: float, sigma: float) -> float | None:
     """The usual ratio of a split that would leave an ordinary day of a jump of this size, in logarithms."""
-    misses, noise = np.abs(np.log(SPLIT_RATIOS) - size), min(0.005 + ORDINARY_SIGMAS * sigma, size / 3, 0.15)
+    misses, noise = np.abs(np.log(SPLIT_RATIOS) - size), min(NEWS_ON_THE_DAY + ORDINARY_SIGMAS * sigma, size / 3, 0.15)
     return float(SPLIT_RATIOS[misses.argmin()]) if size > SMALLEST_BREAK and misses.min() < noise else None
 
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from engine.core.arrays import Flags, Floats
-from engine.market.meaning import meaning_of
+from engine.market.meaning import BASIS_POINT_IN, meaning_of
 from engine.market.quality_checks import Levels, Suspect, runs_of
 
 YEAR = 250
@@ -24,7 +24,6 @@ ONE_WAY = 0.9  # The share of its moves that makes a series an accrual or a craw
 LONG_DAYS = 20  # Over which smoothing no longer hides a move.
 
 ROUNDED_STILL_SHARE, FROZEN_SHARE = 0.15, 0.9
-FINEST_RATE_STEP = 0.01  # A basis point, to which rates are published.
 
 
 def stale_runs(table: Levels) -> Iterator[Suspect]:
@@ -159,7 +158,9 @@ def roundings(table: Levels, first_row: int) -> Iterator[Suspect]:
             tick, factor, sigma = rounding
             off_grid = np.flatnonzero(np.abs(np.diff(levels) / tick - np.round(np.diff(levels) / tick)) > 0.01)
             first = max(int(rows[off_grid[-1] + 2 if len(off_grid) and off_grid[-1] + 2 < len(rows) else 1]), 1)
-            published = table.sort(column) == "rate" and (tick < 1.01 * FINEST_RATE_STEP and tick < levels[-1] + 1)
+            # Rates and spreads are published to a basis point, so no finer data is to be had.
+            basis_point = meaning_of(table.market, table.names[column]).basis_point or BASIS_POINT_IN["percent"]
+            published = table.sort(column) == "rate" and tick < 1.01 * basis_point
             like = "real" if published else ""
             yield Suspect("rounded", column, first, int(rows[-1]), tick, factor, like, coarseness=tick / sigma)
 

@@ -17,7 +17,7 @@ from engine.core.wording import counted, listed
 from engine.market.currencies import Leg, conversion, pair_of
 from engine.market.currency_factors import ONE_FACTOR_A_CURRENCY, CurrencyFactors, currency_factors, currency_findings
 from engine.market.curves import Curves
-from engine.market.market import Market
+from engine.market.market import Market, SeriesInfo
 from engine.portfolio.closes import Closes
 from engine.portfolio.holding_names import with_series_matched
 from engine.portfolio.instruments.base import Family, Input, Unpriceable
@@ -323,6 +323,8 @@ class _Planner:
     def _unknown(self, name: str) -> str:
         if not name:
             return "name the series that it depends on"
+        if pair_of(SeriesInfo(name)):  # Another pair is near in its spelling alone.
+            return f"the market data has no series '{name}'; import it, or say which series is that pair"
         # Searching for near names is slow, and only the first few faults are ever read out.
         if name not in self._suggestions and len(self._suggestions) < 50:
             close = difflib.get_close_matches(name.upper(), self.market.names, 1)

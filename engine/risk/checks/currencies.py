@@ -1,5 +1,6 @@
-"""Do the book's exchange rates agree with each other?"""
+"""Do the book's exchange rates agree with each other, and its rows on their currencies?"""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -11,6 +12,7 @@ from engine.market.currency_factors import written
 from engine.market.history import FEWEST_CHANGES
 from engine.market.meaning import LOT_UNCLEAR
 from engine.market.triangles import Triangle, likely_lot, triangles, upside_down
+from engine.portfolio.series_currency import currency_of
 from engine.risk.checks.case import Case, Check
 
 LEAST_DISTORTION = 0.1  # Of a cross rate's volatility.
@@ -19,6 +21,7 @@ LOT_TOLERANCE = 0.05  # In logarithms.
 PAIR_BACKWARDS = Code(
     "pair-backwards", "serious", "An exchange rate holds the inverse of what its name says.", graded=True
 )
+TWO_CURRENCIES = Code("two-currencies", "serious", "Rows on one series give its price different currencies.", doubt=1.0)
 TRIANGLE_OPEN = Code(
     "triangle-open", "serious", "An exchange rate disagrees with the one that other pairs imply.", graded=True
 )
@@ -121,4 +124,28 @@ def _weighed(case: Case, finding: Finding, series: Sequence[str], doubt: float) 
     return finding if effect is None else finding.weighed(effect)
 
 
-CHECKS: tuple[Check, ...] = (exchange_rates,)
+def prices_in_two_currencies(case: Case) -> Iterator[Finding]:
+    """A blank is the base, so one forgotten cell can count yen as dollars. A quanto is the rare exception."""
+    book, market = case.book, case.desk.market
+    columns = [book.cells(column) for column in ("factor", "type", "currency")]
+    if book.base is None or len(set(columns[2])) < 2:
+        return
+    written_as = defaultdict(set)
+    for cell, kind, currency in set(zip(*columns, strict=True)):
+        name = market.proper_name(cell) or cell
+        if kind.strip().lower() not in ("cash", "sensitivity"):
+            written_as[name].add((cell, currency.strip().upper()))
+    for name, rows in sorted(written_as.items()):
+        named = sorted({currency for _, currency in rows if currency})
+        if len({currency or book.base for _, currency in rows}) < 2 or currency_of(market, name):
+            continue
+        if (column := market.find(name)) is None or pair_of(market.series[column]):
+            continue
+        seen = listed(named) if len(named) > 1 else f"{named[0]}, and in {book.base} where the currency is blank"
+        cures = [Cure(f"It is priced in {named[0]}", f"series:{name}=currency={named[0]}")] * (len(named) == 1)
+        text = f"{name} is priced in {seen}. A price has one currency: give it in every row."
+        finding = TWO_CURRENCIES(text, [name], remedies=cures)
+        yield case.measured(finding) if cures else finding
+
+
+CHECKS: tuple[Check, ...] = (exchange_rates, prices_in_two_currencies)

@@ -17,6 +17,7 @@ from engine.risk.checks.case import Case, Check
 
 MOST_RERUNS = 3
 LEAP_SIGMAS, SMALLEST_LEAP = 12.0, 0.15
+ENORMOUS_SIGMAS, ENORMOUS_LEAP = 30.0, 0.3
 WORTH_A_RERUN = 0.03  # An estimated effect. Below it the grade could not turn serious.
 # A sure error that moves the VaR by a twentieth moves the ES, or another confidence's VaR, by a tenth.
 SURE_ERROR_WEIGHT = 2.0
@@ -49,12 +50,15 @@ def suspect_levels(case: Case) -> Iterator[Finding]:
         finding = as_finding(each.faults).weighed(float(effect), case.headline)
         if change is not None and case.share(change) >= each.floor:
             finding = replace(finding, amount=change)
+        elif change is not None and not first.level_doubt:
+            # It is graded by the ES or by another model, so that grade times the headline is no amount.
+            finding = replace(finding, amount=change if case.share(change) >= CAUTION_EFFECT else None)
         graded.append((each, finding))
     yield from _pooled(case, graded)
 
 
 def telling_leaps(case: Case) -> Iterator[Finding]:
-    """A 5-for-4 split or a spin-off cannot be told from bad news, so it is only pointed out, where it sways the VaR."""
+    """A 5-for-4 split or a spin-off cannot be told from bad news, so only an enormous one can be serious."""
     market, history = case.desk.market, case.book.history
     if case.purpose != "var" or history.today < ENOUGH_CHANGES:
         return
@@ -74,12 +78,13 @@ def telling_leaps(case: Case) -> Iterator[Finding]:
         fault = Fault("split", name, day, day, "", (), (Distortion(day, day, sigmas**2),))
         if (case.scales.effect([name], _doubt(case, fault, case.models[0])) or 0.0) >= SERIOUS_EFFECT:
             before, after = history.levels[row - 1 : row + 1, factor]
-            yield SPLIT(
+            finding = SPLIT(
                 f"{name} on {day}: Goes from {before:.6g} to {after:.6g}, which may raise this figure by a tenth or "
                 "more. If that was a split or a spin-off, and not news, adjust the history.",
                 [name],
                 remedies=[Cure("Take the jump out", f"split:{name}@{day}={before / after:.6g}")],
             )
+            yield case.measured(finding) if sigmas > ENORMOUS_SIGMAS and largest[factor] > ENORMOUS_LEAP else finding
 
 
 def _faults(case: Case) -> list[Fault]:

@@ -1,20 +1,28 @@
 """Is each series what it was taken for?"""
 
+import re
 from collections import defaultdict
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from engine.core.findings import Code, Cure, Finding
+from engine.core.findings import CAUTION_EFFECT, SERIOUS_EFFECT, Code, Cure, Finding
 from engine.core.wording import listed
 from engine.market.gaps import LONGEST_BREAK
 from engine.market.history import ENOUGH_CHANGES, FEWEST_CHANGES
-from engine.market.meaning import meaning_of
+from engine.market.meaning import HIGHEST_PLAUSIBLE_YIELD, meaning_of
 from engine.market.zeros import lone_zeros
+from engine.portfolio.book import Book
 from engine.risk.checks.case import Case, Check
 
 SIZED_BY_LEVEL = ("", "spot", "future", "forward", "call", "put")
 USUAL_DIVIDEND = 0.03  # A year.
+_SHARES = re.compile(
+    r"\b(equity|shares?|stocks?|spx|spy|s&?p ?500|ndx|qqq|nasdaq|dow|russell"
+    r"|dax|ftse|cac|smi|stoxx|sx5e|nikkei|hsi|msci)\b",
+    re.IGNORECASE,
+)
 WILDEST_MOVE = 0.2  # The median daily move, as a share of the level. A penny share's is under half of it.
 FEWEST_CROSSINGS = 4  # Of zero, in a year.
 
@@ -27,6 +35,12 @@ ADJUSTED_IN_THE_PAST = Code(
     "adjusted-in-the-past", "caution", "A quantity is valued on a past date at an adjusted close.", graded=True
 )
 NOT_A_PRICE = Code("not-a-price", "serious", "A series that is held as a share moves as no share does.", doubt=1.0)
+CLASS_UNCLEAR = Code(
+    "class-unclear",
+    "serious",
+    "Nothing says whether a sensitivity's series is a price, a yield or a spread.",
+    graded=True,
+)
 ZERO_TODAY = Code("zero-today", "serious", "The latest price is zero, and an earlier one stands in.", doubt=1.0)
 NAMES_DIFFER_IN_CASE = Code(
     "names-differ-in-case", "serious", "Two tickers that differ only in case are priced on one series.", doubt=1.0
@@ -108,6 +122,41 @@ def unlike_prices(case: Case) -> Iterator[Finding]:
         )
 
 
+def of_unknown_class(book: Book) -> list[str]:
+    """Series that count as shares for want of any sign. Held outright or through an option, one would be a price."""
+    if "sensitivity" not in map(str.lower, set(book.cells("type"))):
+        return []
+    market, kinds = book.history.market, defaultdict(set)
+    for cell, kind in set(zip(book.cells("factor"), book.cells("type"), strict=True)):
+        kinds[market.proper_name(cell)].add(kind.strip().lower())
+    names = (name for name in book.history.names if kinds[name] == {"sensitivity"} and not _SHARES.search(name))
+    meanings = (meaning_of(market, name) for name in names)
+    return [each.name for each in meanings if each.asset_class == "equity" and each.guessed("class")]
+
+
+def class_question(names: Sequence[str], why: str) -> Finding:
+    classes = {"equity": "a share or an index", "rate": "a yield", "credit": "a credit spread"}
+    cures = [Cure(f"{names[0]} is {words}", f"series:{names[0]}=class={each}") for each, words in classes.items()]
+    text = f"{listed(names)}: taken for a share, since nothing says what it is, {why}. Say its class (--series)."
+    return CLASS_UNCLEAR(text, names, remedies=cures, doubt=1.0)
+
+
+def unnamed_yields(case: Case) -> Iterator[Finding]:
+    """A yield that moves by shares of its level has another VaR than one that moves by points."""
+    history = case.book.history
+    factors = [history.names.index(name) for name in of_unknown_class(case.book)] if case.rerun else []
+    names = [history.names[factor] for factor in factors if history.kinds[factor] != "absolute"]
+    if not (names := [name for name in names if meaning_of(history.market, name).guessed("changes")]):
+        return
+    change = case.change_under([Cure("", f"series:{name}=changes=absolute") for name in names])
+    if change is not None and not case.valuation.changes and (effect := case.share(change)) >= CAUTION_EFFECT:
+        # A share as cheap as a yield is rare. A dearer one could be a spread in basis points, but seldom is.
+        low = any(history.levels[-1, history.names.index(name)] < HIGHEST_PLAUSIBLE_YIELD for name in names)
+        finding = class_question(names, "so it moves in proportion to its level, as a yield or a spread would not")
+        if low or effect >= SERIOUS_EFFECT:
+            yield replace(finding.weighed(effect if low else CAUTION_EFFECT), amount=change)
+
+
 def zeros_today(case: Case) -> Iterator[Finding]:
     """A zero in the past is a day's gap. Today it may as well be a default."""
     market, history = case.desk.market, case.book.history
@@ -147,6 +196,7 @@ def names_in_two_cases(case: Case) -> Iterator[Finding]:
 CHECKS: tuple[Check, ...] = (
     quantities_of_an_index,
     unlike_prices,
+    unnamed_yields,
     adjusted_closes_in_the_past,
     zeros_today,
     names_in_two_cases,

@@ -15,14 +15,14 @@ from engine.risk.request import RiskRequest, Simulation
 
 # Shown with every limit. Any other term is a detail of its model.
 MAIN_TERMS = ("confidence", "horizon", "base", "model")
+OF_THE_MODEL = ("ageing", "changes")  # Settings of the valuation that are choices of method, and not facts of the data.
 BETWEEN_ITEMS = " | "  # Of a setting that is repeated, since a limit is one line.
 
 
 @cache
 def term_settings() -> dict[str, Setting]:
     """By the name of the term, which is that of the setting's flag."""
-    # Without ageing a hedge never expires, so it belongs with the horizon.
-    own = (setting for setting in Valuation.settings() if setting.name in ("base", "ageing"))
+    own = (setting for setting in Valuation.settings() if setting.name in ("base", *OF_THE_MODEL))
     return {s.flag.removeprefix("--"): s for s in (*ModelSet.settings(), *Simulation.settings(), *own)}
 
 
@@ -58,8 +58,9 @@ def request_for(limit: Limit, request: RiskRequest) -> RiskRequest:
     model = replace(request.models.models[0], **Model.given(options))
     models = replace(request.models, models=(model,))
     valuation = request.valuation
+    if "model.model" in options or (limit.measure not in TAIL_MEASURES and limit.terms):
+        valuation = replace(valuation, **{name: getattr(Valuation(), name) for name in OF_THE_MODEL})
     if "model.model" in options:
-        valuation = replace(valuation, ageing=Valuation().ageing)
         models, run = ModelSet.read(options), Simulation(block_size=run.block_size)
     return RiskRequest(replace(valuation, **Valuation.given(options)), models, replace(run, **terms))
 
@@ -82,6 +83,8 @@ def fixed(text: str, options: Options, portfolio: Portfolio) -> str:
         wanted.remove("confidence")
     if "model" in wanted:
         wanted += [name for name in in_force if name not in MAIN_TERMS and name not in own]
+    elif wanted and limit.measure not in TAIL_MEASURES and "changes" in in_force and "changes" not in own:
+        wanted.append("changes")  # An exposure is a holding under log changes, and a P&L a point under absolute ones.
     return text + term_text((name, in_force[name]) for name in wanted)
 
 

@@ -84,7 +84,10 @@ def check_limits(desk: Desk, main: MainRun, job: Job) -> tuple[Usage, ...]:
 
     def measured(limit: Limit, job: Job) -> Usage:
         request, book = request_for(limit, main.request), main.book
-        if request.valuation.base not in (None, book.base):
+        if (
+            request.valuation.base not in (None, book.base)
+            or request.valuation.changes != main.request.valuation.changes
+        ):
             book = open_book(desk, replace(request.valuation, as_of=book.history.as_of), job.part(0, 0.1))
         if limit.measure in TAIL_MEASURES:
             return _tail_usage(limit, desk, request, book, main, job.part(0.1, 1))

@@ -16,12 +16,13 @@ from engine.market.changes import change_between
 from engine.market.curves import curve_named
 from engine.market.history import History
 from engine.market.market import Market
-from engine.market.meaning import Meaning, meaning_of, unit_findings, volatility_meaning
+from engine.market.meaning import QUOTED_AS_RATES, Meaning, meaning_of, unit_findings, volatility_meaning
 from engine.market.traits import CLASSES, class_named
 from engine.portfolio.book import Book
 from engine.portfolio.instruments.credit import SpreadBond
 from engine.portfolio.instruments.fixed_income import FixedIncome
 from engine.portfolio.specific import following
+from engine.risk.checks.series import class_question, of_unknown_class
 from engine.risk.stress.links import Links, covariance_findings, deviations_of, followed, root_of, widened
 from engine.risk.stress.pairs import PairShocks, worked_out
 from engine.risk.stress.shocks import VOLATILITY, Shock
@@ -199,7 +200,11 @@ class _Shocking:
         if not members:
             text = f"The book depends on no series of the class {asset_class}. Say which belong to it (--series)."
             self.findings.append(SHOCK_MOVES_NOTHING(text))
-        if guessed := [meaning.name for meaning in members if meaning.guessed("class")]:
+        unknown = of_unknown_class(mover.book) if asset_class in ("equity", *QUOTED_AS_RATES) else []
+        if unknown:
+            moved = "moves" if asset_class == "equity" else "leaves"
+            self.findings.append(class_question(unknown, f"and so the shock to {asset_class} {moved} it"))
+        if guessed := [each.name for each in members if each.guessed("class") and each.name not in unknown]:
             text = f"{listed(guessed, 12)}: shocked as {asset_class}, by a guess. Correct any that is not (--series)."
             self.findings.append(CLASS_GUESSED(text, guessed))
         return [meaning.name for meaning in members]

@@ -201,3 +201,11 @@ def test_a_rate_for_a_hundred_yen_is_given_away_by_its_level(base, pairs):
     cured = risk(replace(own, market=market), base=base)
     assert finding.code == "lot-unclear" and not any(each.stands for each in cured.findings)
     assert cured.book.values.sum() == approx(1.5e8 * rate[-1])
+
+
+@pytest.mark.parametrize(("second", "doubted"), [("", True), ("USD", True), ("JPY", False)])
+def test_one_series_in_two_currencies(second, doubted):
+    rows = [{"factor": "A", "quantity": 1e4, "currency": currency} for currency in ("JPY", second)]
+    findings = found(risk(desk(["USDJPY"], *rows, A=3e4 * POUND), base="USD"), "two-currencies")
+    assert [each.severity for each in findings] == ["serious"] * doubted
+    assert [cure.text for each in findings for cure in each.remedies] == ["series:A=currency=JPY"] * (second == "")

@@ -148,7 +148,7 @@ def limited(tmp_path_factory):
     [
         {"confidence": 90, "horizon": 2},
         {"base": "USD"},
-        {"ageing": False},
+        {"ageing": False, "changes": "absolute"},
         {"model": "riskmetrics", "decay": 0.9},
         {"seed": 5, "scenarios": 1000, "sampling": "importance"},
     ],

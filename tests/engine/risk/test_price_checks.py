@@ -217,3 +217,27 @@ def test_a_small_split_is_pointed_out_where_it_sways_the_var():
     assert finding.severity == "caution" and var > 2 * run(market_of(A))[0]
     assert run(cured(market, finding))[0] == pytest.approx(run(market_of(A))[0], rel=0.05)
     assert "split" not in [each.code for each in run(market, A=1e3, OTHER=1e6)[1]]
+
+
+@pytest.mark.parametrize(("ratio", "news"), [(2, 0.06), (1.5, -0.07), (1.75, 0)])
+def test_a_split_on_a_day_of_news_or_by_an_odd_ratio(ratio, news):
+    calm = 80 * np.exp(0.4 * _SHOCKS[0].cumsum() + news * (DAYS >= 1270))
+    assert [each.code for each in serious(run(market_of(np.where(DAYS < 1270, ratio * calm, calm)))[1])] == ["split"]
+
+
+def sensitivity_to(name, levels):
+    market = Market(DATES, (SeriesInfo(name),), levels[:, None])
+    return Desk(market, Portfolio.of([{"type": "sensitivity", "factor": name, "delta": -4500}]))
+
+
+@pytest.mark.parametrize("unit", [1, 100, 0.01])
+def test_a_spread_that_is_published_to_a_basis_point_is_sound_in_any_unit(unit):
+    spread = unit * (1.3 + 0.6 * _SHOCKS[0].cumsum()).round(2)
+    assert not serious(ask("var", sensitivity_to("BBB OAS", spread), model="historical").findings)
+
+
+@pytest.mark.parametrize(("name", "asked"), [("ZZZ", True), ("US2Y", False), ("ITRX XOVER", False), ("SPX", False)])
+def test_a_sensitivity_to_a_series_whose_name_says_nothing(name, asked):
+    desk = sensitivity_to(name, np.linspace(0.5, 5, len(DAYS)) + _SHOCKS[0].cumsum())
+    for document in ask("var", desk, model="delta-normal", window=1000), ask("stress", desk, shock="equity=-20%"):
+        assert ("class-unclear" in [each.code for each in serious(document.findings)]) == asked
