@@ -44,7 +44,7 @@ def reservations(name: str, found: Confirmation) -> Iterator[Finding]:
         widest, first = max(found.excused, key=lambda pair: pair.gap), min(found.excused, key=headline_first)
         most = f" The widest gap is {widest.gap:.2g} of {widest.place}." if widest.gap else ""
         yield FIT_NOT_STORED(
-            f"{name} does not hold its fitted parameters, and this processor fits them a little otherwise. "
+            f"{name} rests on fits that it does not store singly, and this processor fits them a little otherwise. "
             f"{counted(len(found.excused), 'figure')} differed, by no more than rounding can explain.{most}",
             severity="serious" if first.key in ("var", "es") and first.gap >= SERIOUS_EFFECT else "caution",
         )

@@ -17,7 +17,8 @@ from engine.project.first_figures import in_every_release
 
 MOST_TRIALS, ENOUGH_TRIALS = 12, 4
 WIDEST_MARGIN = 1e-3  # Of a figure, beyond the spread that the trials show.
-ROUNDING = 1e-11  # Of the largest figure of its name. A part of a total may be the small difference of large sums.
+ROUNDING = 1e-11  # Of the largest amount, or figure of its name: a hedge leaves small differences of large sums.
+AMOUNTS = ("value", "pnl", "var", "es", "var_interval", "var_by_square_root", "used", "amount", "loss", "excess")
 
 
 @dataclass(frozen=True)
@@ -129,7 +130,7 @@ def _sizes(compared: Sequence[Pair]) -> dict[str, float]:
     for pair in compared:
         if type(pair.recomputed) is float:
             sizes[pair.key] = max(sizes[pair.key], abs(pair.recomputed))
-    sizes["amount"] = max(sizes["amount"], sizes["var"])
+    sizes.update(dict.fromkeys(AMOUNTS, max(sizes[key] for key in AMOUNTS)))
     return sizes
 
 

@@ -6,9 +6,12 @@ import numpy as np
 import pytest
 
 from engine.analyses.catalogue import analysis
+from engine.core.corrections import EDITION
 from engine.core.fits import best_fit, noting_fits, replaying, shaken, stored_fits
 from engine.core.job import Job
+from engine.core.version import VERSION
 from engine.documents.terminal import as_text
+from engine.project.confirming import Recorded, Stated, confirm
 from engine.project.running import perform
 from engine.project.verification import Subject, check_run, verify
 from engine.project.verification_report import verification_document
@@ -96,3 +99,12 @@ def test_same_draws_is_unknown_where_none_were_compared(desk_project, recorded):
     project = recorded(recorded(desk_project()), **NORMAL)
     runs = verification_document(verify(Subject("p", project), Job())).figures["runs"]
     assert [run["same_draws"] for run in runs] == [None, True]
+
+
+def test_what_a_perfect_hedge_leaves_is_held_to_the_size_of_its_legs():
+    def matches(var):
+        figures = {"var": 5.1e-6, "var_interval": [4e-6, 6e-6], "contributions": [{"var": 4e8}, {"var": -4e8}]}
+        stated = Recorded({**figures, "var_interval": [var, 6e-6]}, (), {}, EDITION, VERSION)
+        return confirm(stated, lambda job: Stated(figures, ()), Job()).matches
+
+    assert matches(5e-6) and not matches(1.0)
