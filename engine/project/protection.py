@@ -29,7 +29,8 @@ def check_not_a_source(path: str | Path, sources: Iterable[str]) -> None:
 
 
 def source_paths(project: Project) -> list[str]:
-    sources = [source for owner in (project, *project.runs) for _, source in sources_of(owner.inputs)]
+    every = (project.inputs, *(run.inputs for run in project.runs))
+    sources = [source for inputs in every for _, source in sources_of(inputs)]
     for entry in project.record.entries:
         stored = (*entry.day.inputs.markets, entry.day.inputs.portfolio) if entry.day else ()
         sources += filter(None, (entry.source, *(data.source for data in stored)))

@@ -63,7 +63,9 @@ def run_report(subject: Subject, run_id: str, job: Job) -> Document:
 
 
 def _of_the_record(project: Project, checks: Sequence[DayCheck], job: Job) -> tuple[list[Document], list[Matter]]:
-    record, parts, found = project.record, [], []
+    record = project.record
+    parts: list[Document] = []
+    found: list[Matter] = []
     failed = [str(check.day.date) for check in checks if not check.matches]
     with suppress(*_FAULTS if failed else ()):
         parts += [history_document(record, {}, job), daily_report(record, record.days[-1])]
