@@ -19,6 +19,7 @@ from engine.core.errors import InputError
 from engine.core.writing import check_target
 from engine.files.book.writing import is_blank_template, write_book
 from engine.files.decisions import Reading
+from engine.portfolio.standing_alone import standing_alone
 from engine.portfolio.table import Portfolio
 from engine.project.ordering import check_needs, gather, typed_options
 from engine.project.protection import check_not_a_source
@@ -60,5 +61,7 @@ def export(parser: Parser, arguments: Sequence[str]) -> int:
     with job_for(namespace) as job:
         inputs = gather(order, job.progress).project.inputs
     check_needs(inputs, ["portfolio"])
-    console.until_unlocked(partial(write_book, inputs.portfolio, namespace.target, inputs.desk().market.names))
+    market = inputs.desk().market
+    book = standing_alone(inputs.portfolio, market)
+    console.until_unlocked(partial(write_book, book, namespace.target, market.names))
     return DONE

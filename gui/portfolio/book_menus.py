@@ -6,7 +6,9 @@ from functools import partial
 from PySide6.QtWidgets import QInputDialog, QMenu, QPushButton, QWidget
 
 from engine.files.book.writing import write_book
+from engine.market.market import Market
 from engine.portfolio.editing import with_label
+from engine.portfolio.standing_alone import standing_alone
 from engine.portfolio.table import Portfolio
 from gui.portfolio.book_edits import book_of, change_book
 from gui.portfolio.book_model import column_title
@@ -50,11 +52,12 @@ class BookMenus(QWidget):
     def _export(self, portfolio: Portfolio, name: str) -> None:
         if path := ask_save_path(self, "Export", name, {".xlsx": "Excel workbook"}):
             series = self._session.series_names()
+            market = self._session.desk().market if series else Market()
             write_in_background(
                 self,
                 self.export_task,
                 path,
-                lambda target, _: write_book(portfolio, target, series),
+                lambda target, _: write_book(standing_alone(portfolio, market), target, series),
                 lambda _: self._session.message.emit(f"Wrote {path}"),
             )
 

@@ -5,8 +5,11 @@ from pytest import approx
 
 from engine.core.corrections import as_in_edition
 from engine.core.errors import InputError
+from engine.files.book.writing import write_book
+from engine.files.reader import read_portfolio
 from engine.portfolio.editing import with_cells, without_rows
 from engine.portfolio.holding_names import spelt_as_option
+from engine.portfolio.standing_alone import standing_alone
 from engine.portfolio.table import Portfolio
 from engine.risk.desk import Desk
 from tests.asking import ask
@@ -176,3 +179,10 @@ def test_a_row_that_is_sized_by_its_value_agrees_with_it(other):
 )
 def test_a_file_that_says_pence(text, worth):
     assert valued(text).figures["value"] == approx(worth)
+
+
+def test_an_exported_book_is_worth_the_same(tmp_path):
+    book = book_in("Symbol,Quantity,Value (USD),Currency\nKILN,400,12500,GBP\nNOSERIES,7,500,KRW\n")
+    write_book(standing_alone(book, MARKET), tmp_path / "book.xlsx")
+    again = read_portfolio(tmp_path / "book.xlsx").content
+    assert valued(again, base="USD", proxy="*=CORE").figures["value"] == approx(13_000)

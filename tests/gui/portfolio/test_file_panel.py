@@ -8,6 +8,7 @@ from engine.files.reader import read_market, read_portfolio
 from engine.project.importing import add_imports
 from gui.data.importing import import_files
 from gui.data.mapping_dialog import MappingDialog
+from gui.pages.curing import act_on
 from gui.portfolio.file_rows import STATE_COLUMN
 from gui.portfolio.holding_dialogs import FutureDialog, OptionDialog, SeriesDialog
 from gui.portfolio.tab import PortfolioTab
@@ -116,3 +117,10 @@ def test_one_of_two_companies_gets_its_own_series(opened, press, session, settle
     assert page.model.portfolio.cells("factor") == ["ACME", "BOLT"] and worth(page) == approx(15_000)
     session.undo_stack.undo()
     assert worth(settle(page)) == approx(20_000)
+
+
+def test_a_finding_beside_a_result_offers_the_same_cure(opened, session, settle):
+    page = opened(SOUND, "HANA,Hana,200,50,10000,USD")
+    (finding,) = [each for each in page.model.appraisal.findings if each.code == "value-differs"]
+    act_on(session, page, finding, finding.remedies[0])
+    assert worth(settle(page)) == approx(20_000) and session.option("valuation.base") == "USD"
