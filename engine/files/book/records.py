@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from dataclasses import dataclass, field
+from unicodedata import normalize
 
 import numpy as np
 
@@ -131,7 +132,9 @@ def _value_currencies(scan: Scan, columns: dict[str, int], rows: Integers) -> li
         return [code] * len(rows)
     funds = [c for c, text in scan.headers.items() if plain(text) == "currency" and c != columns.get("currency", c)]
     if funds:
-        return scan.grid.column(funds[0], rows)
+        cells = scan.grid.column(funds[0], rows)
+        codes = {cell: _currency_in(normalize("NFKC", cell).upper()) for cell in set(cells) - {"GBp"}}
+        return [codes.get(cell) or cell for cell in cells]
     return [""] * len(rows) if column is None else list(map(_currency_in, scan.grid.texts(column, rows)))
 
 

@@ -186,3 +186,9 @@ def test_an_exported_book_is_worth_the_same(tmp_path):
     write_book(standing_alone(book, MARKET), tmp_path / "book.xlsx")
     again = read_portfolio(tmp_path / "book.xlsx").content
     assert valued(again, base="USD", proxy="*=CORE").figures["value"] == approx(13_000)
+
+
+@pytest.mark.parametrize("written", ["usd", "USD."])
+def test_the_currency_of_a_funds_values_in_any_spelling(written):
+    got = valued(f"Ticker,Shares,Market Value,Currency,Market Currency\nKILN,400,12500,{written},GBP\n", base="USD")
+    assert got.figures["reconciliation"] == approx({"stated": 12_500, "computed": 12_500})
