@@ -153,7 +153,8 @@ def _movement_words(day: ClosedDay) -> Iterator[str]:
     var, base = day.forecast.official.var, day.forecast.base
     if day.before and day.before.terms == day.terms and (old := day.before.forecast.official.var) > 0 and old != var:
         way = "up" if var > old else "down"
-        yield f"VaR is {way} {money(abs(var - old), base)} ({abs(var / old - 1):,.1%}) from {money(old, base)}."
+        when = f" on {day.before.date}" if day.replaced else ""  # Or it would read as the amendment's doing.
+        yield f"VaR is {way} {money(abs(var - old), base)} ({abs(var / old - 1):,.1%}) from {money(old, base)}{when}."
     if day.actual and (assets := day.actual.net_assets):
         yield f"VaR is {var / assets:.2%} of net assets of {money(assets, base)}."
 

@@ -125,8 +125,8 @@ def trend_chart(days: Sequence[ClosedDay]) -> Chart | None:
         curves.append(Curve("Exception", dates[hits], worse[hits], "crosses", "bad"))
     last, tested = days[-1].forecast, pairs[-1][0].forecast
     if (last.base, last.official.confidence) == (tested.base, tested.official.confidence):
-        ahead = np.busday_offset(dates[-1:], 1, roll="backward")
-        curves.append(Curve("The next day's VaR", ahead, np.array([-last.official.one_day_var]), "points", "next"))
+        ahead = np.r_[dates[-1:], np.busday_offset(dates[-1:], 1, roll="backward")]
+        curves.append(Curve("The next day's VaR", ahead, -np.r_[var[-1], last.official.one_day_var], "dashed", model))
     title = f"P&L against VaR, over {counted(len(pairs), 'day')}"
     return Chart(title, DATE_AXIS, money_axis("P&L", pairs[-1][0].forecast.base), curves, key="trend")
 
