@@ -65,7 +65,9 @@ class Reconciliation:
     def verdict(self, base: str | None) -> str:
         rows, differing = len(self.places), len(self.differences)
         stated, computed = in_full(self.stated_total, base), in_full(self.computed_total, base)
-        if differing:
+        if differing == rows == 1:
+            outcome = "The row differs"
+        elif differing:
             outcome = f"{differing:,} of {counted(rows, 'row')} {'differs' if differing == 1 else 'differ'}"
         else:
             outcome = "The row agrees" if rows == 1 else "Both rows agree" if rows == 2 else f"All {rows:,} rows agree"

@@ -99,6 +99,8 @@ class _Comparer:
             return None
         amount, face = stated.amount * rate, abs(position.quantity * position.multiplier * self._rates[member])
         notional = kind == "future" or (kind == "forward" and abs(amount) > abs(size) / 2)
+        if kind == "future" and position.value is None and abs(amount) < TOLERANCE * abs(size):
+            return None
         computed = size if notional else value
         allowed = TOLERANCE * abs(amount) + ROUNDING * rate
         if kind == "bond":  # Its stated value may leave out the accrued interest.
@@ -111,6 +113,7 @@ class _Comparer:
 
     def _rate(self, member: int, position: Position, stated: StatedValue) -> float | None:
         own, named = self._rates[member], stated.currency or self._plan.evidence.values_in
+        named = named or (self.base if position.type == "cash" else "")
         if named in ("", position.currency):
             return own
         rate = self.closes.rate(named, self.base)

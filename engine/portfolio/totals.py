@@ -42,25 +42,29 @@ def shortfall(
     numbers, amounts = np.array(rows), np.array([values[row].amount for row in rows])
     notional = np.array([values[row].notional for row in rows], bool)
     unstated = ~np.isin(numbers, list(statement.all_values))
-    found = []
-    for total in statement.totals if rows else ():
-        into = total.currency or (named[0] if len(set(named)) == 1 else base)
+
+    def against(total: StatedTotal, into: str) -> Shortfall | None:
         rates = {currency: rate(currency, into) for currency in set(named)}
-        within = np.ones(len(rows), bool) if total.span is None else (numbers >= total.span[0]) & (numbers < total.row)
         converted = amounts * np.array([rates[currency] or np.nan for currency in named])
         tolerance = TOLERANCE if set(rates.values()) == {1.0} else CONVERTED_TOLERANCE
-        ways = [
-            own * ~left for own in (converted, amounts) for left in (notional, notional | unstated, notional & False)
-        ]
+        left_out = notional, notional | unstated, np.zeros(len(rows), bool)
+        ways = [own * ~left for own in (converted, amounts) for left in left_out]
         if any(_adds_up(total, own[numbers < total.row], own, tolerance) for own in ways):
-            continue
-        summed, to_base = float(ways[0][within if within.any() else slice(None)].sum()), rate(into, base)
-        if np.isfinite(summed) and to_base and (into or len(set(named)) == 1):
-            gap = abs(total.amount - summed)
-            share = gap / max(float(np.nansum(np.abs(ways[0]))), gap / 100)
-            found.append(
-                Shortfall(total.label, total.row, total.amount * to_base, summed * to_base, base or into, share)
-            )
+            return None
+        within = ways[0][(numbers >= total.span[0]) & (numbers < total.row)] if total.span else ways[0]
+        summed, to_base = float((within if len(within) else ways[0]).sum()), rate(into, base)
+        if not (np.isfinite(summed) and to_base):
+            return None
+        gap = abs(total.amount - summed)
+        share = gap / max(float(np.nansum(np.abs(ways[0]))), gap / 100)
+        return Shortfall(total.label, total.row, total.amount * to_base, summed * to_base, base or into, share)
+
+    # A total that names no currency may be in any of the account's.
+    likely, found = sorted({base, *named} - {""}) if len(set(named)) > 1 else named[:1], []
+    for total in statement.totals if rows else ():
+        tried = [against(total, into) for into in ([total.currency] if total.currency else likely)]
+        if tried and all(tried):
+            found.append(min(filter(None, tried), key=lambda each: each.share))
     return max(found, key=lambda each: each.share, default=None)
 
 

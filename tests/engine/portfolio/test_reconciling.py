@@ -192,3 +192,9 @@ def test_an_exported_book_is_worth_the_same(tmp_path):
 def test_the_currency_of_a_funds_values_in_any_spelling(written):
     got = valued(f"Ticker,Shares,Market Value,Currency,Market Currency\nKILN,400,12500,{written},GBP\n", base="USD")
     assert got.figures["reconciliation"] == approx({"stated": 12_500, "computed": 12_500})
+
+
+@pytest.mark.parametrize(("total", "differs"), [(22_500, False), (18_000, False), (30_000, True)])
+def test_a_total_that_names_no_currency_may_be_in_either(total, differs):
+    got = valued(f"{HEAD}ACME,Acme,100,100,10000,USD\nKILN,Kiln,400,25,10000,GBP\n,Total,,,{total},\n", base="USD")
+    assert bool(found(got, "total-differs")) == differs
