@@ -24,18 +24,17 @@ def comparable(days: Sequence[ClosedDay]) -> Pairs:
     return [pair for pair in every if _terms(pair[0].forecast) == _terms(every[-1][0].forecast)]
 
 
-def official_record(pairs: Pairs) -> Record:
-    """With actual P&L, the kind that has more exceptions leads."""
+def official_record(pairs: Pairs, to_test: bool = False) -> Record:
+    """With actual P&L, the kind that has more exceptions leads. Only tests need each day's details, which are slow."""
     results = [before.forecast.official for before, _ in pairs]
     models = " then ".join(dict.fromkeys(result.model for result in results))
-    record = _record(models, results[0].confidence, [day for _, day in pairs], results, [day.pnl for _, day in pairs])
-    record = replace(record, distributions=_distributions(pairs, record))
-    if not has_actuals(pairs):
-        return record
-    actual = replace(record, pnl=np.array([day.actual_pnl for _, day in pairs], float), pnl_kind="actual")
-    actual = replace(actual, distributions=_distributions(pairs, actual))
-    worse, other = sorted((record, actual), key=lambda kind: -kind.exceptions)
-    return replace(worse, other=other)
+    kinds = [_record(models, results[0].confidence, [day for _, day in pairs], results, [day.pnl for _, day in pairs])]
+    if has_actuals(pairs):
+        kinds.append(replace(kinds[0], pnl=np.array([day.actual_pnl for _, day in pairs], float), pnl_kind="actual"))
+    if to_test:
+        kinds = [replace(kind, distributions=_distributions(pairs, kind)) for kind in kinds]
+    worse, *other = sorted(kinds, key=lambda kind: -kind.exceptions)
+    return replace(worse, other=other[0]) if other else worse
 
 
 def has_actuals(pairs: Pairs) -> bool:

@@ -103,7 +103,7 @@ def review_of(
 ) -> tuple[Review, dict[str, Judged]]:
     """Of the total, with each book's tests; or of one book."""
     records, books = (
-        [backtesting.official_record(pairs), *backtesting.further_records(pairs)],
+        [backtesting.official_record(pairs, to_test=True), *backtesting.further_records(pairs)],
         backtesting.book_records(pairs),
     )
     days = [day for _, day in pairs]

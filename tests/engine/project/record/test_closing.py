@@ -197,7 +197,7 @@ def test_the_stored_quantiles_give_the_forecast_distribution(desk):
 
     desk.start("--model", "riskmetrics")
     desk.close_days(1, 2)
-    record = official_record(comparable(desk.project().record.days))
+    record = official_record(comparable(desk.project().record.days), to_test=True)
     deviations = record.var / 2.3263479
     assert record.distributions.probabilities == approx(ndtr(record.pnl / deviations), rel=1e-5)
     assert record.distributions.deviations == approx(deviations, rel=1e-3)
