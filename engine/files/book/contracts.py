@@ -174,6 +174,8 @@ def _implied_size(row: Row, amount: str, listed: float | None) -> float | None:
     likely = [rounded] if (rounded := _round_size(size, 0.005)) else []
     if size > 1 and not row.value_is_foreign and near(size, round(size), 1e-4):
         likely.append(round(size))
+    if listed and size < listed / 200:  # Less than pence explain. Its value is then reported as differing.
+        return None
     if not likely or (row.cells["type"] == "future" and amount == "value" and size < (listed or 1) / 20):
         return None
     return float(f"{likely[0]:.10g}")

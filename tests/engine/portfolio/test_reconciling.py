@@ -198,3 +198,8 @@ def test_the_currency_of_a_funds_values_in_any_spelling(written):
 def test_a_total_that_names_no_currency_may_be_in_either(total, differs):
     got = valued(f"{HEAD}ACME,Acme,100,100,10000,USD\nKILN,Kiln,400,25,10000,GBP\n,Total,,,{total},\n", base="USD")
     assert bool(found(got, "total-differs")) == differs
+
+
+def test_a_value_in_thousands_does_not_shrink_an_options_multiplier():
+    got = valued(f"{HEAD}ACME {EXPIRY} 110 CALL,,50,4,20,USD\n")
+    assert got.figures["value"] == approx(20_000) and found(got, "value-differs")[0].severity == "serious"
