@@ -12,7 +12,8 @@ class BacktestTab(PagedTab):
         self.add_page("record", RecordPage.title, lambda: RecordPage(session), RecordPage.summary)
         self.add_analysis("backtest", "Today's book carried back", BacktestPage)
         self.add_analysis("validate", "Another system", ValidationPage)
-        self.add_studies("backtest", "A closer look")
+        self.add_study("league")
+        self.add_studies("backtest")
 
     def first_page(self) -> str:
         return "record" if len(self.session.project.record.days) > 1 else "backtest"

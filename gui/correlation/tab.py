@@ -8,4 +8,5 @@ class CorrelationTab(PagedTab):
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         self.add_analysis("correlate", "Correlations")
-        self.add_studies("correlation", "A closer look")
+        self.add_study("pair")
+        self.add_studies("correlation")

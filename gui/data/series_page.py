@@ -92,6 +92,11 @@ class SeriesPage(DataPage):
             chart.plot.mark_clicked.connect(partial(self._choose_mark, chart))
         row(lists, right, on=self.content, gap=10)
 
+    def show_series(self, name: str) -> None:
+        self.chosen = name
+        if not self._task.running and (index := self.survey.market.find(name)) is not None:
+            self._choose_series(index)
+
     def _list(self, choose: Callable[[int], None]) -> TableCard:
         card = TableCard(fit_height=False)
         card.view.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)

@@ -13,4 +13,5 @@ class DataTab(PagedTab):
             "series", "Series", lambda: SeriesPage(session), "Charts of each series, and what was found in it."
         )
         self.add_page("files", "Files and remedies", lambda: FilesPage(session), "What was read, and what was mended.")
+        self.add_study("quality")
         self.add_studies("data")

@@ -9,5 +9,7 @@ class DistributionsTab(PagedTab):
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         self.add_analysis("fit", "Fit")
-        self.add_studies("distributions", "Tails", {"best-marginal": BestMarginalPage})
+        self.add_study("best-marginal", BestMarginalPage)
+        self.add_study("volatility")
+        self.add_studies("distributions", "Tails")
         self.add_studies("volatility", "Volatility")

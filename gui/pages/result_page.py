@@ -74,6 +74,12 @@ class ResultPage(RunnablePage):
     def add_widget(self, widget: QWidget) -> None:
         self._content.insertWidget(self._content.indexOf(self.notice), widget)
 
+    def show_setting(self, key: str) -> None:
+        if key in self.form.settings:
+            field = self.form.field(key)
+            field.setFocus()
+            QTimer.singleShot(0, field, lambda: self.scroll_area.ensureWidgetVisible(field))
+
     def run(self) -> None:
         self.form.commit()
         self._start(None)

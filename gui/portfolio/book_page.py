@@ -90,6 +90,10 @@ class BookPage(QWidget):
         found = next((row for row in rows if row > self.grid.currentIndex().row()), rows[0])
         self.sheet.go_to(found, problems[self.model.places[found]][0].column or "id")
 
+    def show_position(self, place: int) -> None:
+        self._go_to_place(place)
+        self.grid.setFocus()
+
     def showEvent(self, event: QShowEvent) -> None:
         self._follow()
 

@@ -10,4 +10,7 @@ class PortfolioTab(PagedTab):
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         self.add_page("positions", "Positions", lambda: BookPage(session), "The book, to edit as in a spreadsheet")
-        self.add_studies("portfolio", pages={"ticket": TicketPage})
+        self.add_study("ticket", TicketPage)
+        self.add_study("values")
+        self.add_study("profile")
+        self.add_studies("portfolio")

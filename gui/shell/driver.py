@@ -7,11 +7,9 @@ from pathlib import Path
 from PySide6.QtCore import QEventLoop, QSettings, QTimer
 from PySide6.QtWidgets import QWidget
 
-from gui.pages.paged_tab import PagedTab
 from gui.pages.result_page import ResultPage
 from gui.session import Session
-from gui.shell.tabs import TABS
-from gui.shell.window import MainWindow
+from gui.shell.window import TAB_NAMES, MainWindow
 from gui.theme import apply_theme
 from gui.widgets.document_view import DocumentView
 
@@ -55,16 +53,11 @@ def settle(window: MainWindow, seconds: float = 300) -> bool:
 
 
 def every_page(window: MainWindow) -> Iterator[tuple[str, QWidget]]:
-    """Shows each page of each tab in turn, and then the papers. Names are like "simulation/var"."""
-    for name in (*(tab.name for tab in TABS), "papers"):
-        tab = window.show_papers() if name == "papers" else window.show_tab(name)
-        paged = tab if isinstance(tab, PagedTab) else tab.findChild(PagedTab)
-        if paged is None:
-            yield name, tab
-        else:
-            for page in paged.page_names:
-                yield f"{name}/{page}", paged.show_page(page)
-    window.show_papers().window().hide()
+    """Shows each page of each tab in turn, offered or not, and then the Lab's. Names are like "simulation/var"."""
+    for name in TAB_NAMES:
+        tab = window.show_tab(name)
+        for page in tab.pages:
+            yield f"{name}/{page}", tab.show_page(page)
 
 
 def results_in(page: QWidget) -> ResultPage | None:

@@ -16,7 +16,7 @@ from gui.pages.runnable import RunnablePage
 from gui.session import Session
 from gui.shell.newer_files import NewerFiles
 from gui.shell.project_files import ProjectFiles, recent_projects
-from gui.shell.tabs import TABS
+from gui.shell.tabs import LAB, TABS
 from gui.theme import apply_theme
 from gui.widgets.basics import literal
 from gui.widgets.dialogs import tell
@@ -44,11 +44,11 @@ class Window(Protocol):
     def commit_typing(self) -> None: ...
     def import_files(self) -> None: ...
     def paste_table(self) -> None: ...
-    def show_tab(self, name: str) -> object: ...
+    def show_tab(self, name: str, page: str = "") -> object: ...
     def focus_pages(self) -> None: ...
     def on_page(self, act: Callable[[RunnablePage], object]) -> None: ...
     def show_manual(self) -> None: ...
-    def show_papers(self) -> object: ...
+    def open_finder(self) -> object: ...
 
 
 def chosen_theme() -> str:
@@ -114,8 +114,10 @@ class Menus:
         self._review.setCheckable(True)
 
     def _fill_view(self, menu: QMenu) -> None:
-        for number, tab in enumerate(TABS, 1):
-            self._add(menu, f"&{number} {tab.title}", partial(self._window.show_tab, tab.name), f"Ctrl+{number}")
+        for number, tab in enumerate((*TABS, LAB), 1):
+            key = number % 10
+            self._add(menu, f"&{key} {tab.title}", partial(self._window.show_tab, tab.name), f"Ctrl+{key}")
+        self._add(menu, "&Find a page, setting, series or position…", self._window.open_finder, "Ctrl+K")
         self._add(menu, "Go to the list of &pages", self._window.focus_pages, "F6")
         menu.addSeparator()
         themes = menu.addMenu("&Theme")
@@ -137,7 +139,7 @@ class Menus:
     def _fill_help(self, menu: QMenu) -> None:
         window = self._window
         self._add(menu, "&Manual", window.show_manual, "F1")
-        self._add(menu, "Reproduce the &papers", window.show_papers)
+        self._add(menu, "Reproduce the &papers", partial(window.show_tab, LAB.name, "papers"))
         menu.addSeparator()
         folder = QUrl.fromLocalFile(str(window.user_folder))
         self._add(menu, "Show the &log's folder", lambda: QDesktopServices.openUrl(folder))

@@ -39,6 +39,7 @@ TABS = (
     Tab("backtest", "Can I believe it?", "backtests"),
     Tab("audit", "Can someone else confirm it?", "reports"),
 )
+LAB = Tab("lab", "The specialist studies", "window#the-lab")
 # The pages that the manual explains somewhere other than on their tab's page.
 MANUAL_PLACES = {
     "fit": "models#marginals",

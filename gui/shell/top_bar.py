@@ -6,9 +6,9 @@ from PySide6.QtWidgets import QFrame, QSizePolicy, QTabBar
 
 from engine.core.wording import counted
 from gui.session import Session
-from gui.shell.tabs import TABS
+from gui.shell.tabs import LAB, TABS
 from gui.theme import icon, set_role
-from gui.widgets.basics import MARGIN, label, row
+from gui.widgets.basics import MARGIN, button, label, row
 
 
 class TopBar(QFrame):
@@ -18,8 +18,8 @@ class TopBar(QFrame):
         self._session = session
         self.tabs = QTabBar(drawBase=False, expanding=False, usesScrollButtons=False)
         self.tabs.setAccessibleName("Tabs")
-        for number, tab in enumerate(TABS, 1):
-            self.tabs.setTabToolTip(self.tabs.addTab(tab.title), f"{tab.question} (Ctrl+{number})")
+        for number, tab in enumerate((*TABS, LAB), 1):
+            self.tabs.setTabToolTip(self.tabs.addTab(tab.title), f"{tab.question} (Ctrl+{number % 10})")
         logo = label()
         logo.setPixmap(icon("fractile").pixmap(24, 24))
         name = label("Fractile", "heading")
@@ -27,7 +27,9 @@ class TopBar(QFrame):
         self._holdings = label(role="note")
         self._holdings.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         self._holdings.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-        layout = row(logo, name, self.tabs, self._holdings, on=self)
+        self.find_button = button("Find…", help="Go to any page, setting, series or position (Ctrl+K)")
+        self.find_button.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        layout = row(logo, name, self.tabs, self._holdings, self.find_button, on=self)
         layout.setContentsMargins(MARGIN, 0, MARGIN, 0)
         layout.setStretch(3, 1)
         self._parts: list[str] = []
@@ -50,6 +52,7 @@ class TopBar(QFrame):
 
     def _show_holdings(self) -> None:
         """As much as fits."""
-        advance, room = self._holdings.fontMetrics().horizontalAdvance, self.width() - self.tabs.geometry().right()
+        advance = self._holdings.fontMetrics().horizontalAdvance
+        room = self.width() - self.tabs.geometry().right() - self.find_button.sizeHint().width()
         texts = ("  ·  ".join(self._parts[:count]) for count in (2, 1))
         self._holdings.setText(next((text for text in texts if advance(text) < room - 2 * MARGIN), ""))

@@ -14,11 +14,14 @@ from gui.pages.paged_tab import PagedTab
 from gui.pages.runnable import RunnablePage
 from gui.session import Session
 from gui.shell.autosave import Autosave, Copy
+from gui.shell.destinations import destinations
+from gui.shell.finder import Finder
+from gui.shell.lab import Lab
 from gui.shell.manual import Manual
 from gui.shell.menus import Menus
 from gui.shell.newer_files import NewerFiles
 from gui.shell.project_files import PROJECT_SUFFIX, ProjectFiles
-from gui.shell.tabs import MANUAL_PLACES, TABS, load_modules
+from gui.shell.tabs import LAB, MANUAL_PLACES, TABS, load_modules
 from gui.shell.top_bar import TopBar
 from gui.shell.welcome import Welcome
 from gui.tasks import Task
@@ -30,7 +33,7 @@ from gui.widgets.notice import Notice
 from gui.widgets.progress import ProgressStrip
 
 MESSAGE_MILLISECONDS = 12_000
-TAB_NAMES = [tab.name for tab in TABS]
+TAB_NAMES = [tab.name for tab in (*TABS, LAB)]
 REVIEWING = "Review mode: the data, positions, closed days and runs cannot be changed. Settings you try are not kept."
 
 
@@ -42,7 +45,6 @@ class MainWindow(QMainWindow):
         self.files = ProjectFiles(session, self)
         self.autosave = Autosave(session, user_folder / "recovery", self)
         self.manual: Manual | None = None
-        self.papers: PagedTab | None = None
         self._may_close = False
         self._taking_up = Task(session.runner, self)
         self._build()
@@ -58,14 +60,17 @@ class MainWindow(QMainWindow):
         self._refresh()
         self._offer_recovery()
 
-    def show_tab(self, name: str, page: str = "") -> QWidget:
+    def show_tab(self, name: str, page: str = "") -> PagedTab:
+        """A study that the tab does not list is shown in the Lab."""
+        if page in self.stack.page(name).studies:
+            name = LAB.name
         self.top_bar.tabs.blockSignals(True)
         self.top_bar.tabs.setCurrentIndex(TAB_NAMES.index(name))
         self.top_bar.tabs.blockSignals(False)
         self.top_bar.show()
         self.newer_files.set_quiet(name == "today")
         tab = self.stack.show_page(name)
-        if isinstance(tab, PagedTab) and page in tab.page_names:
+        if page in tab.pages:
             tab.show_page(page)
         return tab
 
@@ -113,23 +118,15 @@ class MainWindow(QMainWindow):
         self.manual = self.manual or Manual(self)
         tab = self.stack.currentWidget()
         if isinstance(tab, PagedTab):
-            place = MANUAL_PLACES.get(tab.page_name, TABS[self.top_bar.tabs.currentIndex()].manual_page)
+            place = MANUAL_PLACES.get(tab.page_name, (*TABS, LAB)[self.top_bar.tabs.currentIndex()].manual_page)
             self.manual.show_page(*place.split("#"))
         else:
             self.manual.show_page("tour")
 
-    def show_papers(self) -> PagedTab:
-        if self.papers is None:
-            load_modules()
-            dialog = QDialog(self, Qt.WindowType.Window)
-            dialog.setWindowTitle("The papers, reproduced")
-            dialog.resize(1200, 680)
-            self.papers = PagedTab(self.session)
-            self.papers.add_studies("papers")
-            column(self.papers, on=dialog)
-        self.papers.window().show()
-        self.papers.window().raise_()
-        return self.papers
+    def open_finder(self) -> Finder:
+        finder = Finder(self.menuBar(), destinations(self.session, self._tabs(), self.show_tab))
+        finder.open()
+        return finder
 
     def changeEvent(self, event: QEvent) -> None:
         if event.type() == QEvent.Type.ActivationChange and self.isActiveWindow():
@@ -172,6 +169,8 @@ class MainWindow(QMainWindow):
         self.stack.add("welcome", lambda: Welcome(self.session, self.files))
         for tab in TABS:
             self.stack.add(tab.name, partial(tab.make, self.session))
+        self.stack.add(LAB.name, lambda: Lab(self.session, {tab.title: self.stack.page(tab.name) for tab in TABS}))
+        self.top_bar.find_button.clicked.connect(self.open_finder)
         self.top_bar.tabs.currentChanged.connect(lambda index: self.show_tab(TAB_NAMES[index]))
         central, notices = QWidget(), (self.review_notice, self.recovery_notice, self.newer_files)
         strips = map(ProgressStrip, (self.files.loading, self.newer_files.refreshing))
@@ -187,6 +186,9 @@ class MainWindow(QMainWindow):
         if not (isinstance(geometry, QByteArray) and self.restoreGeometry(geometry)):
             self.resize(self.screen().availableSize().boundedTo(QSize(1440, 900)))
 
+    def _tabs(self) -> dict[str, PagedTab]:
+        return {name: self.stack.page(name) for name in TAB_NAMES}
+
     def _take_up_days(self) -> None:
         """A nightly job may have closed a day in the file while this window stayed open."""
         if self.session.project.record.days and self.session.file_has_changed and not self._taking_up.running:
@@ -198,8 +200,7 @@ class MainWindow(QMainWindow):
         self.import_files(kind=kind or None)
 
     def _verify_file(self, path: Path) -> None:
-        if isinstance(tab := self.show_tab("audit"), PagedTab):
-            tab.show_page("verify").verify_file(path)
+        self.show_tab("audit").show_page("verify").verify_file(path)
 
     def _say(self, text: str) -> None:
         self.statusBar().showMessage(text, MESSAGE_MILLISECONDS)

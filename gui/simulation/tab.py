@@ -10,4 +10,6 @@ class SimulationTab(PagedTab):
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         self.add_analysis("var", "Value at risk", LivePage)
-        self.add_studies("simulation", "A closer look", {"what-if": WhatIfPage})
+        self.add_study("drivers")
+        self.add_study("what-if", WhatIfPage)
+        self.add_studies("simulation")

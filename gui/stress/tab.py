@@ -26,4 +26,7 @@ class StressTab(PagedTab):
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         self.add_analysis("stress", "Scenarios", ScenariosPage)
-        self.add_studies("stress", "A closer look", {"edited-covariance": CovariancePage})
+        self.add_study("stressed-var")
+        self.add_study("ladder")
+        self.add_study("key-rates")
+        self.add_studies("stress", pages={"edited-covariance": CovariancePage})

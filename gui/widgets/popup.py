@@ -24,9 +24,12 @@ class Popup(QFrame):
         self._field, self._first, self._escaped = field, first, False
         column(first, *others, on=self, gap=6, margin=8)
 
+    def corner(self) -> QPoint:
+        return self._field.mapToGlobal(QPoint(0, self._field.height()))
+
     def open(self) -> None:
         self.adjustSize()
-        corner, screen = self._field.mapToGlobal(QPoint(0, self._field.height())), self.screen().availableGeometry()
+        corner, screen = self.corner(), self.screen().availableGeometry()
         x, y = min(corner.x(), screen.right() - self.width()), min(corner.y(), screen.bottom() - self.height())
         self.move(max(x, screen.left()), max(y, screen.top()))
         self.show()
