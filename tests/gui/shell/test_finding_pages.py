@@ -47,7 +47,7 @@ def test_ctrl_k_goes_to_a_page_a_setting_a_series_and_a_position(window, demo_se
         return window.stack.currentWidget().current_page()
 
     assert find("tail ind").method.name == "tail-index"
-    assert find("value", down=1).method.name == "values"  # After Value at risk.
+    assert [find("value", down).method.name for down in (0, 1)] == ["values", "var"]
     page = find("seed")
     assert page.method.name == "var" and window.focusWidget() is page.form.field("simulation.seed")
     assert find("eurzar").chosen == "EURZAR"
