@@ -65,7 +65,7 @@ class Outcome:
 def compute(method: Method, project: Project, job: Job, earlier: Outcome | None = None) -> Outcome:
     """Runs `method`. If `earlier` still has the figures, an analysis is just described again."""
     options, comments = _Watched(project.options), _Watched(project.comments)
-    desk = project.inputs.desk(project.comments, job.cache)
+    desk = project.desk(job.cache)
     known = earlier.result if earlier and earlier.has_figures_of(project) else None
     done = perform(method, replace(desk, comments=comments), options, job, project.accepted, result=known)
     document = replace(done.document, fits=earlier.document.fits) if earlier and known is not None else done.document

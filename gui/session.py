@@ -11,6 +11,7 @@ from engine.core.cache import Cache
 from engine.core.errors import InputError
 from engine.core.settings import Options
 from engine.project.project import Project
+from engine.risk.attribution.parts import WHOLE, Part
 from engine.risk.desk import Desk
 from gui.outcome import Outcome
 from gui.tasks import TaskRunner
@@ -22,6 +23,7 @@ class Session(QObject):
     changed = Signal()  # The project is another one (edit, undo, redo, open), or review mode was switched.
     opened = Signal()  # Another project altogether; `changed` follows.
     outcome_changed = Signal(str)  # The name of an analysis or study.
+    part_changed = Signal()  # Another row of the risk table is selected.
     # Any view may emit these, and the main window acts on them.
     message = Signal(str)  # A line for the status bar.
     page_requested = Signal(str, str)  # A tab ("data", "portfolio", ...) and one of its pages, or "".
@@ -40,6 +42,7 @@ class Session(QObject):
         self.undo_stack.setUndoLimit(UNDO_STEPS)
         self.path: Path | None = None
         self.saving = False
+        self.part = WHOLE  # What the pages that can be filtered show. It is no part of the project.
         self.newer_files: list[str] = []  # Those that have changed since they were read.
         self._stamp: tuple[int, int] | None = None
         self._project = project or Project()
@@ -146,6 +149,7 @@ class Session(QObject):
         self._saved, self._stamp = (project, _stamp_of(path)) if saved else (None, None)
         self._under_review = project if read_only else None
         self._outcomes.clear()
+        self.select(WHOLE)
         self.undo_stack.clear()
         self.opened.emit()
         self.changed.emit()
@@ -171,6 +175,11 @@ class Session(QObject):
     def set_newer_files(self, names: list[str]) -> None:
         self.newer_files = names
         self.files_changed.emit()
+
+    def select(self, part: Part) -> None:
+        if part != self.part:
+            self.part = part
+            self.part_changed.emit()
 
     def outcome(self, name: str) -> Outcome | None:
         """The latest result of an analysis or study, stale or not: `.document`, `.desk`, `.request`, `.result`."""

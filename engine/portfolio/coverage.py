@@ -31,6 +31,8 @@ def _gross_exposures(book: Book) -> Floats:
     """Cash delta, a bond's value and a swap's notional, all without their signs. Cash has none."""
     exposures = np.nan_to_num(greeks(book)[:, FIGURES.index("cash_delta")])
     for sleeve in book.sleeves:
-        if isinstance(sleeve.pricer, FixedIncome):
+        if not len(sleeve.inputs):
+            exposures[sleeve.members] = 0.0
+        elif isinstance(sleeve.pricer, FixedIncome):
             exposures[sleeve.members] = sleeve.units * sleeve.rate * (1.0 if sleeve.pricer.swap else sleeve.prices)
     return np.abs(exposures)

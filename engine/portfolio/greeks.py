@@ -41,7 +41,10 @@ def _figures(sleeve: Sleeve) -> dict[str, Floats]:
     pricer, levels, scale = sleeve.pricer, sleeve.levels, sleeve.units * sleeve.rate
     figures = {"value": scale * sleeve.prices, "price": sleeve.prices}
     if not levels:
-        return {"value": figures["value"]} if isinstance(pricer, Idle) else figures
+        if isinstance(pricer, Idle):
+            return {"value": figures["value"]}
+        # Foreign cash is a holding of its currency, so it gains 1% of its value when that rises by 1%.
+        return figures | ({"delta": sleeve.units, "cash_delta": figures["value"]} if len(sleeve.legs) else {})
 
     def gain(prices: Floats) -> Floats:
         return scale * (prices[:, 0] - sleeve.prices)

@@ -1,7 +1,8 @@
 """A desk's work as one immutable value: every edit makes a new one."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from datetime import date
 from typing import Any
 
 from engine.core.cache import Cache
@@ -14,7 +15,7 @@ from engine.market.remedies import Remedy, apply_remedies
 from engine.market.risk_table import RiskTable
 from engine.portfolio.table import Portfolio
 from engine.project.record.journal import DailyRecord
-from engine.risk.desk import Desk, SourceStamp
+from engine.risk.desk import Desk, PreviousClose, SourceStamp
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,3 +87,11 @@ class Project:
     runs: tuple[RecordedRun, ...] = ()
     accepted: tuple[Acceptance, ...] = ()
     record: DailyRecord = field(default_factory=DailyRecord)
+
+    def desk(self, cache: Cache | None = None) -> Desk:
+        def closed_before(day: date) -> PreviousClose | None:
+            from engine.project.record.by_part import previous_close  # Which imports this module.
+
+            return previous_close(self.record, day)
+
+        return replace(self.inputs.desk(self.comments, cache), closed_before=closed_before)

@@ -1,10 +1,12 @@
 """Everything that a computation may read."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from datetime import date
 
 from engine.market.market import Market
 from engine.market.risk_table import RiskTable
+from engine.models.model import Model
 from engine.portfolio.table import Portfolio
 
 
@@ -13,6 +15,19 @@ class SourceStamp:
     role: str  # "market", "portfolio", "ledger" or "risk table".
     name: str
     sha256: str
+
+
+@dataclass(frozen=True, eq=False)
+class PreviousClose:
+    """A closed day's positions, each one's part of its VaR, and the terms of that VaR."""
+
+    date: date
+    portfolio: Portfolio
+    var_parts: tuple[float, ...]
+    model: Model
+    confidence: float
+    horizon: int
+    base: str | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,3 +40,4 @@ class Desk:
     risk_table: RiskTable | None = None
     sources: tuple[SourceStamp, ...] = ()
     comments: Mapping[str, str] = field(default_factory=dict)  # On backtest exceptions, by ISO date.
+    closed_before: Callable[[date], PreviousClose | None] = field(default=lambda day: None)  # For studies alone.

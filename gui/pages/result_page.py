@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QMenu, QWidget
 
 from engine.analyses.method import Analysis, Method, Need, Study
 from engine.core.errors import InputError
+from engine.documents.document import Document
 from engine.project.project import Project
 from gui.data.proxy_dialog import proxy_offer
 from gui.outcome import Outcome, compute
@@ -48,6 +49,7 @@ class ResultPage(RunnablePage):
         self.notice, self.view = Notice(), DocumentView()
         self.empty_state: EmptyState | None = None
         self._need: Need | None = None
+        self._drawn: Outcome | None = None
         self._attempted: Project | None = None  # The project of the last run, however that ended.
         self._settle = QTimer(self, singleShot=True, interval=SETTLE_MILLISECONDS)
         self._build()
@@ -79,6 +81,13 @@ class ResultPage(RunnablePage):
             field = self.form.field(key)
             field.setFocus()
             QTimer.singleShot(0, field, lambda: self.scroll_area.ensureWidgetVisible(field))
+
+    def arranged(self, outcome: Outcome) -> Document:
+        """What is drawn. Export and Record run always take the outcome's own document."""
+        return outcome.document
+
+    def redraw(self) -> None:
+        self.view.show_document(self._drawn and self.arranged(self._drawn))
 
     def run(self) -> None:
         self.form.commit()
@@ -204,8 +213,9 @@ class ResultPage(RunnablePage):
         self.empty_state.setVisible(bool(need) or (idle and (self.slow or self._attempted is not None)))
         self.form.setVisible(bool(self.form.settings) and not need)
         self.view.setVisible(not need)
-        if (latest and latest.document) is not self.view.document:
-            self.view.show_document(latest.document if latest else None)
+        if latest is not self._drawn:
+            self._drawn = latest
+            self.redraw()
             if latest:
                 self.shown.emit(latest)
         stale = bool(latest and not current and not need)

@@ -1,7 +1,7 @@
 """Draws any engine Document."""
 
 import time
-from collections.abc import Generator, Hashable, Iterator, Sequence
+from collections.abc import Callable, Generator, Hashable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -60,6 +60,7 @@ class DocumentView(QWidget):
         super().__init__()
         self.document: Document | None = None
         self.act: Act | None = None  # What a finding's buttons do. Without it there are none.
+        self.own_cards: dict[str, Callable[[], Card]] = {}  # A page's own kind of card for the block with a key.
         self._rows: list[tuple[Hashable, QWidget]] = []
         self._cards: dict[str, Card] = {}
         self._steps: Iterator[None] = iter(())
@@ -128,7 +129,7 @@ class DocumentView(QWidget):
             holder = QWidget()
             column(on=holder)
             return holder
-        card = _CARDS[type(part)]()
+        card = self.own_cards.get(getattr(part, "key", ""), _CARDS[type(part)])()
         card.picked.connect(self.picked)
         yield
         if key := getattr(part, "key", ""):

@@ -13,6 +13,7 @@ from engine.risk.run import Estimate, ModelRun, RiskResult
 from engine.risk.simulate import Checkpoint
 
 SHOWN_TAIL = 0.0005
+LOSS_BARS = 60
 
 
 def pnl_histogram(run: ModelRun, base: str | None) -> Chart | None:
@@ -36,6 +37,28 @@ def pnl_histogram(run: ModelRun, base: str | None) -> Chart | None:
         ],
         [Marker(f"VaR {level}", -estimate.var, colour="caution"), Marker(f"ES {level}", -estimate.es, colour="bad")],
     )
+
+
+def loss_chart(run: ModelRun, base: str | None, title: str) -> Chart:
+    """For any model, with the losses beyond the VaR picked out. The outermost bars hold all that lies beyond them."""
+    outcome, estimate, axes = run.outcome, run.estimates[0], (money_axis("P&L", base), Axis("Share", "percent"))
+    low, high = outcome.quantiles(np.array([SHOWN_TAIL, 1 - SHOWN_TAIL])) * run.scale
+    if not high > low:
+        return Chart(title, *axes, [])
+    low = min(low, -estimate.es)
+    width = (high - low) / LOSS_BARS
+    # One edge is the VaR itself, so that no bar is on both sides of it.
+    steps = np.arange(np.floor((low + estimate.var) / width), np.ceil((high + estimate.var) / width) + 1)
+    edges, cut = steps * width - estimate.var, int(np.count_nonzero(steps < 0))
+    shares = np.diff([0.0, *(outcome.probability_below(edge / run.scale) for edge in edges[1:-1]), 1.0])
+    level = percent(estimate.confidence)
+    bars = [Curve("", edges[cut:], shares[cut:], "histogram", run.model.name)]
+    bars += [Curve("", edges[: cut + 1], shares[:cut], "histogram", "bad")] * bool(cut)
+    markers = [
+        Marker(f"VaR {level}", -estimate.var, colour="caution"),
+        Marker(f"ES {level}", -estimate.es, colour="bad"),
+    ]
+    return Chart(title, *axes, bars, markers)
 
 
 def model_bars(result: RiskResult) -> Chart:

@@ -6,12 +6,14 @@ from engine.analyses.simulation.drivers import DRIVERS
 from engine.analyses.simulation.horizons import HORIZONS
 from engine.analyses.simulation.jump_models import JUMP_MODELS
 from engine.analyses.simulation.revaluations import REVALUATIONS
+from engine.analyses.simulation.risk_table import RISK_TABLE
 from engine.analyses.simulation.scenario_count import SCENARIO_COUNT
 from engine.analyses.simulation.student import T_AGAINST_NORMAL
 from engine.analyses.simulation.what_if import WHAT_IF
 from engine.analyses.simulation.worst import WORST_SCENARIOS
 
 STUDIES: tuple[Study, ...] = (
+    RISK_TABLE,
     DRIVERS,
     DIVERSIFICATION,
     WORST_SCENARIOS,

@@ -9,8 +9,10 @@ from engine.core.arrays import Flags, Floats, Integers
 from engine.core.errors import InputError
 from engine.core.wording import listed
 from engine.portfolio.book import Book
+from engine.portfolio.table import Portfolio
 
 BLANK = "(blank)"
+UNDERLYING = "underlying"
 OWN_GROUPINGS = ("book", "type", "currency")
 
 
@@ -27,12 +29,24 @@ def grouped(book: Book, by: str) -> tuple[list[str], Integers]:
     column = next((name for name in groupings(book) if name.casefold() == by.casefold()), None)
     if column is None:
         raise InputError(f"The book has no column '{by}' to group by. Choose from {', '.join(groupings(book))}.")
-    cells = book.cells(column)
-    tidy = {"book": book_path, "type": lambda cell: cell.strip().lower() or "spot", "currency": str.upper}
-    names = {cell: tidy.get(column, str.strip)(cell) or BLANK for cell in set(cells)}
-    ordered = sorted(set(names.values()), key=lambda name: (name.casefold().split("/"), name))
+    by_row = group_names(book.portfolio, column)
+    names = [by_row[place] for place in book.places]
+    ordered = sorted(set(names), key=lambda name: (name.casefold().split("/"), name))
     places = {name: place for place, name in enumerate(ordered)}
-    return ordered, np.array([places[names[cell]] for cell in cells], dtype=np.intp)
+    return ordered, np.array([places[name] for name in names], dtype=np.intp)
+
+
+def group_names(portfolio: Portfolio, by: str) -> list[str]:
+    """The group of each row, or none if there is no such column. The underlying of cash is its currency."""
+    if by == UNDERLYING and by not in portfolio.labels:
+        pairs = zip(portfolio.cells("factor"), portfolio.cells("currency"), strict=True)
+        return [factor.strip() or currency.strip().upper() or BLANK for factor, currency in pairs]
+    if by not in portfolio.columns:
+        return []
+    cells = portfolio.cells(by)
+    tidy = {"book": book_path, "type": lambda cell: cell.strip().lower() or "spot", "currency": str.upper}
+    names = {cell: tidy.get(by, str.strip)(cell) or BLANK for cell in set(cells)}
+    return [names[cell] for cell in cells]
 
 
 def totals(groups: Integers, amounts: Floats) -> Floats:

@@ -9,6 +9,7 @@ from engine.core.findings import Finding
 from engine.core.job import Job
 from engine.portfolio.book import Book
 from engine.risk.attribution.groups import part_of
+from engine.risk.attribution.main_run import MainRun
 from engine.risk.checks.case import Case
 from engine.risk.checks.registry import checked
 from engine.risk.desk import Desk
@@ -38,14 +39,10 @@ def standalone(
     model, places = request.models.models[0], book.places[chosen]
 
     def measure() -> Standalone:
-        if not factors_held(part_of(book, chosen)):
+        apart = job if chosen.all() else replace(job, cache=Cache())  # Many small books would push the whole one out.
+        if (main := run_alone(desk, request, book, chosen, apart)) is None:
             return Standalone(0.0, 0.0)
-        own, valuation, apart = book, request.valuation, job
-        if not chosen.all():
-            valuation = replace(valuation, base=book.base, as_of=book.history.as_of, exclude=())
-            apart = replace(job, cache=Cache())  # Many small books would push the whole one out.
-            own = open_book(desk, valuation, apart.part(0, 0.1), places.tolist())
-        run = run_model(own, model, replace(request, valuation=valuation), apart.part(0.1, 1))
+        own, valuation, run = main.book, main.request.valuation, main.run
         var = run.estimates[0].var
         doubts: Sequence[Finding] = ()
         if check:
@@ -57,3 +54,14 @@ def standalone(
     inputs = desk.market.digest, desk.portfolio.digest, desk.risk_table, places.tobytes()
     key = inputs, replace(request.valuation, base=book.base), model, request.simulation, check
     return job.cache.get("standalone", key, measure, keep=KEPT_FIGURES)
+
+
+def run_alone(desk: Desk, request: RiskRequest, book: Book, chosen: Flags, job: Job) -> MainRun | None:
+    """The run behind `standalone`. None if nothing in it moves."""
+    if not factors_held(part_of(book, chosen)):
+        return None
+    if not chosen.all():
+        valuation = replace(request.valuation, base=book.base, as_of=book.history.as_of, exclude=())
+        request = replace(request, valuation=valuation)
+        book = open_book(desk, valuation, job.part(0, 0.1), book.places[chosen].tolist())
+    return MainRun(book, request, run_model(book, request.models.models[0], request, job.part(0.1, 1)))

@@ -1,0 +1,64 @@
+"""An analysis of a part of the book. It is a study, so that it is never recorded as the whole book's."""
+
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any, ClassVar
+
+from engine.analyses.method import Analysis, Study
+from engine.core.errors import InputError
+from engine.core.job import Job
+from engine.core.settings import Options, SettingGroup, as_typed, setting
+from engine.core.wording import counted
+from engine.documents.document import Document, Fact, Facts, Text
+from engine.portfolio.valuation import Valuation
+from engine.risk.attribution.parts import Part, only, parse_part
+from engine.risk.desk import Desk
+from engine.risk.prepare import open_book
+
+
+@dataclass(frozen=True)
+class Only(SettingGroup):
+    scope: ClassVar[str] = "part"
+
+    only: str | None = setting(
+        None,
+        "The positions to take alone: book=FX/Options, trader=London, factor=EURUSD or position=USD cash.",
+        parse=as_typed(parse_part),
+        blank="choose some",
+    )
+
+
+def part_document(analysis: Analysis[Any, Any], part: Part, desk: Desk, options: Options, job: Job) -> Document:
+    """As if every other row were deleted, on the whole book's date and in its currency."""
+    book = open_book(desk, Valuation.read(options), job.part(0, 0.05))
+    chosen = part.held_in(book)
+    own = {s.key: options.get(s.key, "") for group in analysis.groups for s in group.settings()}
+    own |= {"valuation.base": book.base or "", "valuation.as_of": str(book.history.as_of), "valuation.exclude": ""}
+    # Comments are on the whole book's exceptions.
+    document = analysis.document(replace(desk, portfolio=only(book, chosen), comments={}), own, job.part(0.05, 1))
+    share = f"{chosen.sum():,} of {counted(len(chosen), 'position')}"
+    first, *others = document.sections
+    warning = Text(f"These figures are for {part.title} alone ({share}), and not for the whole book.", "note")
+    return replace(
+        document,
+        title=f"{document.title}: {part.title} alone",
+        sections=[replace(first, blocks=[warning, *first.blocks]), *others],
+        basis=[Facts("Part of the book", [Fact("Only", part.title), Fact("Holds", share)]), *document.basis],
+        figures={"only": {"by": part.by, "name": part.name}, **document.figures},
+    )
+
+
+def part_study(analysis: Analysis[Any, Any], part: Part | None = None) -> Study:
+    """With no `part`, a setting names it."""
+
+    def asked(desk: Desk, options: Options, job: Job) -> Document:
+        if not (text := Only.read(options).only):
+            raise InputError("Name the positions to take alone (--only), such as book=FX.", option="part.only")
+        return part_document(analysis, parse_part(text), desk, options, job)
+
+    title, summary = f"{analysis.title} of a part", "The same, for one book, label or position held alone."
+    if part is None:
+        return Study(f"{analysis.name}-part", title, summary, (Only, *analysis.groups), analysis.needs, asked, True)
+    document = partial(part_document, analysis, part)
+    title = f"{analysis.title} of {part.title} alone"
+    return Study(f"{analysis.name} of {part}", title, analysis.summary, analysis.groups, analysis.needs, document)

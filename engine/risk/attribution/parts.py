@@ -1,0 +1,79 @@
+"""Some of a book's positions, named as a user names them: `book=FX/Options`, `trader=London`, `position=USD cash`."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from engine.core.arrays import Flags
+from engine.core.errors import InputError
+from engine.portfolio.book import Book
+from engine.portfolio.editing import without_rows
+from engine.portfolio.identity import position_names
+from engine.portfolio.table import Portfolio
+from engine.risk.attribution.factors import slot_factors
+from engine.risk.attribution.groups import BLANK, group_names
+
+POSITION, FACTOR, BOOK = "position", "factor", "book"
+
+
+@dataclass(frozen=True)
+class Part:
+    """With no `by` it is the whole book, and by `factor` it is the positions which that factor moves."""
+
+    by: str = ""
+    name: str = ""
+    row: int | None = None  # A position's row number, which tells apart lots of one name.
+
+    def __bool__(self) -> bool:
+        return bool(self.by)
+
+    @property
+    def title(self) -> str:
+        """For the middle of a sentence."""
+        if self.by == FACTOR:
+            return f"the positions that {self.name} moves"
+        if self.name == BLANK:
+            return f"the positions with no {self.by}"
+        return f"{self.by} {self.name}" if self.by not in ("", BOOK, POSITION) else self.name or "all positions"
+
+    def among(self, book: Book) -> Flags:
+        """Its positions, which may be none."""
+        if self.by != FACTOR:
+            return self.rows_of(book.portfolio)[book.places]
+        chosen = np.zeros(len(book.places), bool)
+        wanted = [i for i, name in enumerate(book.history.names) if name.casefold() == self.name.casefold()]
+        for sleeve in book.sleeves:
+            chosen[sleeve.members] = np.isin(slot_factors(sleeve), wanted).any(axis=0)
+        return chosen
+
+    def held_in(self, book: Book) -> Flags:
+        if not (chosen := self.among(book)).any():
+            raise InputError(f"No position is in {self.by} '{self.name}'. Correct the name.")
+        return chosen
+
+    def rows_of(self, portfolio: Portfolio) -> Flags:
+        """A factor's rows are not known until the book is priced."""
+        if not self.by:
+            return np.ones(len(portfolio.rows), bool)
+        if self.by == POSITION:
+            named = zip(position_names(portfolio), portfolio.row_numbers, strict=True)
+            return np.array([name == self.name and self.row in (None, row) for name, row in named], bool)
+        names = group_names(portfolio, self.by) or [None] * len(portfolio.rows)
+        under = f"{self.name}/" if self.by == BOOK else "\0"
+        return np.array([name is not None and (name == self.name or name.startswith(under)) for name in names], bool)
+
+
+WHOLE = Part()
+
+
+def parse_part(text: str) -> Part:
+    by, equals, name = (piece.strip() for piece in text.partition("="))
+    if not (by and equals and name):
+        raise ValueError("write a column and its value, such as book=FX/Options, trader=London or position=USD cash")
+    return Part(by.lower() if by.lower() in (POSITION, FACTOR, BOOK) else by, name)
+
+
+def only(book: Book, chosen: Flags) -> Portfolio:
+    """The book's portfolio with every other row deleted."""
+    others = set(range(len(book.portfolio.rows))) - set(book.places[chosen].tolist())
+    return replace(without_rows(book.portfolio, others), findings=())
