@@ -31,8 +31,8 @@ def why_not(name: str, found: Confirmation) -> str:
     )
     if found.unsteady:
         text += (
-            " That need not be an alteration: its fits were not stored, and rounding alone moves these figures nearly "
-            "as far. Verify it on the machine that recorded it."
+            " That need not be an alteration: its fits were not stored, and on another processor a fit can end "
+            "elsewhere. Verify it on the machine that recorded it."
         )
     return text
 

@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from statistics import median
 from typing import Any
 
 from engine.core.codec import plain
@@ -15,7 +16,9 @@ from engine.core.version import VERSION
 from engine.project.differences import Pair, pairs
 from engine.project.first_figures import in_every_release
 
-MOST_TRIALS, ENOUGH_TRIALS = 12, 4
+# A fit that fails one time in ten takes many trials to be seen failing, so a run with few fits gets more of them.
+TRIALS, FITS_TO_TRY, ENOUGH_TRIALS = (12, 60), 1500, 4
+UNSTEADY_GAP = 0.05  # A fit that ends elsewhere has been seen to move figures by half as much.
 WIDEST_MARGIN = 1e-3  # Of a figure, beyond the spread that the trials show.
 ROUNDING = 1e-11  # Of the largest amount, or figure of its name: a hedge leaves small differences of large sums.
 AMOUNTS = ("value", "pnl", "var", "es", "var_interval", "var_by_square_root", "used", "amount", "loss", "excess")
@@ -84,7 +87,7 @@ def confirm(
     unexplained, unsteady = differing, False
     refuted = sorted({fit.kind for fit in made if fit.standing == "refuted"})
     if differing and not refuted and any(fit.standing == "unknown" for fit in made):
-        unexplained, unsteady = _beyond_rounding(differing, recorded, recompute, job.part(1, 1))
+        unexplained, unsteady = _beyond_rounding(differing, recorded, recompute, len(made), job.part(1, 1))
     draws = [pair.agrees for pair in compared if pair.key == "fingerprint" and pair.of_kind(str)]
     serious = {finding.code for finding in recorded.findings if finding.severity == "serious"}
     left = {pair.place for pair in unexplained}
@@ -135,14 +138,14 @@ def _sizes(compared: Sequence[Pair]) -> dict[str, float]:
 
 
 def _beyond_rounding(
-    differing: list[Pair], recorded: Recorded, recompute: Callable[[Job], Stated], job: Job
+    differing: list[Pair], recorded: Recorded, recompute: Callable[[Job], Stated], fits: int, job: Job
 ) -> tuple[list[Pair], bool]:
     """Fits that were not stored are made again with other rounding, to see how far that moves each figure.
 
-    Gives those that differ by more, and whether rounding moves all of them by a tenth as much.
+    Gives those that differ by more, and whether a fit that no trial came upon could explain them.
     """
     seen = {pair.place: [pair.recomputed] for pair in differing}
-    for shake in range(1, MOST_TRIALS + 1):
+    for shake in range(1, 1 + min(max(FITS_TO_TRY // fits, TRIALS[0]), TRIALS[1])):
         try:
             with replaying(recorded.fits, shake):
                 trial = {pair.place: pair.recomputed for pair in _compared(recorded, recompute(job))}
@@ -155,8 +158,9 @@ def _beyond_rounding(
         steady = any(pair.of_kind(float) and not _spread(seen[pair.place]) for pair in differing)
         if not differing or (steady and shake >= ENOUGH_TRIALS):
             break
-    unsteady = all(pair.within(SPREADS * _spread(seen[pair.place])) for pair in differing)
-    return differing, unsteady and bool(differing)
+    numbers = [pair for pair in differing if pair.of_kind(float)]
+    moved = bool(numbers) and all(_spread(seen[pair.place]) for pair in numbers)
+    return differing, moved and median(pair.gap for pair in numbers) <= UNSTEADY_GAP
 
 
 def _spread(values: Sequence[Any]) -> float:

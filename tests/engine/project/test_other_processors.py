@@ -11,6 +11,7 @@ from engine.core.fits import best_fit, noting_fits, replaying, shaken, stored_fi
 from engine.core.job import Job
 from engine.core.version import VERSION
 from engine.documents.terminal import as_text
+from engine.project import confirming
 from engine.project.confirming import Recorded, Stated, confirm
 from engine.project.running import perform
 from engine.project.verification import Subject, check_run, verify
@@ -65,16 +66,18 @@ def test_a_stored_fit_must_be_the_best(elsewhere, forged):
     assert not found.matches and "not the best fit" in found.failure
 
 
-def test_without_stored_fits_only_what_rounding_moves_is_excused(elsewhere):
+def test_without_stored_fits_only_what_rounding_moves_is_excused(elsewhere, monkeypatch):
     project = elsewhere("fit", fit__volatility="gjr", fit__marginal="skew-t")
     run = replace(project.runs[0], fits={})
     verification = verify(Subject("p", replace(project, runs=(run,))), Job())
     document = verification_document(verification)
     assert verification.verified and verification.checks[0].found.excused
     assert [finding.code for finding in document.findings] == ["fit-not-stored"]
-    run.figures["fits"][0]["volatility"]["parameters"]["beta"] *= 1.002
-    text = as_text(verification_document(verify(Subject("p", replace(project, runs=(run,))), Job())))
-    assert "Not verified" in text and "parameters.beta" in text and "need not be" not in text
+    monkeypatch.setattr(confirming, "TRIALS", (4, 4))
+    for factor, in_doubt in ((1.002, True), (0.8, False)):
+        run.figures["fits"][0]["volatility"]["parameters"]["beta"] *= factor
+        text = as_text(verification_document(verify(Subject("p", replace(project, runs=(run,))), Job())), 500)
+        assert "Not verified" in text and "parameters.beta" in text and ("need not be" in text) == in_doubt
 
 
 def test_fits_that_come_from_the_cache_are_recorded_too(elsewhere):
