@@ -2,10 +2,12 @@
 
 from engine.analyses.catalogue import ANALYSES, TOPICS, analysis, studies
 from engine.core.job import Job
+from engine.project.overrides import for_one_run
 from tests.desks import options_for
 
 
 def ask(name, desk, job=None, **flags):
     named = (study for topic in TOPICS for study in studies(topic) if study.name == name)
     method = analysis(name) if name in ANALYSES else next(named)
-    return method.document(desk, options_for(method.groups, flags), job or Job())
+    typed = options_for(method.groups, flags)
+    return method.document(desk, for_one_run(typed, typed), job or Job())

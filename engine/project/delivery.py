@@ -17,9 +17,11 @@ from engine.documents import export
 from engine.documents.document import Document
 from engine.project.filing import check_destination, file_run
 from engine.project.ordering import Order, check_needs, gather
+from engine.project.overrides import for_one_run
 from engine.project.project import Project, RecordedRun
 from engine.project.protection import check_not_a_source
 from engine.project.running import Performed, perform
+from engine.risk.stress.library import OPTION as LIBRARY
 
 MOST_WORKERS = 256
 WITH_EXCEPTIONS = ("backtest", "validate")  # These take comments, and have daily figures.
@@ -73,7 +75,8 @@ def carry_out(method: Method, order: Order, delivery: Delivery, job: Job) -> Car
     project = gathered.project
     check_needs(project.inputs, method.needs)
     desk = project.inputs.desk(project.comments, job.cache)
-    performed = perform(method, desk, project.options, job, project.accepted, gathered.findings)
+    options = for_one_run(project.options, order.options)
+    performed = perform(method, desk, options, job, project.accepted, gathered.findings)
     findings = performed.document.findings
     idle = [_idle(each, findings) for each in gathered.accepted if not any(_meant(each, f) for f in findings)]
     document = replace(performed.document, findings=(*findings, *idle))
@@ -83,9 +86,8 @@ def carry_out(method: Method, order: Order, delivery: Delivery, job: Job) -> Car
 def record(analysis: Analysis[Any, Any], order: Order, carried: Carried, path: str) -> RecordedRun:
     own_file = order.refresh and Path(str(order.project)).resolve() == Path(path).resolve()
     performed = carried.performed
-    return file_run(
-        carried.project, analysis, performed.request, performed.document, path, own_file and not order.tables
-    )
+    refreshed, edits = own_file and not order.tables, order.options.get(LIBRARY)
+    return file_run(carried.project, analysis, performed.request, performed.document, path, refreshed, edits)
 
 
 def write_files(document: Document, delivery: Delivery, job: Job, attempt: Attempt = once) -> list[str]:

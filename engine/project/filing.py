@@ -18,10 +18,12 @@ from engine.core.settings import Options
 from engine.core.writing import Locked
 from engine.documents.document import Document
 from engine.documents.export import checked_suffix
+from engine.project.overrides import combined
 from engine.project.project import Inputs, Project, RecordedRun
 from engine.project.record.journal import DailyRecord
 from engine.project.runs import record_run
 from engine.project.storage import SUFFIX, load_project, save_project
+from engine.risk.stress.library import OPTION as LIBRARY
 
 SECONDS_TO_WAIT = 60.0
 
@@ -37,10 +39,12 @@ def file_run(
     document: Document,
     path: str | Path,
     refreshed: bool = False,
+    library_edits: str | None = None,
 ) -> RecordedRun:
     """An existing project keeps its own data, book and settings, and takes from `working` only what it lacks.
 
     `refreshed` inputs do replace its own, provided that a recorded run or a closed day still holds those.
+    `library_edits` are made to its library of scenarios.
     """
     with turn_to_save(Path(path)):
         if not Path(path).exists():
@@ -48,9 +52,10 @@ def file_run(
         else:
             held = load_project(path)
             replaceable = refreshed and (any(_same(run.inputs, held.inputs) for run in held.runs) or is_closed(held))
+            own = combined(held.options, {LIBRARY: library_edits}) if library_edits is not None else held.options
             project = Project(
                 working.inputs if replaceable else _filled(held.inputs, working.inputs),
-                {**_new_options(held, working.options), **held.options},
+                {**_new_options(held, working.options), **own},
                 {**held.comments, **working.comments},
                 record_run(replace(working, runs=held.runs), analysis, request, document).runs,
                 with_acceptances(held.accepted, working.accepted),

@@ -5,6 +5,9 @@ from collections.abc import Iterator
 from engine.core.findings import Code, Finding
 from engine.core.settings import Options
 from engine.core.wording import listed
+from engine.risk.stress.library import OPTION as LIBRARY
+from engine.risk.stress.library import Library
+from engine.risk.stress.request import ALONE
 
 _SCENARIOS = ("stress.shock", "stress.scenario", "stress.replay")
 # Typing a key sets aside the project's values that went with its old one.
@@ -20,7 +23,17 @@ PROJECT_SETTING_APPLIES = Code(
 
 def combined(held: Options, typed: Options) -> Options:
     set_aside = {dependant for key in typed for dependant in _DEPENDANTS.get(key, ())}
-    return {**{key: text for key, text in held.items() if key not in set_aside}, **typed}
+    options = {**{key: text for key, text in held.items() if key not in set_aside}, **typed}
+    if typed.get(LIBRARY, "").strip():
+        library = Library().edited(held.get(LIBRARY, "").split("\n")).edited(typed[LIBRARY].split("\n"))
+        options[LIBRARY] = "\n".join(library.lines)
+    return options
+
+
+def for_one_run(options: Options, typed: Options) -> Options:
+    """A command that names scenarios gets the answer for those alone, and leaves the library as it is."""
+    named = LIBRARY not in typed and any(typed.get(key, "").strip() for key in _SCENARIOS)
+    return {**options, ALONE: "yes"} if named else options
 
 
 def surprises(held: Options, typed: Options, refreshed: bool) -> Iterator[Finding]:

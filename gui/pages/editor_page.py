@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+from PySide6.QtWidgets import QWidget
+
 from engine.analyses.method import Method
 from gui.pages.result_page import ResultPage
 from gui.session import Session
@@ -14,9 +16,10 @@ NARROWEST_EDITOR = 42  # Characters.
 
 class EditorPage(ResultPage):
     def __init__(
-        self, session: Session, method: Method, editors: Sequence[ItemEditor], without: Sequence[str] = ()
+        self, session: Session, method: Method, editors: Sequence[QWidget], without: Sequence[str] = ()
     ) -> None:
-        super().__init__(session, method, without=[*without, *(editor.setting.key for editor in editors)])
+        edited = (editor.setting.key for editor in editors if isinstance(editor, ItemEditor))
+        super().__init__(session, method, without=[*without, *edited])
         self._editors = Reflow(editors, self.fontMetrics().horizontalAdvance("0") * NARROWEST_EDITOR)
         self.add_widget(self._editors)
         session.changed.connect(self._show_editors)

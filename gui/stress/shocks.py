@@ -1,12 +1,10 @@
-"""The editors of shocks and of the scenarios that are kept under a name."""
-
-from collections.abc import Sequence
+"""The editor of the shocks that are tried beside the library."""
 
 from engine.core.errors import InputError
 from engine.market.curves import curves
 from engine.market.meaning import QUOTED_AS_RATES, meaning_of, rate_meaning
 from engine.risk.stress.request import Stress
-from engine.risk.stress.shocks import VOLATILITY, Shock, parse_scenario, parse_shock, scenario_text
+from engine.risk.stress.shocks import VOLATILITY, Shock, parse_shock
 from gui.session import Session
 from gui.widgets.item_editor import Choice, Entry, ItemEditor, setting_of
 
@@ -43,8 +41,9 @@ class ShockEditor(ItemEditor):
     def __init__(self, session: Session) -> None:
         self.target, self.unit = Choice("What moves"), Choice("Unit", UNIT_TITLES)
         self.move_size = Entry("Size", "-10")
+        self.taken_from = ""  # The library's scenario whose shocks these are.
         super().__init__(
-            session, setting_of(Stress, "shock"), "Shock", [(self.target, 5), (self.move_size, 2), (self.unit, 3)]
+            session, setting_of(Stress, "shock"), "Try a shock", [(self.target, 5), (self.move_size, 2), (self.unit, 3)]
         )
         self.target.currentIndexChanged.connect(self._suggest_unit)
 
@@ -90,35 +89,3 @@ class ShockEditor(ItemEditor):
         elif target in CLASS_TITLES:
             unit = "%"
         self.unit.set_value(unit)
-
-
-class ScenarioEditor(ItemEditor):
-    """Keeps the shocks under a name. Changing a kept scenario hands its shocks back to their editor."""
-
-    def __init__(self, session: Session, shocks: ShockEditor) -> None:
-        self.name, self._shocks = Entry("Name", "A name for the shocks"), shocks
-        super().__init__(session, setting_of(Stress, "scenario"), "Keep as a scenario", [(self.name, 1)])
-
-    def compose(self) -> str:
-        if not self._shocks.items:
-            raise ValueError("add the scenario's shocks first")
-        if not self.name.value() or set(self.name.value()) & set(":="):
-            raise ValueError("give a name, with no colon or equals sign")
-        return scenario_text(self.name.value(), self._shocks.items)
-
-    def store(self, items: Sequence[str]) -> None:
-        self.clears = (DETAIL,) if len(items) < len(self.items) else (DETAIL, self._shocks.setting.key)
-        super().store(items)
-        self.name.clear()
-
-    def load(self, item: str) -> None:
-        name, shocks = parse_scenario(item)
-        self.name.set_value(name)
-        self._shocks.store([str(shock) for shock in shocks])
-
-    def describe(self, item: str) -> str:
-        name, shocks = parse_scenario(item)
-        return f"{name}: {', '.join(map(in_words, shocks))}"
-
-    def subject(self, item: str) -> str:
-        return item.partition(":")[0].strip().casefold()

@@ -5,15 +5,7 @@ from gui.pages.editor_page import EditorPage
 from gui.pages.paged_tab import PagedTab
 from gui.session import Session
 from gui.stress.edits import CorrelationEditor, VolatilityEditor
-from gui.stress.replays import ReplayEditor
-from gui.stress.shocks import ScenarioEditor, ShockEditor
-
-
-class ScenariosPage(EditorPage):
-    def __init__(self, session: Session, method: Method) -> None:
-        self.shocks, self.replays = ShockEditor(session), ReplayEditor(session)
-        self.scenarios = ScenarioEditor(session, self.shocks)
-        super().__init__(session, method, [self.shocks, self.scenarios, self.replays])
+from gui.stress.page import ScenariosPage
 
 
 class CovariancePage(EditorPage):

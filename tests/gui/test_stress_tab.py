@@ -1,8 +1,10 @@
 import pytest
+from PySide6.QtCore import Qt
 from pytest import approx
 
 from gui.simulation.limits import LimitEditor
 from gui.simulation.tab import SimulationTab
+from gui.stress.library import LibraryDialog
 from gui.stress.tab import StressTab
 
 
@@ -27,37 +29,73 @@ def test_it_opens_on_crises_and_a_click_opens_one(open_page, settle):
     table = page.view.card("scenarios")
     table.view.clicked.emit(table.model.index(2, 0))
     assert settle(page).view.card("moves").model.table.title == f"By factor: {table.model.cells(2)[0]}"
-    fill(page.replays, period="dates", first="2016-06-23", last="2016-06-24")
-    assert list(scenarios(settle(page))) == ["Replay 2016-06-23 to 2016-06-24"]
-    assert not any("--detail" in finding.message for finding in page.outcome.document.findings)
 
 
-def test_shocks_are_added_kept_changed_and_undone(open_page, settle, demo_session):
+def test_a_shock_is_tried_beside_the_crises_then_kept_changed_and_undone(open_page, settle, demo_session):
     page = open_page(StressTab, "stress")
+    crises = scenarios(page)
     fill(page.shocks, target="EURAUD", move_size="10")
     fill(page.shocks, target="EURAUD", move_size="25")
     euros = 28e6 / demo_session.desk().market.values[-1, demo_session.desk().market.column("EURAUD")]
-    assert scenarios(settle(page)) == {"EURAUD=+25%": approx(-0.2 * euros)}
+    assert scenarios(settle(page)) == {"EURAUD=+25%": approx(-0.2 * euros), **crises}
     fill(page.shocks, target="volatility", move_size="5")
-    fill(page.scenarios, name="<b>Down under")
-    assert (page.shocks.items, page.scenarios.items) == ([], ["<b>Down under: EURAUD=+25%; volatility=+5pt"])
-    page.scenarios.change(page.scenarios.items[0])
+    page.library.name.set_value("<b>Down under")
+    page.library.keep_button.click()
+    assert (page.shocks.items, demo_session.option("stress.library")) == (
+        [],
+        "<b>Down under: EURAUD=+25%; volatility=+5pt",
+    )
+    library(page).shocks_button.click()
     page.shocks.remove("volatility=+5pt")
-    page.scenarios.add_button.click()
-    assert scenarios(settle(page)) == {"<b>Down under": approx(-0.2 * euros)}
+    page.library.keep_button.click()
+    assert scenarios(settle(page)) == {"<b>Down under": approx(-0.2 * euros), **crises}
     demo_session.undo_stack.undo()
     assert page.shocks.items == ["EURAUD=+25%"]
 
 
+def library(page):
+    page.library.edit_button.click()
+    return page.window().findChildren(LibraryDialog)[-1]
+
+
+def choose(dialog, name):
+    dialog.list.setCurrentItem(dialog.list.findItems(name, Qt.MatchFlag.MatchStartsWith)[0])
+
+
+def test_crises_are_renamed_removed_and_put_back_and_a_period_is_added(open_page, settle):
+    page = open_page(StressTab, "stress")
+    before, dialog = scenarios(page), library(page)
+    choose(dialog, "Lehman")
+    dialog.name.set_value("Autumn 2008")
+    dialog.rename_button.click()
+    choose(dialog, "Brexit")
+    dialog.remove_button.click()
+    dialog.first.set_value("2016-06-23")
+    dialog.last.set_value("2016-06-27")
+    dialog.period_button.click()
+    after = scenarios(settle(page))
+    assert before.keys() - after.keys() == {"Lehman Brothers, 2008", "Brexit vote, 2016"}
+    assert after["Autumn 2008"] == before["Lehman Brothers, 2008"]
+    assert after["Replay 2016-06-23 to 2016-06-27"] == before["Brexit vote, 2016"]
+    dialog.restore_button.click()
+    assert "Brexit vote, 2016" in scenarios(settle(page))
+
+
 def test_bad_input_is_explained_and_not_stored(open_page):
     page = open_page(StressTab, "stress")
+    before = page.session.project
     fill(page.shocks, move_size="a lot")
-    fill(page.scenarios, name="Empty")
-    fill(page.replays, period="dates", first="12/09/2008", last="2008-10-10")
+    page.library.keep_button.click()
+    dialog = library(page)
+    dialog.first.set_value("12/09/2008")
+    dialog.period_button.click()
     assert "number" in page.shocks.notice.text()
-    assert "shocks first" in page.scenarios.notice.text()
-    assert "year-month-day" in page.replays.notice.text()
-    assert not page.shocks.items + page.scenarios.items + page.replays.items
+    assert "shocks first" in page.library.notice.text()
+    assert "year-month-day" in dialog.notice.text()
+    dialog.name.set_value("Brexit vote, 2016")
+    dialog.rename_button.click()
+    assert "already" in dialog.notice.text()
+    assert page.session.project is before
 
 
 def test_volatilities_and_correlations_are_edited(open_page, settle):

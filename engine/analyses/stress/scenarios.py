@@ -25,6 +25,7 @@ from engine.risk.stress.request import Stress, StressRequest
 from engine.risk.stress.run import Stressed, StressResult, run_stress
 
 OPTION_VOLATILITIES = "Option volatilities"
+ALONE_NOTE = "Only the scenarios that were named are run. The library, with its crises, may hold a worse one."
 
 
 def _describe(desk: Desk, request: StressRequest, result: StressResult) -> Document:
@@ -36,7 +37,8 @@ def _describe(desk: Desk, request: StressRequest, result: StressResult) -> Docum
         findings.append(SETTING_UNUSED(f"No scenario is called '{wanted}' (--detail), so {usual.name} is opened."))
     following = request.stress.others == "follow"
     summary: list[Block] = [
-        *_headline(result),
+        *_headline(result, opened if request.stress.shock and opened is usual else None),
+        *[Text(ALONE_NOTE, "note")] * request.leaves_out_library,
         *coverage_notes(book),
         SideBySide([_scenario_table(result), _moves(book, opened, following)]),
     ]
@@ -58,13 +60,16 @@ def _describe(desk: Desk, request: StressRequest, result: StressResult) -> Docum
     return Document("Stress report", sections, findings, basis, figures)
 
 
-def _headline(result: StressResult) -> list[Text]:
+def _headline(result: StressResult, tried: Stressed | None) -> list[Text]:
     book, worst, count = result.book, result.worst, len(result.scenarios)
     outcome = makes(worst.pnl, book.base)
     if count == 1:
         sentence = f"Under {worst.name}, the book {outcome}."
     else:
         sentence = f"In the worst of {count} scenarios, the book {outcome}: {worst.name}."
+    if tried and tried is not worst:
+        own = f"Under {tried.name}, the book {makes(tried.pnl, book.base)}."
+        sentence = f"{own} In the worst of {count} scenarios it {outcome}: {worst.name}."
     worth = money(float(book.values.sum()), book.base)
     return [
         Text(sentence, "headline"),

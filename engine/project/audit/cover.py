@@ -18,7 +18,7 @@ GRAVE = ("breach", "serious")
 COLUMNS = (Column("Where", "text"), Column("What", "text"))
 
 
-def cover_document(verification: Verification, matters: Sequence[Matter]) -> Document:
+def cover_document(verification: Verification, matters: Sequence[Matter], remarks: Sequence[Text] = ()) -> Document:
     checked = verification_document(verification, "Audit pack", results=False)
     verdict, *checks = checked.sections[0].blocks
     assert isinstance(verdict, Text)
@@ -37,7 +37,7 @@ def cover_document(verification: Verification, matters: Sequence[Matter]) -> Doc
         for kind, own in by_kind.items()
         if own
     ]
-    summary = [*opening, *_paragraphs(by_kind, verification), Text(" ".join(_scope(verification)), "note")]
+    summary = [*opening, *remarks, *_paragraphs(by_kind, verification), Text(" ".join(_scope(verification)), "note")]
     sections = [
         Section("Summary", summary),
         *[Section(IN_FULL, tables)] * bool(tables),

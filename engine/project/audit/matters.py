@@ -36,6 +36,7 @@ LEFT_OUT = frozenset(
         "pnl-price-missing",
         "positions-excluded",
         "positions-unread",
+        "scenario-left-out",
         "specific-left-out",
         "spread-risk-left-out",
         "stress-not-recorded",

@@ -14,6 +14,7 @@ from engine.project.audit import matters
 from engine.project.audit.cover import cover_document
 from engine.project.audit.matters import Matter
 from engine.project.audit.terms import terms_document
+from engine.project.audit.worst_case import worst_case
 from engine.project.listing import KINDS, recorded_when
 from engine.project.project import Project, RecordedRun
 from engine.project.record.checking import DayCheck, check_days
@@ -51,9 +52,13 @@ def audit_pack(subject: Subject, ids: Sequence[str], job: Job) -> list[Document]
         with suppress(*_FAULTS):
             found += matters.breaches(f"{run.title}, not in this pack", run.figures)
     verification = Verification(subject, [check for check, _ in checked], days)
+    worst: list[Text] = []
+    with suppress(*() if verification.verified else _FAULTS):
+        worst, library = worst_case(project, [(c.run, report) for c, report in checked if report], job.part(1, 1))
+        parts += library
     with suppress(*() if verification.verified else _FAULTS):
         parts += [terms_document(books, record.days)] if (books := list(_books(project, runs))) else []
-    return [cover_document(verification, found), *parts]
+    return [cover_document(verification, found, worst), *parts]
 
 
 def run_report(subject: Subject, run_id: str, job: Job) -> Document:

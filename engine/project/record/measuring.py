@@ -45,7 +45,7 @@ from engine.risk.request import RiskRequest
 from engine.risk.run import run_model
 from engine.risk.run_with_limits import run_var
 from engine.risk.stress.request import StressRequest
-from engine.risk.stress.run import run_stress
+from engine.risk.stress.run import SCENARIO_LEFT_OUT, run_stress
 
 MOST_BOOKS = 60  # Each costs a run.
 DETAIL_DIGITS = 8
@@ -131,7 +131,8 @@ def _stressed(
     except InputError as error:
         return (), [STRESS_NOT_RECORDED(f"No stress scenario is recorded. {error}")]
     codes = {finding.code for finding in known}
-    doubts = [f for f in result.findings if f.severity == "serious" and f.code not in codes]
+    grave = (f for f in result.findings if f.severity == "serious" or f.code == SCENARIO_LEFT_OUT.name)
+    doubts = [f for f in grave if f.code not in codes]
     findings = [replace(f.within("Stress"), severity="caution", amount=None) for f in doubts]
     return tuple(Scenario(each.name, each.pnl) for each in result.scenarios), findings
 

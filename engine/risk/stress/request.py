@@ -5,9 +5,11 @@ from typing import ClassVar
 
 from engine.core.settings import Options, SettingGroup, as_typed, setting
 from engine.portfolio.valuation import Valuation
+from engine.risk.stress.library import Kept, Library, parse_edit
 from engine.risk.stress.links import Links
 from engine.risk.stress.shocks import parse_replay, parse_scenario, parse_shock
 
+ALONE = "stress.alone"  # Set for one run, when a command names its scenarios, and never stored.
 OTHERS = {
     "still": "Factors that are not shocked do not move",
     "follow": "They move as much as is expected, given the shocked ones",
@@ -37,7 +39,14 @@ class Stress(SettingGroup):
         "data covers; or worst, for this book's worst periods.",
         parse=as_typed(parse_replay),
         repeat=True,
-        blank="crises and worst, if nothing is shocked",
+    )
+    library: tuple[str, ...] = setting(
+        (),
+        "Changes the project's library of scenarios: 'Dollar slump: EURUSD=+10%', 'Autumn: 2008-09-12:2008-10-10', "
+        "'remove brexit', 'rename lehman=Autumn 2008', or a crisis's name to put it back.",
+        parse=as_typed(parse_edit),
+        repeat=True,
+        blank="the crises and this book's worst periods",
     )
     others: str = setting(
         "still", "What the factors that a scenario does not name do.", label="Other factors", choices=OTHERS
@@ -59,7 +68,18 @@ class StressRequest:
     valuation: Valuation
     stress: Stress
     links: Links
+    library: tuple[Kept, ...] | None = None  # None: just the scenarios that are named, or else the standard ones.
+
+    @property
+    def names_scenarios(self) -> bool:
+        return bool(self.stress.shock or self.stress.scenario or self.stress.replay)
+
+    @property
+    def leaves_out_library(self) -> bool:
+        return self.library is None and self.names_scenarios
 
     @classmethod
     def read(cls, options: Options) -> "StressRequest":
-        return cls(Valuation.read(options), Stress.read(options), Links.read(options))
+        stress = Stress.read(options)
+        library = None if options.get(ALONE) else Library().edited(stress.library).scenarios
+        return cls(Valuation.read(options), stress, Links.read(options), library)

@@ -21,17 +21,19 @@ from engine.risk.checks.registry import checked
 from engine.risk.desk import Desk
 from engine.risk.prepare import priced_book
 from engine.risk.stress.crises import CRISES, Period
+from engine.risk.stress.library import OPTION, STANDARD, Kept
 from engine.risk.stress.links import market_of
 from engine.risk.stress.moves import Move, Mover
 from engine.risk.stress.on_the_way import expired_on_the_way, false_moves, touched_on_the_way
 from engine.risk.stress.past import Past, worst_periods
 from engine.risk.stress.request import StressRequest
-from engine.risk.stress.shocks import ALL_CRISES, WORST, parse_replay, parse_scenario, parse_shock
+from engine.risk.stress.shocks import WORST, parse_replay, parse_scenario, parse_shock
 from engine.risk.stress.still import left_still
 
 REPLAY_INCOMPLETE = Code(
     "replay-incomplete", "caution", "A replay lacks a close, so an earlier one or the expected move stands in."
 )
+SCENARIO_LEFT_OUT = Code("scenario-left-out", "caution", "A scenario of the library cannot be applied to this book.")
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,20 +75,31 @@ def run_stress(desk: Desk, request: StressRequest, job: Job) -> StressResult:
         moves.append((listed(map(str, shocks), 4), mover.shocked(shocks, "stress.shock"), None))
     moves += [(n, mover.shocked(s, "stress.scenario"), None) for n, s in map(parse_scenario, stress.scenario)]
     replays = _Replays(desk, request, mover, job.part(0.2, 0.8))
-    for text in stress.replay or (() if moves else (ALL_CRISES, WORST)):
+    for text in stress.replay:
         moves += [(period.name, move, period) for period, move in replays.named(text)]
+    findings: list[Finding] = []
+    library = request.library if request.library is not None else () if request.names_scenarios else STANDARD
+    for kept in library:
+        try:
+            moves += _moves_of(kept, mover, replays)
+        except InputError as error:
+            if kept.what in CRISES:
+                replays.uncovered.append(kept.name)
+            else:
+                findings.append(SCENARIO_LEFT_OUT(f"{kept.name} is left out of the worst case. {error}"))
     names = [name for name, _, period in moves if period is None]
     if twice := {name for name in names if names.count(name) > 1}:
         raise InputError(f"Two scenarios are called {listed(sorted(twice))}. Rename one.", option="stress.scenario")
     if not moves:
-        raise InputError("The data covers no period to replay. Give a shock (--shock), or import a longer history.")
+        why = "The data covers no period to replay" if library else "The library is empty"
+        cure = "import a longer history" if library else "add to the library"
+        raise InputError(" ".join([f"{why}. Give a shock (--shock), or {cure}.", *(f.message for f in findings)]))
     distinct = {(name, period): move for name, move, period in moves}
     scenarios = tuple(
         _stressed(book, name, move, period, partial(job.progress, 0.8 + 0.2 * done / len(distinct), "Pricing"))
         for done, ((name, period), move) in enumerate(distinct.items())
     )
     today, loss = range(book.history.today, book.history.today + 1), -min((s.pnl for s in scenarios), default=0.0)
-    findings: list[Finding] = []
     for s in scenarios:
         own = list(s.move.findings)
         if links is None and s.period is None:
@@ -96,7 +109,16 @@ def run_stress(desk: Desk, request: StressRequest, job: Job) -> StressResult:
         findings += [f.within(s.name) if len(scenarios) > 1 else f for f in own]
     findings += replays.doubts([(s.period, s.move, s.pnl) for s in scenarios if s.period], loss)
     case = Case("stress", desk, request.valuation, book, job.part(1, 1), today, headline=loss)
-    return StressResult(book, scenarios, tuple(replays.uncovered), checked(case, *book.findings, *findings))
+    uncovered = tuple(dict.fromkeys(replays.uncovered))
+    return StressResult(book, scenarios, uncovered, checked(case, *book.findings, *findings))
+
+
+def _moves_of(kept: Kept, mover: Mover, replays: "_Replays") -> list[tuple[str, Move, Period | None]]:
+    if kept.shocks:
+        return [(kept.name, mover.shocked(kept.shocks, OPTION), None)]
+    if period := kept.period:
+        return [(kept.name, replays.move(period), period)]
+    return [(period.name, move, period) for period, move in replays.named(WORST)]
 
 
 def pnl_of(book: Book, move: Move, pause: Pause = no_pause) -> Floats:
@@ -136,14 +158,14 @@ class _Replays:
     def named(self, text: str) -> Iterator[tuple[Period, Move]]:
         wanted = parse_replay(text)
         if isinstance(wanted, Period):
-            yield wanted, self._move(wanted)
+            yield wanted, self.move(wanted)
         elif wanted == WORST:
             self._searched = self._worst()
-            yield from ((period, self._move(period)) for period in self._searched)
+            yield from ((period, self.move(period)) for period in self._searched)
         else:
             for crisis in CRISES.values():
                 try:
-                    yield crisis, self._move(crisis)
+                    yield crisis, self.move(crisis)
                 except InputError:
                     self.uncovered.append(crisis.name)
 
@@ -175,7 +197,7 @@ class _Replays:
         if replays and self._request.valuation.ageing:
             yield from expired_on_the_way(book, self.past, replays, headline)
 
-    def _move(self, period: Period) -> Move:
+    def move(self, period: Period) -> Move:
         history = self._book.history
         names = np.array(history.names)
         if period.last > history.as_of:

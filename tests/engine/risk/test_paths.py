@@ -13,6 +13,7 @@ from engine.core.corrections import as_in_edition
 from engine.core.job import Job
 from engine.portfolio.route import Route
 from engine.portfolio.table import Portfolio
+from engine.project.overrides import for_one_run
 from engine.risk.attribution.components import factor_parts
 from engine.risk.attribution.main_run import main_run
 from engine.risk.attribution.trades import Proposal
@@ -239,9 +240,8 @@ def test_a_backtest_knocks_at_any_close_on_the_way():
 def test_a_replay_says_what_a_touch_inside_its_period_would_cost(barrier, missed):
     market = market_of({"A": np.array([100, 90, 101, 100.0] * 80)})
     options = {"stress.replay": f"{market.dates[0]}:{market.dates[2]}"}
-    result = run_stress(
-        Desk(market, Portfolio.of([{**KNOCK_OUT, "barrier": barrier}])), StressRequest.read(options), Job()
-    )
+    desk = Desk(market, Portfolio.of([{**KNOCK_OUT, "barrier": barrier}]))
+    result = run_stress(desk, StressRequest.read(for_one_run(options, options)), Job())
     amounts = [finding.amount for finding in result.findings if finding.code == "barrier-unwatched"]
     assert amounts == approx([result.book.values[0] + result.worst.pnl] * missed)
 
@@ -252,6 +252,6 @@ def test_a_replay_says_what_it_would_lose_once_a_hedge_has_expired(expiry, lost)
     shares = {"factor": "A", "quantity": 1000}
     book = Portfolio.of([shares, shares | {"type": "future", "quantity": -1000, "expiry": expiry}])
     options = {"stress.replay": f"{market.dates[0]}:{market.dates[4]}"}
-    result = run_stress(Desk(market, book), StressRequest.read(options), Job())
+    result = run_stress(Desk(market, book), StressRequest.read(for_one_run(options, options)), Job())
     amounts = [finding.amount for finding in result.findings if finding.code == "expiry-ignored"]
     assert result.worst.pnl == approx(0, abs=1e-6) and amounts == approx([lost] if lost else [])
