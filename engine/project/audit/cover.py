@@ -37,7 +37,13 @@ def cover_document(verification: Verification, matters: Sequence[Matter], remark
         for kind, own in by_kind.items()
         if own
     ]
-    summary = [*opening, *remarks, *_paragraphs(by_kind, verification), Text(" ".join(_scope(verification)), "note")]
+    summary = [
+        *opening,
+        *_rebuilt(verification),
+        *remarks,
+        *_paragraphs(by_kind, verification),
+        Text(" ".join(_scope(verification)), "note"),
+    ]
     sections = [
         Section("Summary", summary),
         *[Section(IN_FULL, tables)] * bool(tables),
@@ -73,10 +79,24 @@ def _paragraphs(by_kind: dict[str, list[Matter]], verification: Verification) ->
         if not own:
             yield Text(f"{heading}: {_none(kind, verification)}")
             continue
-        told = [f"{matter.where}: {shorten(matter.text, MOST_LETTERS, placeholder=' …')}" for matter in own[:most]]
+        told = [f"{matter.where}: " * (kind != "exception") + _brief(matter.text) for matter in own[:most]]
         told += [f"And {len(own) - most:,} more, under {IN_FULL}."] * (len(own) > most)
         grave = kind in GRAVE or any(matter.open for matter in by_kind[kind])
         yield Text("\n".join([heading, *(f"• {line}" for line in told)]), "bad" if grave else "caution")
+
+
+def _brief(text: str) -> str:
+    if len(text) <= MOST_LETTERS:
+        return text
+    sentences = text[:MOST_LETTERS].rpartition(". ")[0]
+    return f"{sentences}. …" if 2 * len(sentences) > MOST_LETTERS else shorten(text, MOST_LETTERS, placeholder=" …")
+
+
+def _rebuilt(verification: Verification) -> Iterator[Text]:
+    days = verification.subject.project.record.days
+    if rebuilt := sum(day.day.rebuilt for day in days):
+        count = f"{rebuilt:,} of {counted(len(days), 'closed day')}"
+        yield Text(f"Rebuilt afterwards, and not reported at the time: {count}.", "caution")
 
 
 def _none(kind: str, verification: Verification) -> str:
@@ -95,14 +115,12 @@ def _none(kind: str, verification: Verification) -> str:
 
 def _scope(verification: Verification) -> Iterator[str]:
     subject = verification.subject
-    runs, days = subject.project.runs, subject.project.record.days
+    runs = subject.project.runs
     if len(verification.checks) < len(runs):
         yield (
             f"This pack covers {len(verification.checks):,} of the {counted(len(runs), 'run')} that the project "
             "records. Of the others it gives only the breaches."
         )
-    if rebuilt := sum(day.day.rebuilt for day in days):
-        yield f"Rebuilt afterwards, and not reported at the time: {rebuilt:,} of {counted(len(days), 'closed day')}."
     yield (
         f"{subject.name} has the seal {subject.seal}." if subject.seal else "The project was unsaved, and has no seal."
     )

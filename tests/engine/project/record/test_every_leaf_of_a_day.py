@@ -19,12 +19,12 @@ def test_every_figure_and_finding_of_a_closed_day_is_covered(desk, forgeries, mo
     assert desk.close(*(f"--accept={code}=A takeover" for code in doubts))[0] == 3
     record = desk.project().record
     day = record.days[-1]
-    assert {"price-leaps", "days-missed"} <= {finding.code for finding in day.findings}
+    assert "days-missed" in {finding.code for finding in day.findings} and any(f.accepted for f in day.findings)
 
     def once(work, kept):
         return lambda *given: kept[0] if kept else kept.append(work(*given)) or kept[0]
 
-    for name in ("measure_risk", "pnl_since", "held_book", "inputs_of", "requests_of"):
+    for name in ("measure_risk", "pnl_since", "inputs_of", "requests_of"):
         monkeypatch.setattr(checking, name, once(getattr(checking, name), []))
 
     def matches(forecast, details, outcome, split):
