@@ -27,13 +27,14 @@ _MODELS = {
     "mixture-rotation": ("#e5747f", "#ffb3b8"),
     "jump-diffusion": ("#1f5f6b", "#5cbcc4"),
 }
+_LATER_MODELS = {"adaptive": ("#7b2fbe", "#c792f5")}  # Kept out of the cycle, whose length decides other keys' colours.
 _MEANINGS = {
     "data": ("#7d8a9c", "#8f9db1"),
     "good": ("#1a7f52", "#4cc38a"),
     "caution": ("#d08700", "#f2b33d"),
     "bad": ("#c62f2f", "#ff6f6b"),
 }
-_FIXED = _MODELS | _MEANINGS
+_FIXED = _MODELS | _LATER_MODELS | _MEANINGS
 _CYCLE = tuple(_MODELS.values())
 
 # The most negative value, zero and the most positive value, on a light and on a dark background.

@@ -14,7 +14,7 @@ from engine.market.market import Market
 
 Tenors = tuple[tuple[float, str], ...]  # Years and the series, shortest first.
 
-WANTED_HISTORY = 1000  # Days: the longest window of the presets.
+WANTED_HISTORY = 1000  # Days: the most that a preset insists on.
 
 _TENOR = re.compile(r"(?:(.*?\S)[\s_]+)??(\d+(?:\.\d+)?)\s*(d|w|wk|m|mo|months?|y|yr|years?|年)", re.IGNORECASE)
 _IN_A_YEAR = {"d": 365.0, "w": 365 / 7, "m": 12.0, "y": 1.0, "年": 1.0}

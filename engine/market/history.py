@@ -143,9 +143,15 @@ class History:
         """What was known at the close of `day`."""
         return replace(self, dates=self.dates[: day + 1], levels=self.levels[: day + 1], changes=self.changes[:day])
 
-    def check_window(self, window: int | None) -> tuple[Finding, ...]:
-        """Findings about the days that a model would estimate from, or an error if they are too few."""
-        return (*self._check_length(window), *(self._dominant_days(window) if window else ()))
+    def check_window(self, window: int | None, needed: int | None = None) -> tuple[Finding, ...]:
+        """Findings about the days that a model would estimate from, or an error if they are too few.
+
+        `needed` is the least that a gap or a late series may leave, if that is not the whole window.
+        """
+        return (
+            *self._check_length(window, max(needed or window or 0, ENOUGH_CHANGES)),
+            *(self._dominant_days(window) if window else ()),
+        )
 
     def _dominant_days(self, window: int) -> Iterator[Finding]:
         """A broken peg outweighs all the other days together, in any fit that gives them equal weights."""
@@ -158,13 +164,13 @@ class History:
                 [self.names[factor] for factor in dominated],
             )
 
-    def _check_length(self, window: int | None) -> tuple[Finding, ...]:
+    def _check_length(self, window: int | None, needed: int) -> tuple[Finding, ...]:
         """Findings about too little history, or an error if a gap or a late series is the cause."""
         have = f"{counted(self.today, 'daily change')} up to {self.as_of}"
-        if self.start.reason and self.today < max(window or 0, ENOUGH_CHANGES):
+        if self.start.reason and self.today < needed:
             shorter = f", or a window of {self.today:,} days (--window)" if self.today >= ENOUGH_CHANGES else ""
             raise InputError(
-                f"{self.start.reason}, which leaves {have} where {max(window or 0, ENOUGH_CHANGES):,} are needed. "
+                f"{self.start.reason}, which leaves {have} where {needed:,} are needed. "
                 f"Give {self.start.series} daily data or a proxy series{shorter}.",
                 option="model.window" if shorter else None,
             )

@@ -17,7 +17,7 @@ from engine.market.levels import levels_of
 from engine.market.market import Market
 from engine.market.meaning import meaning_of
 
-NEW_FOR = 1000  # Daily changes: the longest window that a preset asks for.
+NEW_FOR = 1000  # Daily changes: the most that a preset insists on.
 FILLED_TO = 1500
 FEWEST_FOR_BETA = 20
 ASSUMED_OWN_RISK = 0.5  # A year, for a listing too new to show its own.

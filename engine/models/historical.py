@@ -1,6 +1,7 @@
 """Scenarios that are days of the past, rescaled from the volatility of their time to today's."""
 
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -9,7 +10,8 @@ from engine.core.findings import Finding
 from engine.core.settings import setting
 from engine.market.axis import ChangeAxis
 from engine.market.ewma import DECAY, ewma_variances
-from engine.models.paths import path_scenarios
+from engine.models.lean import Lean, clipped_moves, trends_of
+from engine.models.paths import DailyChanges, path_scenarios
 from engine.models.rescaling import by_window_volatility, component_correction, with_recent_correlation
 from engine.models.residuals import MOVES_CAPPED, TINY_DEVIATION, Filtered, Residuals
 from engine.models.scenarios import Drawing, Exposures, Scenarios
@@ -40,6 +42,13 @@ class HistoricalTerms:
         high=1,
         expert=True,
     )
+    lean: float = setting(
+        0.0,
+        "The most that market trends may lean the size of moves, as a logarithm. 0 turns it off.",
+        low=0,
+        high=1,
+        expert=True,
+    )
     age_decay: float | None = setting(
         None,
         "Each day weighs this much of the day after it, such as 0.99.",
@@ -51,8 +60,26 @@ class HistoricalTerms:
 
     def rescaling_fields(self) -> tuple[str, ...]:
         """The fields that bear on a model whose volatility moves."""
-        daily = ("component_filter", "component_decay", "book_filter", "blend_decays", "blend_weights")
+        daily = ("component_filter", "component_decay", "book_filter", "lean", "blend_decays", "blend_weights")
         return ("rescaling", "cap", *{"daily": daily, "ratio": (), "covariance": ("decay",)}[self.rescaling])
+
+
+@dataclass(frozen=True, eq=False)
+class Rescaled:
+    """The window's days after each step of bringing them up to date. Arrays are days × factors."""
+
+    most: Floats  # The cap on each change.
+    by_factor: Floats
+    by_component: Floats  # Not capped again.
+    by_book: Floats
+    lean: Lean | None = None
+
+    def leaning(self, ahead: Floats | None = None) -> Floats:
+        """The scenarios, under tomorrow's lean unless another is given."""
+        if self.lean is None:
+            return self.by_book
+        multipliers = self.lean.multipliers(self.by_book.T, self.lean.ahead if ahead is None else ahead)
+        return within(self.most, self.by_book * multipliers[:, None])
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,35 +94,69 @@ class Historical:
 
     def next_changes(self, day: int, drawing: Drawing, exposures: Exposures) -> tuple[Floats, Floats | None]:
         residuals = self.filtered.residuals(day)
-        if self.filtered.volatility.uniform:
-            return residuals.changes.T, self._weights(residuals)
-        most = self._cap(residuals.changes, residuals.deviations)
-        changes = _within(most, self._standardised(residuals) * residuals.deviations)
-        if self.terms.rescaling == "daily":
-            changes = _within(most, self._refined(changes, residuals, exposures, most))
-        return changes.T, self._weights(residuals)
+        return self.rescaled(residuals, exposures).leaning().T, self._weights(residuals)
 
     def scenarios(self, day: int, drawing: Drawing, exposures: Exposures) -> Scenarios:
         residuals = self.filtered.residuals(day)
-        standardised = self._standardised(residuals)
-        changes, weights = self.next_changes(day, drawing, exposures)
+        standardised, rescaled = self._standardised(residuals), self.rescaled(residuals, exposures)
         if drawing.horizon == 1:
-            axis = ChangeAxis(residuals.deviations)
-            scenarios = Scenarios(changes.shape[1], 1, lambda block, pause: changes, axis, weights, residuals.dates)
+            scenarios = self.as_scenarios(residuals, rescaled.leaning())
         else:
-            today = residuals.deviations
-            plain = _within(self._cap(residuals.changes, today), standardised * today)
-            refinement = (changes.T - plain) / np.maximum(today, TINY_DEVIATION)
+            scenarios = self._paths(residuals, standardised, rescaled, drawing)
+        return replace(scenarios, findings=self._cap_findings(residuals, standardised))
+
+    def as_scenarios(self, residuals: Residuals, changes: Floats) -> Scenarios:
+        axis = ChangeAxis(residuals.deviations)
+        return Scenarios(len(changes), 1, lambda *_: changes.T, axis, self._weights(residuals), residuals.dates)
+
+    def rescaled(self, residuals: Residuals, exposures: Exposures) -> Rescaled:
+        """Factor by factor, then two corrections for what that misses: that correlations move too. Then the lean."""
+        terms, past, today = self.terms, residuals.changes, residuals.deviations
+        if self.filtered.volatility.uniform:
+            return Rescaled(np.abs(past), past, past, past)
+        most = self._cap(past, today)
+        changes = by_factor = within(most, self._standardised(residuals) * today)
+        if terms.rescaling != "daily":
+            return Rescaled(most, changes, changes, changes)
+        if terms.component_filter:
+            correction = component_correction(residuals.values, terms.component_filter, terms.component_decay)
+            changes = changes + correction * today
+        by_component, lean = changes, None
+        if (terms.book_filter or terms.lean) and (linear := np.var(changes @ exposures.delta)):
+            # A book whose risk is mostly gamma has a delta that says little about it.
+            share = float(linear / (linear + np.var(exposures.second_order(changes.T))))
+            window, deviations = self.filtered.window(residuals.day), self._deviations_of_book(exposures.delta)
+            ratios = deviations[residuals.day] / deviations[window]
+            changes = changes + terms.book_filter * share * (within(most, past * ratios[:, None]) - changes)
+            if terms.lean:
+                trends = self._trends[window.start : window.stop + 1]
+                moves = clipped_moves(past @ exposures.delta, deviations[window])
+                lean = Lean.fit(trends, moves, exposures.delta, today, terms.lean, share)
+        return Rescaled(most, by_factor, by_component, within(most, changes), lean)
+
+    def _paths(self, residuals: Residuals, standardised: Floats, rescaled: Rescaled, drawing: Drawing) -> Scenarios:
+        past, today, lean, weights = residuals.changes, residuals.deviations, rescaled.lean, self._weights(residuals)
+        plain = within(self._cap(past, today), standardised * today)
+        refinement = (rescaled.by_book - plain) / np.maximum(today, TINY_DEVIATION)
+
+        def start() -> DailyChanges:
+            ahead = lean.ahead if lean else np.empty(0)
 
             def whole_days(rng: np.random.Generator, count: int, deviations: Floats, elapsed: int) -> Floats:
+                nonlocal ahead
                 days = rng.choice(len(standardised), count, p=weights)
-                most = self._cap(residuals.changes[days].T, deviations)
+                most = self._cap(past[days].T, deviations)
                 # The refinements describe today's correlations, so they fade along the path.
                 fading = DECAY**elapsed * refinement[days].T
-                return _within(most, _within(most, standardised[days].T * deviations) + fading * deviations)
+                changes = within(most, within(most, standardised[days].T * deviations) + fading * deviations)
+                if lean:
+                    changes = within(most, changes * lean.multipliers(changes, ahead, days))
+                    ahead = lean.after(ahead, changes, deviations)
+                return changes
 
-            scenarios = path_scenarios(self.filtered, day, drawing, whole_days)
-        return replace(scenarios, findings=self._cap_findings(residuals, standardised))
+            return whole_days
+
+        return path_scenarios(self.filtered, residuals.day, drawing, start)
 
     def _standardised(self, residuals: Residuals) -> Floats:
         if self.terms.rescaling == "daily" or self.filtered.volatility.uniform:
@@ -104,19 +165,9 @@ class Historical:
             return by_window_volatility(residuals.changes)
         return with_recent_correlation(residuals.changes, self.filtered.terms.decay)
 
-    def _refined(self, changes: Floats, residuals: Residuals, exposures: Exposures, most: Floats) -> Floats:
-        """Two corrections for what factor-by-factor rescaling misses: that correlations move too."""
-        terms = self.terms
-        if terms.component_filter:
-            correction = component_correction(residuals.values, terms.component_filter, terms.component_decay)
-            changes = changes + correction * residuals.deviations
-        if terms.book_filter and (linear := np.var(changes @ exposures.delta)):
-            # A book whose risk is mostly gamma has a delta that says little about it.
-            weight = terms.book_filter * linear / (linear + np.var(exposures.second_order(changes.T)))
-            deviations = self._deviations_of_book(exposures.delta)
-            ratios = deviations[residuals.day] / deviations[self.filtered.window(residuals.day)]
-            changes += weight * (_within(most, residuals.changes * ratios[:, None]) - changes)
-        return changes
+    @cached_property
+    def _trends(self) -> Floats:
+        return trends_of(clipped_moves(self.filtered.history.changes, self.filtered.deviations[:-1]))
 
     def _deviations_of_book(self, delta: Floats) -> Floats:
         key = delta.tobytes()
@@ -153,5 +204,5 @@ class Historical:
         )
 
 
-def _within(most: Floats, changes: Floats) -> Floats:
+def within(most: Floats, changes: Floats) -> Floats:
     return np.maximum(np.minimum(changes, most), -most)

@@ -40,7 +40,7 @@ class MonteCarlo:
         def daily_changes(rng: np.random.Generator, count: int, deviations: Floats, elapsed: int) -> Floats:
             return shocks.draw(rng, count) * (deviations * self.moving[:, None])
 
-        return path_scenarios(self.filtered, day, drawing, daily_changes)
+        return path_scenarios(self.filtered, day, drawing, lambda: daily_changes)
 
     def next_changes(self, day: int, drawing: Drawing, exposures: Exposures) -> tuple[Floats, None]:
         shocks = self.shocks.on(day, 1)

@@ -23,31 +23,31 @@ CEILING_OVER_TODAY = 2.0
 
 
 class Walk:
-    """Paths that start at the close of `day`."""
+    """Paths that start at the close of `day`. Each set calls `start`, so its daily changes may keep a state."""
 
-    def __init__(self, filtered: Filtered, day: int, daily_changes: DailyChanges) -> None:
+    def __init__(self, filtered: Filtered, day: int, start: Callable[[], DailyChanges]) -> None:
         history, today = filtered.history, np.square(filtered.deviations[day])
         squares = np.square(history.changes[filtered.window(day)])
         usual = squares.sum(axis=0) / max(len(squares), 1)  # A risk table has no past changes.
         self._start = filtered.volatility.path(history.until(day), today)
         self._most = np.maximum(CEILING_OVER_TODAY**2 * today, CEILING_OVER_WINDOW**2 * usual)[:, None]
         self._kinds = history.kinds[:, None]
-        self._daily_changes = daily_changes
+        self._fresh_changes = start
 
     def totals(self, rng: np.random.Generator, count: int, pause: Pause) -> Iterator[Floats]:
         """The change so far after each day, without end: factors × paths."""
-        path = copy.deepcopy(self._start)
-        total = changes = self._daily_changes(rng, count, np.sqrt(path.variances()), 0)
+        path, daily_changes = copy.deepcopy(self._start), self._fresh_changes()
+        total = changes = daily_changes(rng, count, np.sqrt(path.variances()), 0)
         for elapsed in itertools.count(1):
             yield total
             pause()
             path.advance(changes, rng)
-            changes = self._daily_changes(rng, count, np.sqrt(np.minimum(path.variances(), self._most)), elapsed)
+            changes = daily_changes(rng, count, np.sqrt(np.minimum(path.variances(), self._most)), elapsed)
             total = chained(total, changes, self._kinds)
 
 
-def path_scenarios(filtered: Filtered, day: int, drawing: Drawing, daily_changes: DailyChanges) -> Scenarios:
-    walk = Walk(filtered, day, daily_changes)
+def path_scenarios(filtered: Filtered, day: int, drawing: Drawing, start: Callable[[], DailyChanges]) -> Scenarios:
+    walk = Walk(filtered, day, start)
 
     def totals(block: int, pause: Pause) -> Iterator[Floats]:
         return walk.totals(drawing.generator(block), drawing.size(block), pause)

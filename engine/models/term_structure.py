@@ -58,9 +58,13 @@ def term_volatilities(filtered: Filtered, days: int) -> Floats:
     return np.sqrt(TRADING_DAYS * expected.cumsum(axis=0) / np.arange(1, days + 1)[:, None])
 
 
+def _normal_changes(rng: np.random.Generator, count: int, deviations: Floats, elapsed: int) -> Floats:
+    return deviations * rng.standard_normal((1, count))
+
+
 def of_volatility(filtered: Filtered, tail: float, pause: Pause) -> list[Shape]:
     """Of one series from today on, with normal shocks, so that all its fat tails come from moving volatility."""
-    walk = Walk(filtered, filtered.history.today, lambda rng, count, sizes, _: sizes * rng.standard_normal((1, count)))
+    walk = Walk(filtered, filtered.history.today, lambda: _normal_changes)
     totals = islice(walk.totals(PATHS.generator(0), PATHS.count, pause), HORIZONS[-1])
     shapes = [shape_of(total[0], days, tail) for days, total in enumerate(totals, 1) if days in HORIZONS]
     exact = term_volatilities(filtered, HORIZONS[-1])[:, 0]

@@ -11,6 +11,7 @@ from engine.core.errors import InputError
 from engine.core.findings import Finding
 from engine.core.job import Job
 from engine.core.settings import SETTING_UNUSED
+from engine.market.curves import WANTED_HISTORY
 from engine.market.history import ENOUGH_CHANGES, History
 from engine.models.model import Model
 from engine.models.residuals import Filtered, degenerate_findings
@@ -73,7 +74,9 @@ def first_day_used(history: History, models: Sequence[Model]) -> int:
 def history_findings(history: History, model: Model) -> tuple[Finding, ...]:
     if isinstance(history, TableHistory):
         return ()
-    return (*history.check_window(model.window), *degenerate_findings(history, model.window))
+    # A lean takes a long window where there is one, and asks no more of a late series than the default model does.
+    needed = min(model.window, WANTED_HISTORY) if model.window and model.lean else None
+    return (*history.check_window(model.window, needed), *degenerate_findings(history, model.window))
 
 
 def fit_model(history: History, model: Model, job: Job, pool: Sequence[str] | None = None) -> Any:

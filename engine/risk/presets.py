@@ -22,6 +22,10 @@ PRESETS = {
     "filtered": Preset(
         "Past days, each factor rescaled to today's volatility", Model(method="historical", volatility="blend")
     ),
+    "adaptive": Preset(
+        "Past days, rescaled to today's volatility and market trends",
+        Model(method="historical", volatility="blend", window=2500, blend_decays=(0.88, 0.97, 0.999), lean=0.5),
+    ),
     "historical": Preset("Past days as they were", Model(method="historical", volatility="constant", window=250)),
     "mixture-copula": Preset(
         "Hull and White: two normals for each factor, linked through normal scores",

@@ -59,7 +59,7 @@ class TableHistory(History):
         """For code that reads a volatility off past changes: that of a single change is its size."""
         return replace(self, changes=self.volatilities[None])
 
-    def check_window(self, window: int | None) -> tuple[Finding, ...]:
+    def check_window(self, window: int | None, needed: int | None = None) -> tuple[Finding, ...]:
         raise InputError("This needs a history of prices, and a risk table has none. Import one (--market).")
 
 

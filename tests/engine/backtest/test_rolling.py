@@ -70,7 +70,7 @@ def test_delta_normal_by_hand():
     assert got.distributions.probabilities == approx(stats.norm.cdf(got.pnl / deviations), abs=1e-6)
 
 
-@pytest.mark.parametrize("model", ["filtered", "historical", "mixture-copula", "riskmetrics"])
+@pytest.mark.parametrize("model", ["filtered", "adaptive", "historical", "mixture-copula", "riskmetrics"])
 def test_a_forecast_is_what_a_run_on_that_day_gives(model):
     got = record(LINEAR, model=model, from_=DATES[390], refit=1)
     then = estimate(desk_of(CHANGES, LINEAR), model=model, as_of=DATES[395], scenarios=500)

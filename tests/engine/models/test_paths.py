@@ -30,7 +30,7 @@ def normal_days(rng, count, deviations, elapsed):
 def test_ten_days_of_garch_are_neither_the_square_root_nor_a_normal():
     """√t gives 14.71, and a normal curve on the total variance 13.58. The error of a million paths is 0.03."""
     filtered = garch(0.05, 0.10, 0.85, tomorrow=4)
-    totals = path_scenarios(filtered, 300, Drawing(1_000_000, 1, 10, 1_000_000), normal_days).draw(0, no_pause)
+    totals = path_scenarios(filtered, 300, Drawing(1_000_000, 1, 10, 1_000_000), lambda: normal_days).draw(0, no_pause)
     assert Sample(totals[0]).var(0.99) == approx(14.31, abs=0.08)
     assert 2.326348 * term_volatilities(filtered, 10)[-1, 0] * (10 / 252) ** 0.5 == approx(13.58, abs=0.005)
 
@@ -49,7 +49,9 @@ def test_volatility_that_feeds_on_fat_tails_stops_at_the_ceiling(today, ceiling)
         seen.append(deviations.max())
         return deviations * rng.standard_t(3, (1, count))
 
-    totals = Walk(garch(0.5, 0.9, 0.1, today**2), 300, wild_days).totals(np.random.default_rng(0), 1000, no_pause)
+    totals = Walk(garch(0.5, 0.9, 0.1, today**2), 300, lambda: wild_days).totals(
+        np.random.default_rng(0), 1000, no_pause
+    )
     assert np.isfinite([next(totals) for _ in range(250)]).all()
     assert max(seen) == approx(ceiling)
 

@@ -72,7 +72,7 @@ def backtest(*positions, **flags):
     return run_backtest(desk(*positions), BacktestRequest.read(options), Job())
 
 
-@pytest.mark.parametrize("model", ["normal", "historical", "filtered", "t-copula", "jump-diffusion"])
+@pytest.mark.parametrize("model", ["normal", "historical", "filtered", "adaptive", "t-copula", "jump-diffusion"])
 @pytest.mark.parametrize("kind", ["future", "forward"])
 def test_what_expires_on_the_fifth_day_has_the_five_day_pnl_of_the_same_paths(model, kind):
     flags = {"model": model, "scenarios": 500, "volatility": "ewma"}

@@ -28,7 +28,9 @@ def main_of(desk, **flags):
     return main_run(desk, RiskRequest.read(options_for(RiskRequest.__annotations__.values(), flags)), Job())
 
 
-@pytest.mark.parametrize("model", ["normal", "filtered", "historical", "riskmetrics", "delta-gamma", "cornish-fisher"])
+@pytest.mark.parametrize(
+    "model", ["normal", "filtered", "adaptive", "historical", "riskmetrics", "delta-gamma", "cornish-fisher"]
+)
 def test_a_hedged_book_keeps_independent_risks(model):
     main = main_of(desk_at_100(*HEDGED), proxy=RULE, model=model, scenarios=40_000)
     got, parts = main.estimate, factor_parts(main, Job())

@@ -17,7 +17,7 @@ SEEDS = range(2)
 PAIRS = "EURUSD", "USDJPY", "GBPUSD"
 CURRENCY_OF = {"A": "USD", "B": "EUR", "C": "JPY"}
 # Those with no random numbers, for which even the order and the direction of the factors must not matter.
-DETERMINED = [{"model": name} for name in ("filtered", "historical", "riskmetrics", "delta-gamma")]
+DETERMINED = [{"model": name} for name in ("filtered", "adaptive", "historical", "riskmetrics", "delta-gamma")]
 DRAWN = [{"model": "mixture-copula", "scenarios": 2000}, {"model": "filtered", "horizon": 10, "scenarios": 2000}]
 
 

@@ -52,7 +52,7 @@ def test_a_change_of_unit_changes_nothing(model):
 @every_model
 def test_the_variance_of_paths_is_that_of_the_formula(model):
     filtered, days = fitted(model), 12
-    walk = Walk(filtered, 900, lambda rng, count, sizes, _: sizes * rng.standard_normal((1, count)))
+    walk = Walk(filtered, 900, lambda: lambda rng, count, sizes, _: sizes * rng.standard_normal((1, count)))
     totals = walk.totals(np.random.default_rng(0), 150_000, no_pause)
     expected = filtered.volatility.expected(filtered.history, filtered.deviations[-1] ** 2, days)[:, 0]
     assert expected[0] == approx(filtered.deviations[-1, 0] ** 2)

@@ -17,7 +17,7 @@ def normal_var(values):
     return norm.ppf(0.99) * np.sqrt(values @ covariance() @ values)
 
 
-@pytest.mark.parametrize("model", ["historical", "filtered", "normal", "delta-gamma"])
+@pytest.mark.parametrize("model", ["historical", "filtered", "adaptive", "normal", "delta-gamma"])
 def test_the_var_after_is_that_of_the_book_with_the_trade(model):
     trade = ", ".join(f"{column}={cell}" for column, cell in PUT.items())
     settings = {"model": model, "scenarios": 4000}
