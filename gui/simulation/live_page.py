@@ -1,12 +1,22 @@
-"""The page of a simulation, which shows the estimate settling while the scenarios come in."""
+"""Simulation's main page: the distribution over the risk table, and the estimate settling while scenarios come in."""
+
+from dataclasses import replace
+
+from PySide6.QtCore import QEvent, QObject, QPoint
 
 from engine.analyses.method import Method
-from engine.documents.document import Chart
+from engine.documents.document import Block, Chart, Document, Section, SideBySide, Table, Text
+from engine.risk.run import RiskResult
+from gui.outcome import Outcome
 from gui.pages.result_page import ResultPage
 from gui.session import Session
 from gui.simulation.limits import LIMIT, LimitsFold
+from gui.simulation.risk_panel import RiskPanel
 from gui.widgets.basics import discard
 from gui.widgets.chart import ChartCard
+
+PANEL = Table("", (), (), key="risk-table")
+LEAST_PANEL = 360
 
 
 class LivePage(ResultPage):
@@ -15,8 +25,43 @@ class LivePage(ResultPage):
         self.limits = LimitsFold(session)
         self.add_widget(self.limits)
         self.live_chart: ChartCard | None = None
+        self.view.own_cards[PANEL.key] = lambda: RiskPanel(session, method.name)
         self.task.interim.connect(self._show_interim)
         self.task.running_changed.connect(self._drop_interim)
+        self.view.drawn.connect(self._fit_panel)
+        self.view.card_created.connect(self._watch)
+        self.scroll_area.viewport().installEventFilter(self)
+
+    @property
+    def panel(self) -> RiskPanel | None:
+        return next((own for own in self.view.findChildren(RiskPanel) if not own.isHidden()), None)
+
+    def arranged(self, outcome: Outcome) -> Document:
+        """The panel takes the place of the report's first histogram and its tables of positions."""
+        if not isinstance(outcome.result, RiskResult):
+            return outcome.document
+        summary, *sections = outcome.document.sections
+        top = [b for i, b in enumerate(summary.blocks) if isinstance(b, Text) and (i < 2 or b.tone == "bad")]
+        rest: list[Block] = [b for b in summary.blocks if b not in top and not isinstance(b, SideBySide)]
+        if len(outcome.result.runs) > 1:
+            rest += [b.blocks[-1] for b in summary.blocks if isinstance(b, SideBySide)]
+        kept = [section for section in sections if section.title != "Positions"]
+        return replace(outcome.document, sections=[Section("", [*top, PANEL]), Section("The whole book", rest), *kept])
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.Resize:
+            self._fit_panel()
+        return False
+
+    def _watch(self, key: str, card: QObject) -> None:
+        if isinstance(card, RiskPanel):
+            card.fit(LEAST_PANEL)
+
+    def _fit_panel(self) -> None:
+        """It fills what is left of the first screen."""
+        if (panel := self.panel) and not self.live_chart and not self.view.drawing:
+            above = panel.mapTo(self.scroll_area.widget(), QPoint()).y()
+            panel.fit(max(LEAST_PANEL, self.scroll_area.viewport().height() - above - 6))
 
     def _show_interim(self, interim: object) -> None:
         # The progress strip is the sign that the run is long enough to be worth watching.

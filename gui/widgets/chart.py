@@ -21,7 +21,7 @@ class ChartCard(PictureCard):
         from gui.widgets.plot import Plot  # Keeps pyqtgraph off the path to the first window.
 
         super().__init__()
-        self._dark = is_dark()
+        self._dark, self.least_height = is_dark(), HEIGHT
         self.chart = Chart("", Axis(""), Axis(""), ())
         self.legend, self.plot = Legend(), Plot()
         self.legend.toggled.connect(self._draw)
@@ -39,7 +39,7 @@ class ChartCard(PictureCard):
         layout = self.plot.chart_layout
         bars = sum(curve.style == "bars" for curve in chart.curves)
         rows = len(layout.x.categories) * max(self.fontMetrics().height() + 6, 9 * bars) + 60
-        self.plot.setMinimumHeight(max(HEIGHT, rows) if layout.sideways else HEIGHT)
+        self.plot.setMinimumHeight(max(self.least_height, rows * layout.sideways))
 
     def changeEvent(self, event: QEvent) -> None:
         super().changeEvent(event)

@@ -9,11 +9,12 @@ from engine.core.arrays import Floats
 from engine.core.wording import percent
 from engine.documents.document import Axis, Chart, Column, Curve, Marker, Table
 from engine.models.marginals.normal import normal_log_density
+from engine.risk.measures import Sample
 from engine.risk.run import Estimate, ModelRun, RiskResult
 from engine.risk.simulate import Checkpoint
 
 SHOWN_TAIL = 0.0005
-LOSS_BARS = 60
+LOSS_BARS = MOST_CROSSES = 60
 
 
 def pnl_histogram(run: ModelRun, base: str | None) -> Chart | None:
@@ -50,10 +51,18 @@ def loss_chart(run: ModelRun, base: str | None, title: str) -> Chart:
     # One edge is the VaR itself, so that no bar is on both sides of it.
     steps = np.arange(np.floor((low + estimate.var) / width), np.ceil((high + estimate.var) / width) + 1)
     edges, cut = steps * width - estimate.var, int(np.count_nonzero(steps < 0))
-    shares = np.diff([0.0, *(outcome.probability_below(edge / run.scale) for edge in edges[1:-1]), 1.0])
+    if isinstance(outcome, Sample):
+        pnl = outcome.pnl * run.scale
+        counts = np.histogram(pnl.clip(edges[0], edges[-1]), edges, weights=outcome.weights)[0]
+        shares, beyond = counts / counts.sum(), pnl[(pnl < -estimate.var) & (pnl >= edges[0])]
+    else:
+        below = [outcome.probability_below(edge / run.scale) for edge in edges[1:-1]]
+        shares, beyond = np.diff([0.0, *below, 1.0]), np.empty(0)
     level = percent(estimate.confidence)
     bars = [Curve("", edges[cut:], shares[cut:], "histogram", run.model.name)]
     bars += [Curve("", edges[: cut + 1], shares[:cut], "histogram", "bad")] * bool(cut)
+    if 0 < len(beyond) <= MOST_CROSSES:  # Their bars are too low to see.
+        bars.append(Curve("", beyond, np.full(len(beyond), shares.max() / 12), "crosses", "bad"))
     markers = [
         Marker(f"VaR {level}", -estimate.var, colour="caution"),
         Marker(f"ES {level}", -estimate.es, colour="bad"),

@@ -1,10 +1,8 @@
 """The risk table in words: its columns and cells for any front, and the study that prints it."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, ClassVar
-
-import numpy as np
 
 from engine.analyses.columns import money_column
 from engine.analyses.method import Study
@@ -19,7 +17,7 @@ from engine.risk.attribution.breakdown import CHANGE, CONTRIBUTION, VALUE, Break
 from engine.risk.attribution.main_run import MainRun, main_run
 from engine.risk.attribution.parts import FACTOR, POSITION, Part
 from engine.risk.attribution.standalone import standalone
-from engine.risk.attribution.tree import Row, way_named
+from engine.risk.attribution.tree import Row, first_rows, way_named
 from engine.risk.desk import Desk
 from engine.risk.limits.terms import Limits
 from engine.risk.limits.usage import Usage, check_limits, limit_findings
@@ -83,14 +81,6 @@ def change_note(found: Breakdown) -> str:
     if not found.unlike:
         return ""
     return f"No change is shown: {found.unlike} was closed with another model, confidence, horizon or currency."
-
-
-def first_rows(rows: Sequence[Row], most: int) -> list[Row]:
-    """Of rows in order, the first few, and then one that holds the others."""
-    if len(rows) <= most + 1:
-        return list(rows)
-    rest = tuple(rows[most:])
-    return [*rows[:most], Row(f"The other {len(rest):,}", None, np.sum([row.amounts for row in rest], axis=0), rest)]
 
 
 def _listed(row: Row, most: int, depth: int = 0) -> Iterator[tuple[int, Row]]:

@@ -200,12 +200,12 @@ def _hedge_sentence(hedge: Hedge, base: str | None, leads: bool) -> Text:
     sentence = f"No position in {hedge.instrument.factor} lowers the VaR of {money(unhedged, base)}."
     if hedge.trade:
         left = hedge.var[best] if abs(hedge.var[best]) > 1e-5 * abs(unhedged) else 0.0  # Not the rounding of its size.
-        action = _action(hedge.instrument, hedge.sizes[best], base)
+        action = hedge_action(hedge.instrument, hedge.sizes[best], base)
         sentence = f"{action} would cut the VaR from {money(unhedged, base)} to {money(left, base)}."
     return Text(sentence, "headline" if leads else "plain")
 
 
-def _action(instrument: Instrument, size: float, base: str | None) -> str:
+def hedge_action(instrument: Instrument, size: float, base: str | None) -> str:
     cells, amount = instrument.cells, money(abs(size), instrument.cells.get("currency") or base)
     if instrument.kind == "swap":
         side = "Receiving" if size > 0 else "Paying"

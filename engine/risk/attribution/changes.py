@@ -10,7 +10,7 @@ from engine.core.cache import Cache
 from engine.core.errors import InputError
 from engine.core.findings import Finding
 from engine.core.job import Job
-from engine.core.settings import parse_number
+from engine.core.settings import Options, parse_number
 from engine.core.wording import listed
 from engine.portfolio.book import Book
 from engine.portfolio.editing import with_cells, with_rows, without_rows
@@ -22,7 +22,8 @@ from engine.risk.attribution.parts import BOOK, FACTOR, Part
 from engine.risk.attribution.standalone import run_alone, standalone
 from engine.risk.attribution.trades import Trade, with_trades
 from engine.risk.desk import Desk
-from engine.risk.limits.terms import parse_limit
+from engine.risk.limits.basis import fixed, request_for
+from engine.risk.limits.terms import TAIL_MEASURES, Limits, limit_subject, parse_limit
 from engine.risk.limits.usage import Usage, check_limits, limit_findings
 from engine.risk.prepare import open_book
 from engine.risk.request import RiskRequest
@@ -117,13 +118,9 @@ def hedge_for(desk: Desk, main: MainRun, part: Part, series: str | None, job: Jo
 
 
 def hedged(book: Book, part: Part, trade: Trade) -> Portfolio:
-    """The trade goes in the book and under the labels that the part's positions share, so it counts towards theirs."""
+    """The trade takes the part's label and the book that its positions share, so it counts towards their limits."""
     portfolio, chosen = book.portfolio, np.flatnonzero(part.held_in(book))
-    shared: dict[str, str] = {}
-    for label in portfolio.labels:
-        cells = book.cells(label)
-        if part.by == label and part.name != BLANK:
-            shared[label] = cells[chosen[0]]
+    shared = {part.by: part.name} if part.by in portfolio.labels and part.name != BLANK else {}
     paths = book.cells("book")
     steps = zip(*{tuple(book_path(paths[member]).split("/")) for member in chosen}, strict=False)
     common: list[str] = []
@@ -135,3 +132,17 @@ def hedged(book: Book, part: Part, trade: Trade) -> Portfolio:
     stem, taken = f"Hedge in {trade['factor']}", set(portfolio.ids)
     name = next(n for n in (stem, *(f"{stem} ({copy})" for copy in range(2, len(taken) + 3))) if n not in taken)
     return with_rows(portfolio, len(portfolio.rows), [{"id": name, **shared, **trade}])
+
+
+def with_limit(options: Options, portfolio: Portfolio, part: Part, measure: str, amount: str) -> list[str]:
+    """Every limit, the new one last. It takes the place of any that measures the same thing in the same way."""
+    subject = limit_subject(measure, *((part.name, "") if part.by == FACTOR else ("", part.name)))
+    new = fixed(f"{subject}={amount}", options, portfolio)
+
+    def what(text: str) -> tuple[object, ...]:
+        limit = parse_limit(text)
+        own = request_for(limit, RiskRequest.read(options))
+        series = "" if limit.measure in TAIL_MEASURES else limit.qualifier.casefold()
+        return limit.measure, book_path(limit.book).casefold(), series, own.models.models, own.simulation, own.valuation
+
+    return [*(text for text in Limits.read(options).limit if what(text) != what(new)), new]

@@ -32,11 +32,17 @@ class Row:
 
     def path_to(self, part: Part) -> list["Row"]:
         """From this row down to that one. Empty if it is not here."""
-        if self.part and part.row is None and replace(self.part, row=None) == part:
-            return [self]
-        if self.part == part:
+        if self.part is not None and part in (self.part, replace(self.part, row=None)):
             return [self]
         return next(([self, *path] for child in self.children if (path := child.path_to(part))), [])
+
+
+def first_rows(rows: Sequence[Row], most: int) -> list[Row]:
+    """Of rows in order, the first few, and then one that holds the others."""
+    if len(rows) <= most + 1:
+        return list(rows)
+    rest = tuple(rows[most:])
+    return [*rows[:most], Row(f"The other {len(rest):,}", None, np.sum([row.amounts for row in rest], axis=0), rest)]
 
 
 def ways_to_open(book: Book) -> tuple[str, ...]:
