@@ -8,12 +8,20 @@ import numpy as np
 from engine.backtest.checks.battery import Judged
 from engine.backtest.request import Judging
 from engine.backtest.scores import joint_scores, mean_score, quantile_losses
+from engine.backtest.verdict import Verdict, verdict_on
 from engine.core.arrays import Floats
+from engine.core.corrections import Correction
 from engine.core.job import Job
 
 SET_CONFIDENCE = 0.90
 RESAMPLES = 1000
 FEWEST_DAYS = 30
+
+CALIBRATED_FIRST = Correction(
+    "calibrated-first",
+    2,
+    "Where no model passes both tests, a league prefers one whose count of exceptions fits. It took the lowest loss.",
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,15 +37,24 @@ class Entry:
     def model(self) -> str:
         return self.judged.record.model
 
+    @property
+    def verdict(self) -> Verdict:
+        return verdict_on(self.judged)
+
 
 @dataclass(frozen=True, eq=False)
 class League:
     entries: tuple[Entry, ...]  # The lowest quantile loss comes first.
 
     @property
+    def ranked(self) -> list[Entry]:
+        """By verdict, and within one by quantile loss."""
+        return sorted(self.entries, key=lambda entry: entry.verdict.tier)
+
+    @property
     def recommended(self) -> Entry:
-        """The sharpest of the sound models; or of them all, if none is sound."""
-        return next((entry for entry in self.entries if entry.judged.sound), self.entries[0])
+        best = self.ranked[0]
+        return best if best.judged.sound or best is self.entries[0] or CALIBRATED_FIRST.applies() else self.entries[0]
 
 
 def league(judged: Sequence[Judged], judging: Judging, job: Job) -> League:

@@ -95,3 +95,9 @@ class Project:
             return previous_close(self.record, day)
 
         return replace(self.inputs.desk(self.comments, cache), closed_before=closed_before)
+
+    @property
+    def official(self) -> Options | None:
+        """The settings with which days are closed. None before the first close."""
+        set_ups = self.record.set_ups
+        return self.record.set_up(set_ups[-1].number).options if set_ups else None

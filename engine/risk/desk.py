@@ -40,4 +40,5 @@ class Desk:
     risk_table: RiskTable | None = None
     sources: tuple[SourceStamp, ...] = ()
     comments: Mapping[str, str] = field(default_factory=dict)  # On backtest exceptions, by ISO date.
+    official: Mapping[str, str] | None = None  # The settings of the official set-up, for studies. None: there is none.
     closed_before: Callable[[date], PreviousClose | None] = field(default=lambda day: None)  # For studies alone.

@@ -1,5 +1,6 @@
 """The Backtest tab: can I believe it?"""
 
+from gui.backtest.league_page import LeaguePage
 from gui.backtest.page import BacktestPage, ValidationPage
 from gui.backtest.record_page import RecordPage
 from gui.pages.paged_tab import PagedTab
@@ -12,7 +13,7 @@ class BacktestTab(PagedTab):
         self.add_page("record", RecordPage.title, lambda: RecordPage(session), RecordPage.summary)
         self.add_analysis("backtest", "Today's book carried back", BacktestPage)
         self.add_analysis("validate", "Another system", ValidationPage)
-        self.add_study("league")
+        self.add_study("league", LeaguePage)
         self.add_studies("backtest")
 
     def first_page(self) -> str:

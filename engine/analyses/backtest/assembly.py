@@ -12,6 +12,7 @@ from engine.analyses.backtest.verdicts import verdict_blocks
 from engine.analyses.backtest.workings import workings
 from engine.backtest.checks.battery import Judged
 from engine.backtest.scores import joint_scores, mean_score, quantile_losses
+from engine.backtest.verdict import verdict_on
 from engine.documents.document import Block, Section
 from engine.market.numbered import day_shown, iso_date
 
@@ -42,6 +43,7 @@ def result_figures(review: Review, judged: Judged) -> dict[str, Any]:
         "exceptions": record.exceptions,
         "pnl": record.pnl_kind,
         "exceptions_by_pnl": {kind.pnl_kind: kind.exceptions for kind in record.both_kinds},
+        "verdict": verdict_on(judged).value,
         "zone": whole_zone(record),
         "quantile_loss": mean_score(quantile_losses(record)),
         "joint_score": mean_score(joint_scores(record)),

@@ -3,6 +3,7 @@
 from engine.analyses.backtest.assembly import result_figures, sections
 from engine.analyses.backtest.ranking import league_figures, league_table, recommendation
 from engine.analyses.backtest.review import Review, backtest_facts
+from engine.analyses.backtest.trailing import why_they_trail
 from engine.analyses.basis import book_facts, coverage_figures
 from engine.analyses.catalogue import ANALYSES
 from engine.analyses.method import Analysis
@@ -20,9 +21,10 @@ def review_of(desk: Desk, request: BacktestRequest, result: BacktestResult) -> R
 
 def _describe(desk: Desk, request: BacktestRequest, result: BacktestResult) -> Document:
     review, book, league = review_of(desk, request, result), result.book, result.league
-    more = (
-        [Section("League", [Text(" ".join(recommendation(league))), league_table(league, book.base)])] if league else []
-    )
+    more = []
+    if league:
+        advice = Text(" ".join(recommendation(league)))
+        more = [Section("League", [advice, league_table(league, book.base), *why_they_trail(league)])]
     figures = {
         "as_of": book.history.as_of.isoformat(),
         "base": book.base,

@@ -8,6 +8,7 @@ import numpy as np
 
 from engine.analyses.backtest.ranking import JOINT_HELP, SET_HELP, league_figures, league_table, recommendation
 from engine.analyses.backtest.review import backtest_facts, span
+from engine.analyses.backtest.trailing import why_they_trail
 from engine.analyses.basis import book_facts, setting_facts
 from engine.analyses.columns import DATE_AXIS, money_axis
 from engine.analyses.method import Study
@@ -27,6 +28,7 @@ from engine.risk.desk import Desk
 from engine.risk.presets import PRESETS, ModelSet
 
 USUAL_RIVALS = (YARDSTICK, "historical", "filtered")
+HULL_WHITE = "mixture-copula"
 MOST_LINES = 6
 
 
@@ -37,34 +39,44 @@ class Entrants(SettingGroup):
     all_models: bool = setting(False, "Enter every preset, not just the chosen ones. This can take minutes.")
 
 
-def _request(options: Options, always: Sequence[str] = ()) -> BacktestRequest:
+def _request(options: Options, always: Sequence[str], rivals: Sequence[str] = USUAL_RIVALS) -> BacktestRequest:
     """A model on its own is given the usual rivals."""
     chosen = ModelSet.read(options).model
-    others = PRESETS if Entrants.read(options).all_models else USUAL_RIVALS if len(chosen) == 1 else ()
+    others = PRESETS if Entrants.read(options).all_models else rivals if len(chosen) == 1 else ()
     keys = (s.key for group in (ModelSet, Rolling, Valuation, Judging) for s in group.settings())
     own = {key: options.get(key, "") for key in keys}
     return BacktestRequest.read({**own, "model.model": ",".join([*chosen, *others, *always])})
 
 
 def _league(desk: Desk, options: Options, job: Job) -> Document:
-    request = _request(options)
+    official = () if desk.official is None else ModelSet.read(desk.official).model[:1]
+    request = _request(options, official, (*USUAL_RIVALS, HULL_WHITE))
     rolled = roll(desk, [desk.portfolio], request, job.part(0, 0.95))
     book, records = rolled.holders[0].book, rolled.records[0][:: len(request.rolling.confidence)]
     judged = [judge(record, request.judging, job.part(0.95, 0.95), DECIDING) for record in records]
     table = league(judged, request.judging, job.part(0.95, 1))
-    advice, caveat = recommendation(table)
-    blocks: list[Block] = [
+    advice, reason = recommendation(table)
+    summary: list[Block] = [
         Text(f"Today's book, carried back. {advice}", "headline"),
-        Text(f"{caveat} Every model forecast the same {span(records[0])}."),
+        Text(reason),
         league_table(table, book.base),
-        _race(table, book.base),
+    ]
+    sections = [
+        Section("Summary", summary),
+        Section("Why the others trail", [*why_they_trail(table), _race(table, book.base)]),
     ]
     basis = [book_facts(book, request.valuation), *backtest_facts(request)]
-    return Document("Model league", [Section("Summary", blocks)], rolled.findings, basis, league_figures(table))
+    adoptable = not table.recommended.verdict.miscalibrated
+    figures = {
+        **league_figures(table),
+        "adoptable": adoptable,
+        "reason": f"The model league recommends {table.recommended.model}. {reason}" if adoptable else None,
+    }
+    return Document("Model league", sections, rolled.findings, basis, figures)
 
 
 def _race(table: League, base: str | None) -> Chart:
-    best, *others = (entry.judged.record for entry in table.entries[: MOST_LINES + 1])
+    best, *others = (entry.judged.record for entry in table.ranked[: MOST_LINES + 1])
 
     def behind(record: Record) -> Curve:
         gap = np.cumsum(quantile_losses(record) - quantile_losses(best))
@@ -124,8 +136,8 @@ def _panel_table(panel: Panel) -> Table:
 
 LEAGUE = Study(
     "league",
-    "Model league",
-    "Which model forecasts this book best, and is its lead more than luck?",
+    "Which model?",
+    "Rules out the models that misjudge this book, ranks the rest and recommends one.",
     (ModelSet, Entrants, Rolling, Valuation, Judging),
     ("market", "portfolio"),
     _league,

@@ -2,12 +2,15 @@
 
 from typing import Any
 
-from engine.analyses.backtest.summary import LOSS_HELP
+from engine.analyses.backtest.review import span
+from engine.analyses.backtest.summary import LOSS_HELP, VERDICT_HELP, VERDICTS, expected
 from engine.analyses.columns import money_column
-from engine.backtest.league import SET_CONFIDENCE, League, in_set
-from engine.core.wording import listed, percent
+from engine.backtest.league import SET_CONFIDENCE, Entry, League, in_set
+from engine.backtest.verdict import Verdict
+from engine.core.wording import counted, listed, percent
 from engine.documents.document import Cell, Column, Table
 
+MAY_BE_LUCK = ", which may be luck"
 JOINT_HELP = "Fissler and Ziegel's score of VaR and ES together. Lower is better; only differences matter."
 SET_HELP = (
     f"Whether it is in the {percent(SET_CONFIDENCE)} model confidence set by {{}}: the models that these days cannot "
@@ -16,47 +19,75 @@ SET_HELP = (
 
 
 def recommendation(league: League) -> tuple[str, str]:
-    """The advice, and what qualifies it."""
-    best, sharpest = league.recommended, league.entries[0]
-    if not best.judged.sound:
-        advice = f"No model passes both Kupiec's test and conditional coverage; {best.model} has the lowest loss."
-    elif best is sharpest:
-        advice = f"Use {best.model}: it has the lowest quantile loss, and its exceptions pass the tests."
-    else:
-        advice = f"Use {best.model}: it has the lowest quantile loss of the models whose exceptions pass the tests."
-    tied = [entry.model for entry in league.entries if in_set(entry.loss_p_value)]
-    if not tied:
-        return advice, "There are too few days to say whether the differences are more than luck."
-    if len(tied) == 1:
-        return advice, f"By quantile loss, {tied[0]} beats every other model by more than luck."
-    return advice, f"By quantile loss, these days cannot tell {listed(tied, 20)} apart."
+    """The advice, and its reason."""
+    best = league.recommended
+    record = best.judged.record
+    count = (
+        f"{counted(record.exceptions, 'exception')} at {percent(record.confidence)} in {span(record)}, where "
+        f"{expected(record)} would be expected"
+    )
+    if best.verdict.miscalibrated:
+        return (
+            "No model here can be recommended: each has too many exceptions or too few.",
+            f"The lowest quantile loss is that of {best.model}, with {count}. Enter more models.",
+        )
+    out = [f"{e.model} ({e.judged.record.exceptions:,})" for e in league.ranked if e.verdict.miscalibrated]
+    peers = [e for e in league.ranked if e is not best and e.verdict is best.verdict]
+    slow = [e.model for e in league.ranked if e.verdict is Verdict.SLOW and best.verdict is Verdict.HOLDS]
+    reason = [f"It had {count}."]
+    reason += [f"The count rules out {listed(out, 6)}."] if out else []
+    reason += [f"Exceptions came in runs under {listed(slow, 6)}."] if slow else []
+    if peers:
+        lead = 1 - best.quantile_loss / peers[0].quantile_loss if peers[0].quantile_loss else 0.0
+        lowest = "Of the rest it" if out or slow else "It"
+        reason.append(
+            f"{lowest} has the lowest quantile loss, {lead:.1%} under that of {peers[0].model}{_luck(best, peers[0])}."
+        )
+    if best.verdict is Verdict.SLOW:
+        reason.append("Its exceptions came in runs, and no model of the right size avoided that.")
+    return f"Use {best.model}.", " ".join(reason)
+
+
+def _luck(best: Entry, second: Entry) -> str:
+    if second.loss_p_value is None:
+        return ", on too few days to tell that from luck"
+    return ", which is more than luck" if in_set(best.loss_p_value) and not in_set(second.loss_p_value) else MAY_BE_LUCK
+
+
+def ranks(league: League) -> dict[str, int | None]:
+    """A model that is ruled out has none."""
+    return {e.model: None if e.verdict.miscalibrated else rank for rank, e in enumerate(league.ranked, 1)}
 
 
 def league_table(league: League, base: str | None) -> Table:
     columns = [
-        Column("Rank", "integer"),
+        Column("Rank", "integer", "By verdict, and then by quantile loss. A model that is ruled out has none."),
         Column("Model", "text"),
-        Column("Exception rate", "percent"),
-        Column("Passes", "text", "Whether it passes both Kupiec's test and conditional coverage."),
+        Column("Verdict", "text", VERDICT_HELP),
+        Column("Exceptions", "integer", "Losses strictly greater than the VaR."),
+        Column("Rate", "percent", "It should be near one minus the confidence."),
         money_column("Quantile loss", base, LOSS_HELP),
-        Column("Above the best", "percent", "How much greater its quantile loss is than the lowest.", 1),
+        Column("Above the lowest", "percent", "How much greater its quantile loss is than the lowest.", 1),
         Column("Tied on loss", "text", SET_HELP.format("quantile loss")),
         Column("Joint score", "number", JOINT_HELP, 3),
-        Column("Tied on score", "text", SET_HELP.format("the joint score")),
     ]
-    lowest = league.entries[0].quantile_loss
+    lowest, places = league.entries[0].quantile_loss, ranks(league)
     rows: list[list[Cell]] = []
-    for rank, e in enumerate(league.entries, 1):
-        record, above = e.judged.record, e.quantile_loss / lowest - 1 if lowest else None
-        scores = e.quantile_loss, above, in_set(e.loss_p_value), e.joint_score, in_set(e.joint_p_value)
-        rows.append([rank, e.model, record.exceptions / record.days, e.judged.sound, *scores])
-    return Table(f"Model league at {percent(league.entries[0].judged.record.confidence)}", columns, rows)
+    for e in league.ranked:
+        record, above, out = e.judged.record, e.quantile_loss / lowest - 1 if lowest else None, e.verdict.miscalibrated
+        verdict = f"Ruled out: {VERDICTS[e.verdict].lower()}" if out else VERDICTS[e.verdict]
+        scores = e.quantile_loss, above, None if out else in_set(e.loss_p_value), e.joint_score
+        rows.append([places[e.model], e.model, verdict, record.exceptions, record.exceptions / record.days, *scores])
+    return Table(f"Model league at {percent(league.entries[0].judged.record.confidence)}", columns, rows, key="league")
 
 
 def league_figures(league: League) -> dict[str, Any]:
+    places = ranks(league)
     entries = [
         {
             "model": e.model,
+            "rank": places[e.model],
+            "verdict": e.verdict.value,
             "passes": e.judged.sound,
             "quantile_loss": e.quantile_loss,
             "quantile_loss_p_value": e.loss_p_value,

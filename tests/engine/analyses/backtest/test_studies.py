@@ -3,12 +3,16 @@ import pytest
 from pytest import approx
 from scipy import stats
 
+from engine.analyses.backtest.ranking import ranks, recommendation
+from engine.analyses.backtest.review import Review
+from engine.analyses.backtest.summary import headline
 from engine.backtest.checks.battery import DECIDING, judge
 from engine.backtest.league import confidence_set, in_set, league
 from engine.backtest.papers import excess_sum, shared_excess
 from engine.backtest.record import Record
 from engine.backtest.request import Judging
 from engine.backtest.scores import joint_scores
+from engine.core.corrections import as_in_edition
 from engine.core.job import Job
 from engine.documents.terminal import as_text
 from tests.asking import ask
@@ -51,14 +55,61 @@ def test_a_sound_model_is_preferred_to_a_sharper_one_that_fails():
     assert (table.entries[0].model, table.recommended.model) == ("sharp", "true")
 
 
+def with_exceptions(name, days, var):
+    """Of 1,767 days at 99%, as in the demo, where 17.7 are expected."""
+    pnl = np.zeros(1767)
+    pnl[days] = -1.01 * var
+    return judge(Record(name, 0.99, weekdays(1767), pnl, np.full(1767, var)), Judging(), Job())
+
+
+RUNS = [*range(50, 1767, 115), 51, 166, 281, 396, 511, 626]
+
+
+def test_21_exceptions_in_runs_beat_47_with_a_lower_loss():
+    rash, slow = with_exceptions("rash", np.arange(47) * 37, 1.0), with_exceptions("slow", RUNS, 1.4)
+    table = league([rash, slow], Judging(), Job())
+    assert not slow.sound and table.entries[0].model == "rash"
+    assert ranks(table) == {"slow": 1, "rash": None}
+    advice, reason = recommendation(table)
+    assert advice == "Use slow." and "21 exceptions" in reason and "rules out rash (47)" in reason
+    with as_in_edition(1):
+        assert table.recommended.model == "rash"
+
+
+def test_no_miscalibrated_model_is_recommended():
+    both = with_exceptions("rash", np.arange(47) * 37, 1.0), with_exceptions("timid", [9], 3.0)
+    assert recommendation(league(both, Judging(), Job()))[0].startswith("No model")
+
+
+@pytest.mark.parametrize(
+    ("days", "verdict", "settled"),
+    [
+        (np.arange(18) * 97, "holds:", "both pass"),
+        (np.arange(25) * 70, "holds, but only just", "amber"),
+        (RUNS, "slow to react", "green (amber starts at 25 and red at 35), but a zone ignores timing"),
+        (np.arange(47) * 37, "too low", "red"),
+        ([9], "too high", "ignores too few"),
+    ],
+)
+def test_a_headline_has_one_verdict_and_squares_it_with_the_zone(days, verdict, settled):
+    first, second, *_ = headline(Review((with_exceptions("model", days, 1.0),), {}))
+    assert verdict in first.text and settled in second.text
+
+
 def test_too_few_days_give_no_confidence_set():
     assert confidence_set([NOISE[:5], NOISE[5:10], None], 1) == [None] * 3
 
 
 def test_a_lone_model_gets_rivals_and_the_study_agrees_with_the_backtest():
     figures = study("league").figures
-    assert {entry["model"] for entry in figures["ranking"]} == {"filtered", "riskmetrics", "historical"}
-    assert run("backtest", DESK, model="filtered,riskmetrics,historical")[1].figures["league"] == figures
+    assert {entry["model"] for entry in figures["ranking"]} == {
+        "filtered",
+        "riskmetrics",
+        "historical",
+        "mixture-copula",
+    }
+    same = run("backtest", DESK, model="filtered,riskmetrics,historical,mixture-copula")[1].figures["league"]
+    assert same == {key: figures[key] for key in same}
 
 
 def test_random_books_agree_with_backtests_of_each():

@@ -57,7 +57,7 @@ def test_a_books_report_holds_that_books_figures(desk):
     desk.start()
     desk.close_days(1, 2, 3)
     document, found = tables(desk, book="south")
-    assert document.sections[0].blocks[0].text.startswith("The daily record of South. Green")
+    assert document.sections[0].blocks[0].text.startswith("The daily record of South. It is too early")
     assert [row[3] for row in found["days"][:3]] == approx([2000 * desk.move("CCC", day) for day in (3, 2, 1)])
     assert "alerts" not in found and [row[0] for row in found["period"]] == ["South"]
 
