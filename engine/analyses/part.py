@@ -24,7 +24,7 @@ class Only(SettingGroup):
         None,
         "The positions to take alone: book=FX/Options, trader=London, factor=EURUSD or position=USD cash.",
         parse=as_typed(parse_part),
-        blank="choose some",
+        blank="none",
     )
 
 
@@ -56,9 +56,11 @@ def part_study(analysis: Analysis[Any, Any], part: Part | None = None) -> Study:
             raise InputError("Name the positions to take alone (--only), such as book=FX.", option="part.only")
         return part_document(analysis, parse_part(text), desk, options, job)
 
-    title, summary = f"{analysis.title} of a part", "The same, for one book, label or position held alone."
+    title, summary = (
+        f"{analysis.title} of a part",
+        "What would the result be for one book, label or position, held alone?",
+    )
     if part is None:
         return Study(f"{analysis.name}-part", title, summary, (Only, *analysis.groups), analysis.needs, asked, True)
     document = partial(part_document, analysis, part)
-    title = f"{analysis.title} of {part.title} alone"
-    return Study(f"{analysis.name} of {part}", title, analysis.summary, analysis.groups, analysis.needs, document)
+    return Study(f"{analysis.name} of {part}", title, summary, analysis.groups, analysis.needs, document)

@@ -31,6 +31,7 @@ from gui.widgets.basics import column, row, tooltip
 
 PageType = Callable[[Session, Any], QWidget]  # Called with the session and the Analysis or Study.
 
+OF_A_PART = " of a part"
 NAME_ROLE = Qt.ItemDataRole.UserRole
 
 
@@ -94,6 +95,11 @@ class PagedTab(QWidget):
                 self.studies[study.name] = self._page_of(study, (pages or {}).get(study.name, ResultPage), heading)
                 self._stack.add(study.name, self.studies[study.name].make)
 
+    def add_stand_in(self, name: str, make: Callable[[], QWidget]) -> None:
+        """What is shown in place of a page while a part of the book is selected."""
+        self._stack.add(f"{name}{OF_A_PART}", make)
+        self.session.part_changed.connect(self._follow_part)
+
     def page(self, name: str) -> Any:
         return self._stack.page(name)
 
@@ -107,13 +113,14 @@ class PagedTab(QWidget):
             self.side_list.setCurrentItem(self._items[name])
         else:
             self.side_list.setCurrentRow(-1)
-        return self._stack.show_page(name)
+        return self._display()
 
     def first_page(self) -> str:
         return self.page_names[0]
 
     def showEvent(self, event: QShowEvent) -> None:
         self._offer()
+        self._follow_part()
         if not self._shown and self.page_names:
             self.show_page(self.first_page())
 
@@ -127,6 +134,14 @@ class PagedTab(QWidget):
         self.pages[page.name] = page
         self._stack.add(page.name, page.make)
         self._side.setHidden(len(self.pages) < 2)
+
+    def _display(self) -> Any:
+        stand_in = f"{self._shown}{OF_A_PART}"
+        return self._stack.show_page(stand_in if self.session.part and stand_in in self._stack.names else self._shown)
+
+    def _follow_part(self) -> None:
+        if self._shown and self.isVisible():
+            self._display()
 
     def _offer(self) -> None:
         for name, item in self._items.items():
@@ -147,4 +162,4 @@ class PagedTab(QWidget):
     def _show_item(self, item: QListWidgetItem | None) -> None:
         if item and (name := item.data(NAME_ROLE)):
             self._shown = name
-            self._stack.show_page(name)
+            self._display()

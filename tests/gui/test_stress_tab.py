@@ -26,9 +26,10 @@ def scenarios(page):
 def test_it_opens_on_crises_and_a_click_opens_one(open_page, settle):
     page = open_page(StressTab, "stress")
     assert {"Lehman Brothers, 2008", "Worst day"} <= scenarios(page).keys()
-    table = page.view.card("scenarios")
-    table.view.clicked.emit(table.model.index(2, 0))
-    assert settle(page).view.card("moves").model.table.title == f"By factor: {table.model.cells(2)[0]}"
+    item = page.table.tree.topLevelItem(2)
+    name = item.text(0)
+    page.table.tree.itemClicked.emit(item, 0)
+    assert settle(page).view.card("moves").model.table.title == f"By factor: {name}"
 
 
 def test_a_shock_is_tried_beside_the_crises_then_kept_changed_and_undone(open_page, settle, demo_session):

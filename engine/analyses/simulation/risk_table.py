@@ -1,6 +1,5 @@
 """The risk table in words: its columns and cells for any front, and the study that prints it."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
@@ -17,7 +16,7 @@ from engine.risk.attribution.breakdown import CHANGE, CONTRIBUTION, VALUE, Break
 from engine.risk.attribution.main_run import MainRun, main_run
 from engine.risk.attribution.parts import FACTOR, POSITION, Part
 from engine.risk.attribution.standalone import standalone
-from engine.risk.attribution.tree import Row, first_rows, way_named
+from engine.risk.attribution.tree import Row, listing, way_named
 from engine.risk.desk import Desk
 from engine.risk.limits.terms import Limits
 from engine.risk.limits.usage import Usage, check_limits, limit_findings
@@ -83,13 +82,6 @@ def change_note(found: Breakdown) -> str:
     return f"No change is shown: {found.unlike} was closed with another model, confidence, horizon or currency."
 
 
-def _listed(row: Row, most: int, depth: int = 0) -> Iterator[tuple[int, Row]]:
-    yield depth, row
-    children = sorted(row.children, key=lambda child: -abs(child.amounts[CONTRIBUTION]))
-    for child in first_rows(children, most):
-        yield from _listed(child, most, depth + 1) if child in row.children else [(depth + 1, child)]
-
-
 def var_alone(desk: Desk, main: MainRun, part: Part, job: Job) -> float:
     chosen = part.held_in(main.book)
     return main.estimate.var if chosen.all() else standalone(desk, main.request, main.book, chosen, job).var
@@ -100,7 +92,7 @@ def _document(desk: Desk, options: Options, job: Job) -> Document:
     book, limits = main.book, check_limits(desk, main, job.part(0.3, 0.4))
     by = way_named(book, opening.by, "risk-table.by")
     found = breakdown(main, by, limits, desk.closed_before(book.history.as_of), job.part(0.4, 0.5))
-    columns, listed = risk_columns(found, book.base), list(_listed(found.root, opening.rows))
+    columns, listed = risk_columns(found, book.base), list(listing(found.root, opening.rows, CONTRIBUTION))
     rows: list[list[Cell]] = []
     figures: list[dict[str, Any]] = []
     for index, (depth, row) in enumerate(listed):

@@ -21,10 +21,10 @@ from engine.portfolio.valuation import Valuation
 from engine.risk.attribution.factors import CROSS_EFFECTS
 from engine.risk.desk import Desk
 from engine.risk.stress.links import Links
+from engine.risk.stress.opened import OPTION_VOLATILITIES
 from engine.risk.stress.request import Stress, StressRequest
 from engine.risk.stress.run import Stressed, StressResult, run_stress
 
-OPTION_VOLATILITIES = "Option volatilities"
 ALONE_NOTE = "Only the scenarios that were named are run. The library, with its crises, may hold a worse one."
 
 

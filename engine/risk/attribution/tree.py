@@ -45,6 +45,13 @@ def first_rows(rows: Sequence[Row], most: int) -> list[Row]:
     return [*rows[:most], Row(f"The other {len(rest):,}", None, np.sum([row.amounts for row in rest], axis=0), rest)]
 
 
+def listing(row: Row, most: int, amount: int, depth: int = 0) -> Iterator[tuple[int, Row]]:
+    """Every level with its depth, the largest in that amount first. A row that holds the others stays shut."""
+    yield depth, row
+    for child in first_rows(sorted(row.children, key=lambda each: -abs(each.amounts[amount])), most):
+        yield from listing(child, most, amount, depth + 1) if child in row.children else [(depth + 1, child)]
+
+
 def ways_to_open(book: Book) -> tuple[str, ...]:
     labels = (label for label in book.portfolio.labels if label not in (POSITION, FACTOR))
     return tuple(dict.fromkeys((BOOK, FACTOR, UNDERLYING, *OWN_GROUPINGS, *labels, POSITION)))

@@ -1,7 +1,7 @@
 """Each scenario opened from desk to position, by any label or by factor, for the whole book or a part of it."""
 
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -24,8 +24,9 @@ class Opened:
     part: Part
     by: str
     root: Row
+    drivers: tuple[str, ...]  # The largest factor in each scenario.
 
-    @property
+    @cached_property
     def scenarios(self) -> list[Row]:
         return [replace(self.root, name=scenario.name) for scenario in self.result.scenarios]
 
@@ -33,12 +34,13 @@ class Opened:
 def opened(result: StressResult, part: Part, by: str, job: Job) -> Opened:
     chosen = part.held_in(result.book)
     pnl = np.column_stack([scenario.by_position for scenario in result.scenarios])
-    if by == FACTOR:
-        return Opened(result, part, by, _by_factor(result, chosen, pnl[chosen].sum(axis=0), job))
-    root = position_tree(result.book, by, pnl, chosen=chosen)
+    factors = _by_factor(result, chosen, pnl[chosen].sum(axis=0), job)
+    root = factors if by == FACTOR else position_tree(result.book, by, pnl, chosen=chosen)
     while len(root.children) == 1 and root.children[0].children:  # A level with one row says nothing.
         root = root.children[0]
-    return Opened(result, part, by, root)
+    rows = [row for row in factors.children if row.name != CROSS_EFFECTS]
+    sizes = np.abs([np.zeros(pnl.shape[1]), *(row.amounts for row in rows)])
+    return Opened(result, part, by, root, tuple(rows[at - 1].name if at else "" for at in sizes.argmax(axis=0)))
 
 
 def _by_factor(result: StressResult, chosen: Flags, total: Floats, job: Job) -> Row:

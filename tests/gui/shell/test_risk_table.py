@@ -157,3 +157,33 @@ def test_a_row_chosen_elsewhere_is_opened_and_the_table_copies_in_full(user):
     user.qtbot.keyClick(user.table.tree, Qt.Key.Key_C, Qt.KeyboardModifier.ControlModifier)
     top = QApplication.clipboard().text().splitlines()[1].split("\t")
     assert top[:2] == ["0", "All positions"] and float(top[3]) == user.var
+
+
+def test_stress_follows_the_selection_and_opens_to_positions(user):
+    user.select("Carry")
+    user.turn_to("Stress")
+    page = user.window.stack.page("stress").page("stress")
+    result, worst = page.outcome.result, next(page.table.items())
+    scenario = next(each for each in result.scenarios if each.name == worst.row.name)
+    assert "Only FX/Carry" in words(page) and "worst for FX/Carry" in words(page) and page.view.card("moves") is None
+    user.unfold(worst.row.name, page.table)
+    _, *rows = page.table.table().rows[:6]
+    assert {row[1]: row[2] for row in rows} == dict(zip(result.book.ids[5:10], scenario.by_position[5:10], strict=True))
+    assert page.table.table().rows[0][2:4] == approx([scenario.by_position[5:10].sum(), scenario.pnl])
+    user.press("Show all positions")
+    assert page.table.table().rows[0][2] == approx(result.worst.pnl) and "FX/Carry" not in words(page)
+
+
+def test_a_selected_rows_backtest_is_marked_and_cannot_be_recorded(user):
+    user.select("Carry")
+    user.turn_to("Backtest")
+    tab, project = user.window.stack.page("backtest"), user.session.project
+    assert "Only FX/Carry, as it was recorded" in words(tab) and "FX/Carry" in tab.current_page().view.document.title
+    user.turn_to("Simulation")
+    user.from_menu("Carry", "Its backtest")
+    page = tab.current_page()
+    assert "not the whole book's backtest" in words(page) and "FX/Carry alone" in page.outcome.document.title
+    user.window.on_page(lambda shown: shown.record())
+    assert user.session.project is project and user.session.outcome("backtest") is None
+    user.press("Show all positions")
+    assert tab.current_page() is tab.page("backtest")
