@@ -74,7 +74,7 @@ def carry_out(method: Method, order: Order, delivery: Delivery, job: Job) -> Car
     gathered = gather(order, job.progress)
     project = gathered.project
     check_needs(project.inputs, method.needs)
-    desk = replace(project.inputs.desk(project.comments, job.cache), official=project.official)
+    desk = replace(project.desk(job.cache), official=project.official)
     options = for_one_run(project.options, order.options)
     performed = perform(method, desk, options, job, project.accepted, gathered.findings)
     findings = performed.document.findings

@@ -2,6 +2,7 @@
 
 from gui.backtest.league_page import LeaguePage
 from gui.backtest.page import BacktestPage, ValidationPage
+from gui.backtest.part_page import PartPage
 from gui.backtest.record_page import RecordPage
 from gui.pages.paged_tab import PagedTab
 from gui.session import Session
@@ -12,6 +13,7 @@ class BacktestTab(PagedTab):
         super().__init__(session)
         self.add_page("record", RecordPage.title, lambda: RecordPage(session), RecordPage.summary)
         self.add_analysis("backtest", "Today's book carried back", BacktestPage)
+        self.add_stand_in("backtest", lambda: PartPage(session))
         self.add_analysis("validate", "Another system", ValidationPage)
         self.add_study("league", LeaguePage)
         self.add_studies("backtest")

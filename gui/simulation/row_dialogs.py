@@ -160,7 +160,7 @@ def _effect(desk: Desk, main: MainRun, part: Part, edited: Portfolio, notes: lis
     return Preview(effect_document(*effect_of(desk, main.request, part, edited, job), part, notes), edited)
 
 
-class CloseDialog(RowDialog):
+class ClosingDialog(RowDialog):
     def __init__(self, session: Session, parent: QWidget, part: Part) -> None:
         super().__init__(session, parent, part, "Close", "Close the positions")
 

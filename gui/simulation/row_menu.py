@@ -5,7 +5,7 @@ from PySide6.QtWidgets import QMenu, QWidget
 from engine.risk.attribution.groups import BLANK
 from engine.risk.attribution.parts import BOOK, FACTOR, Part
 from gui.session import Session
-from gui.simulation.row_dialogs import CloseDialog, HedgeDialog, HistoryDialog, LimitDialog, ResizeDialog
+from gui.simulation.row_dialogs import ClosingDialog, HedgeDialog, HistoryDialog, LimitDialog, ResizeDialog
 from gui.widgets.basics import literal
 
 
@@ -19,7 +19,7 @@ def fill_row_menu(menu: QMenu, session: Session, parent: QWidget, part: Part | N
     for title, dialog, applies in (
         ("Hedge…", HedgeDialog, True),
         ("Resize…", ResizeDialog, held),
-        ("Close…", CloseDialog, held and bool(part)),
+        ("Close…", ClosingDialog, held and bool(part)),
         ("Set a limit…", LimitDialog, part.by in ("", BOOK, FACTOR) and part.name != BLANK),
         ("History", HistoryDialog, held and bool(session.project.record.days)),
     ):

@@ -170,8 +170,8 @@ def test_a_part_of_a_scenario_is_a_stress_of_it_alone(by):
     rows, stress = [*ROWS, {**PUT, "book": "North/Long"}], analysis("stress")
     request = stress.request({"stress.shock": "A=-10%\nB=+5%\nC=-3%\nvolatility=+5pt"})
     found = opened(stress.run(desk_at_100(*rows), request, Job()), NORTH, by, Job()).root
-    alone = stress.run(desk_at_100(*rows[:2], rows[3]), request, Job()).worst.pnl
-    assert found.amounts == approx([alone]) and sum(row.amounts[0] for row in found.children) == approx(alone)
+    alone = stress.run(desk_at_100(*rows[:2], rows[3]), request, Job()).scenarios[0].pnl
+    assert found.amounts[0] == approx(alone) and sum(row.amounts[0] for row in found.children) == approx(alone)
     assert {row.name: row.amounts[0] for row in found.children}["Short" if by == "book" else "B"] == approx(-5e4)
 
 
