@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from engine.analyses.method import Method
+from engine.core.choices import noting_choices
 from engine.core.job import Job
 from engine.documents.document import Document
 from engine.project.project import Project
@@ -48,6 +49,7 @@ class Outcome:
     project: Project
     request: Any  # An analysis's request and result; None for a study.
     result: Any
+    chosen: Mapping[str, str]  # The values that blank settings stood for, and the series in view.
     _options: _Watched
     _comments: _Watched
 
@@ -67,6 +69,8 @@ def compute(method: Method, project: Project, job: Job, earlier: Outcome | None 
     options, comments = _Watched(project.options), _Watched(project.comments)
     desk = project.desk(job.cache)
     known = earlier.result if earlier and earlier.has_figures_of(project) else None
-    done = perform(method, replace(desk, comments=comments), options, job, project.accepted, result=known)
+    with noting_choices() as chosen:
+        done = perform(method, replace(desk, comments=comments), options, job, project.accepted, result=known)
     document = replace(done.document, fits=earlier.document.fits) if earlier and known is not None else done.document
-    return Outcome(document, desk, project, done.request, done.result, options, comments)
+    chosen |= {f"valuation.{key}": str(text) for key in ("base", "as_of") if (text := document.figures.get(key))}
+    return Outcome(document, desk, project, done.request, done.result, chosen, options, comments)

@@ -185,6 +185,10 @@ class Session(QObject):
         """The latest result of an analysis or study, stale or not: `.document`, `.desk`, `.request`, `.result`."""
         return self._outcomes.get(name)
 
+    def valid_outcomes(self) -> dict[str, Outcome]:
+        """Those whose figures still stand, though a comment or an acceptance may have been added since."""
+        return {name: each for name, each in self._outcomes.items() if each.has_figures_of(self._project)}
+
     def is_stale(self, name: str) -> bool:
         """Whether there is a result, and something that it was computed from has changed since."""
         return name in self._outcomes and not self._outcomes[name].is_current(self._project)

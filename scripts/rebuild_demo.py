@@ -13,7 +13,7 @@ from engine.core.job import Job  # noqa: E402
 from engine.files.source import Imported, Source  # noqa: E402
 from engine.portfolio.editing import with_cells, without_rows  # noqa: E402
 from engine.portfolio.table import Portfolio  # noqa: E402
-from engine.project.demo import RECORD, demo_project  # noqa: E402
+from engine.project.demo import OFFICIAL_OPTIONS, RECORD, demo_project  # noqa: E402
 from engine.project.record.closing import Closing, prepare_close  # noqa: E402
 from engine.project.storage import save_project  # noqa: E402
 
@@ -39,7 +39,7 @@ def held(book: Imported[Portfolio], days_ago: int) -> Imported[Portfolio]:
 
 
 def main(days: int = DAYS) -> None:
-    project = demo_project()
+    project = demo_project(OFFICIAL_OPTIONS)
     inputs = project.inputs
     assert inputs.portfolio_source is not None
     book = Imported(inputs.portfolio_source, inputs.portfolio)

@@ -30,3 +30,7 @@ class InputError(Exception):
         if len(problems) > SHOWN_PROBLEMS:
             lines.append(f"…and {len(problems) - SHOWN_PROBLEMS:,} more.")
         return cls("\n".join(lines), problems=problems)
+
+
+class ReasonNeeded(InputError):
+    """What is asked for would change the record, and would be done if a reason were given."""

@@ -17,6 +17,7 @@ from typing import Any, ClassVar, Literal, Self, cast
 
 from engine.core.errors import InputError
 from engine.core.findings import Code
+from engine.core.wording import choice_words
 
 Options = Mapping[str, str]
 Choices = Mapping[str, str]  # Name -> what it means.
@@ -79,6 +80,19 @@ class Setting:
         if isinstance(value, bool):
             return "yes" if value else "no"
         return f"{value:.12g}" if isinstance(value, float) else str(value)
+
+    def words(self, value: Any) -> str:
+        """A value as a form shows it."""
+        if isinstance(value, tuple):
+            return ", ".join(map(self.words, value)) or self.blank or "none"
+        if value is None:
+            return self.blank or "none"
+        if self.name == "confidence":
+            return f"{100 * value:g}%"
+        if type(value) is int and "seed" not in self.name:
+            return f"{value:,}"
+        # A model goes by its name in every report.
+        return choice_words(value) if self.choices and self.name != "model" else self.text(value)
 
     def _read_item(self, text: str) -> Any:
         try:

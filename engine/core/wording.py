@@ -45,3 +45,24 @@ def makes(pnl: float, base: str | None) -> str:
 def for_a_cell(text: str) -> str:
     """A workbook reads `_x0041_` as the code of a character, and openpyxl does not escape it."""
     return re.sub("_(x[0-9A-Fa-f]{4}_)", r"_x005F_\1", text)
+
+
+_CHOICE_WORDS = {
+    **{name: name.upper() for name in ("ewma", "garch", "egarch", "dcc")},
+    **{name: name.capitalize() for name in ("gaussian", "bayes", "hill", "huisman", "european", "american")},
+    **{f"duffie-pan-{number}": f"Duffie and Pan's case {number}" for number in (1, 2, 3)},
+    "gjr": "GJR GARCH",
+    "t": "Student's t",
+    "student-t": "Student's t",
+    "skew-t": "skewed t",
+    "evt": "Pareto tails",
+    "displaced-chi2": "displaced χ²",
+    "sqrt": "square root of time",
+    "delta-gamma": "delta and gamma",
+}
+
+
+def choice_words(name: str) -> str:
+    """One of a setting's choices as it is read, not as it is typed: "student-t:hill" is "Student's t (Hill)"."""
+    choice, _, variant = name.partition(":")
+    return _CHOICE_WORDS.get(choice, choice.replace("-", " ")) + (f" ({choice_words(variant)})" if variant else "")

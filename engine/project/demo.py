@@ -14,8 +14,10 @@ from engine.project.storage import load_project
 BOOK = "fx_desk.csv"
 RECORD = "record.fractile"
 OPTIONS = {"valuation.base": "EUR"}
-# The window opens with models side by side, and a backtest short enough to watch.
-WINDOW_OPTIONS = {**OPTIONS, "model.model": "filtered,mixture-copula,riskmetrics", "backtest.from": "2020-01-01"}
+_TERMS = "; confidence=99%; horizon=1; base=EUR; model=filtered"
+OFFICIAL_OPTIONS = {**OPTIONS, "limits.limit": f"var=1.5m{_TERMS}\nvar@FX/Carry=420k{_TERMS}"}
+# The window opens on the record's official set-up, with a backtest short enough to watch.
+WINDOW_OPTIONS = {**OFFICIAL_OPTIONS, "backtest.from": "2020-01-01"}
 
 
 def demo_project(options: Options = OPTIONS, record: bool = False) -> Project:

@@ -54,8 +54,8 @@ def load_project(path: str | Path) -> Project:
     if altered:
         raise Altered(
             f"{path} was changed outside Fractile after it was saved: {listed(altered)} does not match its "
-            "hash. Its figures cannot be relied on. Use another copy of it. `fractile verify`, or Verify a file on the "
-            "Audit tab, shows which runs are affected."
+            "hash. Its figures cannot be relied on. Use another copy of it. Verifying it (`fractile verify`) "
+            "shows which runs are affected."
         )
     return project
 

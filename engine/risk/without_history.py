@@ -144,7 +144,7 @@ def model_on_table(history: TableHistory, model: Model) -> Any:
             NO_HISTORY(
                 f"With no history to fit, the mixture has p = {model.mixture_p:g} and u = {model.mixture_u:g}. Give "
                 "your "
-                "own with --estimator given, --mixture-p and --mixture-u."
+                "own (--estimator given, with --mixture-p and --mixture-u)."
             )
         )
     filtered = Filtered(history, model, Fixed(np.square(history.volatilities)), history.volatilities[None])

@@ -36,10 +36,9 @@ class DecisionsForm(QWidget):
         for setting in Reading.settings():
             field = self.fields[setting.name] = self._field(setting)
             field.edited.connect(lambda text, key=setting.key: self.decided.emit(key, text))
-            help = f"{setting.help}\nOn the command line: {setting.flag}"
-            field.setToolTip(tooltip(help))
+            field.setToolTip(tooltip(setting.help))
             field.setAccessibleName(setting.title)
-            self._form.addRow(label(setting.title, "note", help=help), field)
+            self._form.addRow(label(setting.title, "note", help=setting.help), field)
 
     def _field(self, setting: Setting) -> Field:
         if setting.name != "sheet":

@@ -5,6 +5,7 @@ from PySide6.QtWidgets import QWidget
 from engine.analyses.fitting.adopting import ADDED_MODEL, adopted
 from engine.analyses.method import Study
 from engine.core.errors import InputError
+from engine.core.wording import choice_words
 from gui.outcome import Outcome
 from gui.pages.result_page import ResultPage
 from gui.session import Session
@@ -35,7 +36,8 @@ class BestMarginalPage(ResultPage):
     def _list_marginals(self, outcome: Outcome) -> None:
         figures = outcome.document.figures
         self.marginals.clear()
-        self.marginals.addItems([entry["marginal"] for entry in figures["ranking"]])
+        for entry in figures["ranking"]:
+            self.marginals.addItem(choice_words(entry["marginal"]), entry["marginal"])
         self.for_factor.setText(literal(f"Use for {figures['factor'][:LONGEST_NAME]}"))
 
     def _show_state(self) -> None:
@@ -43,13 +45,16 @@ class BestMarginalPage(ResultPage):
         self._strip.setVisible(self.session.outcome(self.method.name) is not None)
         self._strip.setEnabled(self.outcome is not None)
         for_all = ":".join(filter(None, (option("model.marginal"), option("model.estimator"))))
-        chosen = [*option("model.factor_marginal").splitlines(), *([f"{for_all} for the rest"] if for_all else [])]
+        choices = [line.rpartition("=")[::2] for line in option("model.factor_marginal").splitlines()]
+        chosen = [
+            f"{choice_words(choice)} for {factor}" for factor, choice in [*choices, ("the rest", for_all)] if choice
+        ]
         self._in_use.setText(f"In runs: {', '.join(chosen)}." if chosen else "In runs, each model uses its own.")
 
     def _use(self, one_factor: bool) -> None:
         if not (outcome := self.outcome):
             return
-        factor, choice = outcome.document.figures["factor"] if one_factor else None, self.marginals.currentText()
+        factor, choice = outcome.document.figures["factor"] if one_factor else None, self.marginals.currentData()
         try:
             changes = adopted(self.session.project.options, choice, factor)
         except InputError as error:
@@ -59,4 +64,4 @@ class BestMarginalPage(ResultPage):
         added = f" None of the run's models had marginals, so {ADDED_MODEL} now leads them." * (
             "model.model" in changes
         )
-        self.session.message.emit(f"Runs now use {choice} for {factor or 'all factors'}.{added}")
+        self.session.message.emit(f"Runs now use {choice_words(choice)} for {factor or 'all factors'}.{added}")

@@ -12,7 +12,6 @@ from engine.portfolio.proxy_rules import OPTION as PROXY_OPTION
 from engine.portfolio.proxy_rules import with_rule
 from engine.project.importing import answer_holdings, with_remedies
 from gui.session import Session
-from gui.widgets.basics import without_flags
 from gui.widgets.dialogs import ask_text, tell
 
 BASE = "valuation.base"
@@ -30,13 +29,13 @@ def act_on(session: Session, parent: QWidget, finding: Finding, cure: Cure | Non
         try:
             inputs = with_remedies(project.inputs, [cure.text])
         except InputError as error:
-            tell(parent, cure.title, without_flags(str(error)))
+            tell(parent, cure.title, str(error))
         else:
             if session.edit(cure.title, replace(project, inputs=inputs)):
                 session.message.emit(f"{cure.title}. Undo takes it back.")
     elif finding.accepted:
         session.edit("Take back acceptance", replace(project, accepted=without_acceptances(project.accepted, finding)))
-    elif reason := ask_text(parent, "Accept the finding", f"{without_flags(finding.message)}\n\nWhy can it stand?"):
+    elif reason := ask_text(parent, "Accept the finding", f"{finding.message}\n\nWhy can it stand?"):
         accepted = with_acceptances(project.accepted, [Acceptance(finding.code, finding.subjects, reason)])
         session.edit("Accept finding", replace(project, accepted=accepted))
 
@@ -57,4 +56,4 @@ def say_of_holdings(session: Session, parent: QWidget, texts: Sequence[str]) -> 
     try:
         keep_answers(session, texts)
     except InputError as error:
-        tell(parent, "That cannot be so", without_flags(str(error)).replace("--position", "It"))
+        tell(parent, "That cannot be so", str(error))

@@ -1,6 +1,7 @@
 """The page of any Analysis or Study: its settings, Run, its document, Export and Record run."""
 
 from collections.abc import Collection
+from dataclasses import replace
 from functools import partial
 
 from PySide6.QtCore import QTimer, Signal
@@ -14,12 +15,14 @@ from engine.project.project import Project
 from gui.data.proxy_dialog import proxy_offer
 from gui.outcome import Outcome, compute
 from gui.pages.curing import act_on
+from gui.pages.exploring import ExploringMark
 from gui.pages.exporting import REPORT_KINDS, export_document
 from gui.pages.runnable import RunnablePage
 from gui.session import Session
 from gui.widgets.basics import GAP, MARGIN, STRETCH, button, column, discard, label, row, scrolling, without_flags
 from gui.widgets.document_view import DocumentView
 from gui.widgets.empty import EmptyState, need_state, unmet_need
+from gui.widgets.findings import count_words, standing
 from gui.widgets.form import SettingsForm
 from gui.widgets.notice import Notice
 from gui.widgets.progress import ProgressStrip
@@ -87,7 +90,16 @@ class ResultPage(RunnablePage):
         return outcome.document
 
     def redraw(self) -> None:
-        self.view.show_document(self._drawn and self.arranged(self._drawn))
+        """Only serious findings about what is in view stand above the result. The others are left to the list."""
+        document, listed = None, []
+        if self._drawn:
+            document = self.arranged(self._drawn)
+            above = standing(document.findings, self._drawn.chosen.get("fit.show", ""))
+            listed = [each for each in document.findings if each.severity != "note" and each not in above]
+            document = replace(document, findings=[each for each in document.findings if each not in listed])
+            self.findings_button.setText(count_words(listed, above))
+        self.findings_button.setVisible(bool(listed))
+        self.view.show_document(document)
 
     def run(self) -> None:
         self.form.commit()
@@ -142,13 +154,18 @@ class ResultPage(RunnablePage):
         for suffix, kind in REPORT_KINDS.items():
             menu.addAction(f"{kind}…").triggered.connect(lambda _=False, suffix=suffix: self.export(suffix))
         self.export_button.setMenu(menu)
-        titles = column(label(self.method.title, "heading"), label(self.method.summary, "note", wrap=True), gap=1)
+        show_findings = partial(self.session.page_requested.emit, "data", "findings")
+        self.findings_button = button("", show_findings, "link", help="Open the list, to cure or accept them")
+        keys = {setting.key for group in self.method.groups for setting in group.settings()}
+        self.exploring = ExploringMark(self.session, keys, label(self.method.summary, "note", wrap=True))
+        titles = column(row(label(self.method.title, "heading"), self.findings_button, STRETCH), self.exploring, gap=1)
         header = QWidget()
         buttons = row(self.stale_mark, self.record_button, self.export_button, self.run_button)
         layout = row(titles, column(STRETCH, buttons, STRETCH, gap=0), on=header, gap=GAP)
         layout.setContentsMargins(MARGIN, 10, MARGIN, 10)
         layout.setStretch(0, 1)
         self.record_button.setVisible(isinstance(self.method, Analysis))
+        self.findings_button.hide()
         return header
 
     def _start(self, earlier: Outcome | None) -> None:
@@ -218,6 +235,7 @@ class ResultPage(RunnablePage):
             self.redraw()
             if latest:
                 self.shown.emit(latest)
+        self.form.show_choices(current.chosen if current else {})
         stale = bool(latest and not current and not need)
         self._veil.setVisible(stale or (self._veil.isVisible() and self.view.drawing))  # Some cards are still old.
         self.stale_mark.setVisible(stale)

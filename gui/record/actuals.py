@@ -4,7 +4,7 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QWidget
 
-from engine.core.errors import InputError
+from engine.core.errors import InputError, ReasonNeeded
 from engine.core.findings import Finding
 from engine.core.wording import counted
 from engine.documents.document import Block, Column, Document, Section, Table, Text
@@ -14,7 +14,7 @@ from engine.project.record.day_report import alert_text
 from engine.project.record.journal import DailyRecord
 from engine.project.record.ordering import with_actuals_from
 from engine.project.record.stamping import UNEXPLAINED
-from gui.record.dialog import RecordDialog, needs_reason, text_box
+from gui.record.dialog import RecordDialog, text_box
 from gui.record.questions import DATE_ORDER, ask_date_order
 from gui.session import Session
 from gui.widgets.basics import without_flags
@@ -49,7 +49,7 @@ class ActualsDialog(RecordDialog):
         self.task.start(read, show, self.show_error)
 
     def show_error(self, error: InputError) -> None:
-        if needs_reason(error) and not self._amends:
+        if isinstance(error, ReasonNeeded) and not self._amends:
             self._amends = True
             self._reason_line.show()
             self.reason.setFocus()

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QCheckBox, QMenu, QWidget
 
-from engine.core.errors import InputError
+from engine.core.errors import InputError, ReasonNeeded
 from engine.core.findings import Cure, Finding
 from engine.core.job import Job
 from engine.core.wording import counted, listed
@@ -24,7 +24,7 @@ from engine.project.record.overview import back_to_official, unofficial_settings
 from engine.project.record.set_up import AS_OF, official_settings
 from engine.project.record.stamping import UNEXPLAINED, stamped
 from gui.record.arranging import close_preview, files_read
-from gui.record.dialog import RecordDialog, day_box, needs_reason, text_box
+from gui.record.dialog import RecordDialog, day_box, text_box
 from gui.record.questions import DATE_ORDER, ask_date_order, ask_table
 from gui.record.set_up import SetUpDialog
 from gui.session import Session
@@ -111,7 +111,7 @@ class CloseDialog(RecordDialog):
         self.view.show_document(None if setting else files_read(self.session.project.inputs))
         if error.option == DATE_ORDER and not self.base.date_order:
             self.notice.say(text, "bad", ("Say how dates are written…", lambda: self._set_date_order(error)))
-        elif needs_reason(error) and not self._amends:
+        elif isinstance(error, ReasonNeeded) and not self._amends:
             self.notice.say(text, "info", ("Amend it…", self._amend))
         elif (error.option or error.problems) and self._explores():
             text += "\nDays are closed with the official set-up, and the project's settings differ from it."

@@ -131,7 +131,3 @@ def day_box(name: str, record: DailyRecord, chosen: ClosedDay) -> QComboBox:
         box.addItem(day_title(day), str(day.date))
     box.setCurrentIndex(box.findData(str(chosen.date)))
     return box
-
-
-def needs_reason(error: InputError) -> bool:
-    return "(--amend" in str(error)

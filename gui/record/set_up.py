@@ -9,7 +9,8 @@ from engine.documents.document import Block, Column, Document, Section, Table, T
 from engine.project.project import Project
 from engine.project.record.closing import change_set_up
 from engine.project.record.day_report import set_up_facts
-from engine.project.record.overview import back_to_official, unofficial_settings
+from engine.project.record.overview import unofficial_settings
+from gui.pages.exploring import go_back
 from gui.record.dialog import RecordDialog, text_box
 from gui.session import Session
 from gui.widgets.basics import button
@@ -58,8 +59,7 @@ class SetUpDialog(RecordDialog):
         )
 
     def _go_back(self) -> None:
-        project = self.session.project
-        self.session.set_options(dict.fromkeys(project.options, "") | back_to_official(project))
+        go_back(self.session)
         self.reject()
 
     def _explore(self) -> None:

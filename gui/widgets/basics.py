@@ -3,6 +3,7 @@
 import html
 import re
 from collections.abc import Callable
+from functools import cache
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import (
@@ -25,9 +26,13 @@ MARGIN = 16
 STRETCH = None  # In `row` and `column`: the space that is left over.
 
 
+_ASIDE = re.compile(r" \((?:--|`fractile )[^()]*\)")
+_FLAG = re.compile(r"(?<![^\s(])--[a-z]+(?:-[a-z]+)*")
+
+
 def tooltip(text: str) -> str:
     """Plain text as a tooltip that wraps, and that Qt cannot take for markup."""
-    return f"<p style='white-space: pre-wrap'>{html.escape(text)}</p>" if text else ""
+    return f"<p style='white-space: pre-wrap'>{html.escape(without_flags(text))}</p>" if text else ""
 
 
 def literal(text: str) -> str:
@@ -36,15 +41,24 @@ def literal(text: str) -> str:
 
 
 def without_flags(text: str) -> str:
-    """The engine names the command line's flags, for which the window has fields."""
-    return re.sub(r" \(--[^()]*\)", "", text)
+    """The engine names the command line's flags, for which the window has fields. One in brackets is an aside."""
+    return _FLAG.sub(lambda flag: _flag_titles().get(flag[0], flag[0]), _ASIDE.sub("", text))
+
+
+@cache
+def _flag_titles() -> dict[str, str]:
+    """Of those that the engine names outside brackets. Anything else that looks like a flag is a user's own text."""
+    from engine.models.model import Model
+
+    others = {"--position": "It", "--series": "It", "--remedy": "the remedy", "--save": "Record run"}
+    return {setting.flag: f"“{setting.title}”" for setting in Model.settings()} | others
 
 
 def label(text: str = "", role: str = "", *, wrap: bool = False, help: str = "") -> QLabel:
-    """Roles: "title", "headline", "heading", "strong", "figure", "note", "error", "pill"."""
+    """Roles: "title", "headline", "heading", "strong", "figure", "note", "error", "pill". One that wraps is prose."""
     made = QLabel()
     made.setTextFormat(Qt.TextFormat.PlainText)
-    made.setText(text)
+    made.setText(without_flags(text) if wrap else text)
     made.setToolTip(tooltip(help))
     set_role(made, role)
     if wrap:

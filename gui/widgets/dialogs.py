@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QFileDialog, QInputDialog, QLabel, QMessageBox, QW
 from engine.core.errors import InputError
 from engine.core.job import Job
 from gui.tasks import Task
-from gui.widgets.basics import literal
+from gui.widgets.basics import literal, without_flags
 
 CANCEL = "Cancel"
 
@@ -23,7 +23,7 @@ def ask(parent: QWidget | None, title: str, text: str, *answers: str, details: s
     box = QMessageBox(parent)
     box.setWindowTitle(title)
     box.setTextFormat(Qt.TextFormat.PlainText)
-    box.setText(text)
+    box.setText(without_flags(text))
     box.setDetailedText(details)
     buttons = [box.addButton(literal(answer), QMessageBox.ButtonRole.ActionRole) for answer in answers]
     box.setDefaultButton(buttons[0])
@@ -42,7 +42,7 @@ def ask_text(parent: QWidget, title: str, question: str) -> str:
     """Blank if the user cancels."""
     dialog = QInputDialog(parent)
     dialog.setWindowTitle(title)
-    dialog.setLabelText(question)
+    dialog.setLabelText(without_flags(question))
     for words in dialog.findChildren(QLabel):
         words.setTextFormat(Qt.TextFormat.PlainText)
         words.setBuddy(None)  # type: ignore[arg-type]  # With one, an ampersand would mark a shortcut.

@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QWidget
 from engine.core.findings import Finding
 from engine.documents.document import Block, Chart, Document, Fact, Facts, HeatMap, SideBySide, Table, Text
 from engine.documents.findings import of_severity
-from gui.widgets.basics import Fold, column, discard, label, without_flags
+from gui.widgets.basics import Fold, column, discard, label
 from gui.widgets.card import Card
 from gui.widgets.chart import ChartCard
 from gui.widgets.facts import FactsCard
@@ -170,10 +170,7 @@ def _parts(document: Document) -> Iterator[_Part]:
         if findings:
             yield findings.pop()
     yield from findings
-    notes = [
-        Fact(note.code.replace("-", " ").capitalize(), without_flags(note.message))
-        for note in of_severity(document, "note")
-    ]
+    notes = [Fact(note.code.replace("-", " ").capitalize(), note.message) for note in of_severity(document, "note")]
     if document.basis or notes:
         yield _Basis([*([Facts("Notes", notes)] if notes else []), *document.basis])
 

@@ -17,22 +17,19 @@ from PySide6.QtWidgets import (
 )
 
 from engine.core.settings import Choices, Setting
+from engine.core.wording import counted
 from gui.theme import icon
-from gui.widgets.basics import STRETCH, button, label, row, tooltip
+from gui.widgets.basics import STRETCH, button, label, row, tooltip, without_flags
 from gui.widgets.popup import Popup, TickList
 
 SeriesNames = Callable[[], Sequence[str]]
+ChoicesOf = Callable[[Setting], Choices]
 SWITCH = {"yes": "", "no": ""}
 LONGEST_TEXT = 1 << 24
 
 
 def default_text(setting: Setting) -> str:
-    default = setting.default
-    if type(default) is int and setting.name != "seed":
-        return f"{default:,}"
-    if setting.name == "confidence" and default:
-        return ", ".join(f"{100 * level:g}%" for level in (default if setting.many else [default]))
-    return setting.text(default).replace(setting.separator, ", ") or setting.blank
+    return setting.words(setting.default)
 
 
 class TextField(QLineEdit):
@@ -46,6 +43,7 @@ class TextField(QLineEdit):
         self.editingFinished.connect(self.commit)
 
     def show_text(self, text: str) -> None:
+        self.setPlaceholderText(default_text(self.setting))
         if not self.isModified() and text != self.text():
             self.setText(text)
             self.setCursorPosition(0)
@@ -112,23 +110,26 @@ class ChoiceField(QuietCombo):
 
     edited = Signal(str)
 
-    def __init__(self, setting: Setting, choices: Callable[[], Choices]) -> None:
+    def __init__(self, setting: Setting, choices: ChoicesOf) -> None:
         super().__init__()
-        self._setting, self._choices = setting, choices
-        self._listed: Choices | None = None
+        self.setting, self._choices = setting, choices
+        self._listed: tuple[Setting, Choices] | None = None
         self.activated.connect(lambda: self.edited.emit(self.currentData()))
 
     def show_text(self, text: str) -> None:
-        default, choices = self._setting.text(self._setting.default), dict(self._choices())
+        default, choices = self.setting.text(self.setting.default), dict(self._choices(self.setting))
         if text and text not in choices:
             choices[text] = ""
-        if choices != self._listed:
-            self._listed = choices
+        if (self.setting, choices) != self._listed:
+            self._listed = self.setting, choices
             self.clear()
             if default not in choices:
-                self.addItem(default_text(self._setting) or "default", "")
+                self.addItem(default_text(self.setting), "")
+                self.setItemData(0, tooltip(f"Left to Fractile: {self.itemText(0)}"), Qt.ItemDataRole.ToolTipRole)
             for name, meaning in choices.items():
-                self.addItem(name, "" if name == default else name)
+                self.addItem(
+                    self.setting.words(name) if self.setting.choices else name, "" if name == default else name
+                )
                 self.setItemData(self.count() - 1, tooltip(meaning), Qt.ItemDataRole.ToolTipRole)
         self.setCurrentIndex(self.findData("" if text == default else text))
 
@@ -138,27 +139,29 @@ class ListField(QuietCombo):
 
     edited = Signal(str)
 
-    def __init__(self, setting: Setting, choices: Callable[[], Choices] | None) -> None:
+    def __init__(self, setting: Setting, choices: ChoicesOf | None) -> None:
         super().__init__()
-        self._setting, self._choices = setting, choices
+        self.setting, self._choices = setting, choices
         self._items: list[str] = []
         self.addItem("")
 
     def show_text(self, text: str) -> None:
-        setting = self._setting
+        setting = self.setting
         items = (text or setting.text(setting.default)).split(setting.separator)
         self._items = [item.strip() for item in items if item.strip()]
         shown = ", ".join(self._items) or setting.blank or "none"
-        self.setItemText(
-            0, f"{self._items[0]} +{len(self._items) - 1}" if len(self._items) > 1 and len(shown) > 14 else shown
-        )
+        if setting.name == "factor_marginal" and self._items:
+            shown = counted(len(self._items), "factor")
+        elif len(self._items) > 1 and len(shown) > 14:
+            shown = f"{self._items[0]} +{len(self._items) - 1}"
+        self.setItemText(0, shown)
 
     def showPopup(self) -> None:
-        (self._tick_list(self._choices()) if self._choices else self._line_editor()).open()
+        (self._tick_list(self._choices(self.setting)) if self._choices else self._line_editor()).open()
 
     def _tick_list(self, choices: Choices) -> Popup:
         listing = TickList(choices, self._items)
-        listing.setAccessibleName(self._setting.title)
+        listing.setAccessibleName(self.setting.title)
         widgets = [listing.search_box(), listing] if listing.is_long else [listing]
         buttons = [
             button("All", lambda: listing.tick_shown(True), "link"),
@@ -168,10 +171,10 @@ class ListField(QuietCombo):
 
     def _line_editor(self) -> Popup:
         editor = QPlainTextEdit("\n".join(self._items))
-        editor.setAccessibleName(self._setting.title)
+        editor.setAccessibleName(self.setting.title)
         editor.setTabChangesFocus(True)
         editor.setFixedSize(340, 120)
-        hint = label(f"{self._setting.help} One to a line.", "note", wrap=True)
+        hint = label(f"{without_flags(self.setting.help)} One to a line.", "note", wrap=True)
         return self._popup(lambda: editor.toPlainText().splitlines(), [editor, hint], [])
 
     def _popup(self, items: Callable[[], list[str]], widgets: list[Any], buttons: list[Any]) -> Popup:
@@ -183,14 +186,14 @@ class ListField(QuietCombo):
 
     def _accept(self, items: list[str]) -> None:
         if items != self._items:
-            self.edited.emit(self._setting.separator.join(items))
+            self.edited.emit(self.setting.separator.join(items))
 
 
 Field = TextField | ChoiceField | ListField
 
 
 def make_field(setting: Setting, series: SeriesNames) -> Field:
-    def choices() -> Choices:
+    def choices(setting: Setting) -> Choices:
         return dict.fromkeys(series(), "") if setting.series else setting.choices or SWITCH
 
     chosen = setting.series or setting.choices is not None or setting.item_type is bool

@@ -1,6 +1,6 @@
-"""A result's findings: each serious one with its cure, and the cautions behind a count."""
+"""Findings, each with its cures."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 
 from PySide6.QtWidgets import QWidget
@@ -8,21 +8,30 @@ from PySide6.QtWidgets import QWidget
 from engine.core.findings import Cure, Finding
 from engine.core.wording import counted
 from engine.documents.findings import sentence
-from gui.widgets.basics import Fold, button, column, frame, label, row, without_flags
+from gui.widgets.basics import Fold, button, column, frame, label, row
 
-MOST_OPEN = 3  # More would push the figures out of sight.
+MOST_ABOVE_A_RESULT = 2  # More would push the figures out of sight.
 Act = Callable[[Finding, Cure | None], object]  # With no cure, it accepts the finding or takes that back.
 
 
 class FindingList(QWidget):
-    def __init__(self, findings: Sequence[Finding], currency: str | None = None, act: Act | None = None) -> None:
+    """Those that stand are in sight, or else the first `most_open` that are not notes. The rest are behind a count."""
+
+    def __init__(
+        self,
+        findings: Sequence[Finding],
+        currency: str | None = None,
+        act: Act | None = None,
+        most_open: int = 0,
+        places: Mapping[Finding, str] | None = None,
+    ) -> None:
         super().__init__()
-        self._currency, self._act = currency, act
-        shown = [finding for finding in findings if finding.stands][:MOST_OPEN]
+        self._currency, self._act, self._places = currency, act, places or {}
+        shown = [each for each in findings if each.severity != "note"][:most_open] if most_open else standing(findings)
         rest = [finding for finding in findings if finding not in shown]
         layout = column(*map(self._line, shown), on=self, gap=4)
         if rest:
-            layout.addWidget(Fold(_count(rest), partial(self._lines, rest)))
+            layout.addWidget(Fold(count_words(rest, shown), partial(self._lines, rest)))
 
     def _lines(self, findings: Sequence[Finding]) -> QWidget:
         body = QWidget()
@@ -30,24 +39,30 @@ class FindingList(QWidget):
         return body
 
     def _line(self, finding: Finding) -> QWidget:
-        line = frame("bad" if finding.stands else "caution" if finding.severity != "note" else "info")
-        text = f"{finding.severity.capitalize()}: {without_flags(sentence(finding, self._currency))}"
-        layout = row(label(text, wrap=True, help=f"In the manual's list of findings: {finding.code}"), on=line, gap=6)
+        quiet = finding.severity == "note" or finding.accepted
+        line = frame("bad" if finding.stands else "info" if quiet else "caution")
+        place = f", in {self._places[finding]}" if self._places.get(finding) else ""
+        text = f"{finding.severity.capitalize()}{place}: {sentence(finding, self._currency)}"
+        layout = row(label(text, wrap=True), on=line, gap=6)
         layout.setContentsMargins(12, 6, 10, 6)
         layout.setStretch(0, 1)
         if self._act:
             for cure in () if finding.accepted else finding.remedies[:2]:
-                layout.addWidget(button(cure.title, partial(self._act, finding, cure), help=cure.text))
-            if finding.severity == "serious":
+                layout.addWidget(button(cure.title, partial(self._act, finding, cure)))
+            if finding.severity != "note":
                 title = "Take back" if finding.accepted else "Accept…"
                 help = "An accepted finding stays in reports, with your reason."
                 layout.addWidget(button(title, partial(self._act, finding, None), help=help))
         return line
 
 
-def _count(findings: Sequence[Finding]) -> str:
-    kinds = [
-        "more serious finding" if f.stands else "accepted finding" if f.severity == "serious" else f.severity
-        for f in findings
-    ]
+def standing(findings: Sequence[Finding], in_view: str = "") -> list[Finding]:
+    """Those that belong above a result. `in_view` is its series, if it shows only one."""
+    own = [each for each in findings if not (in_view and each.subjects) or in_view in each.subjects]
+    return [each for each in own if each.stands][:MOST_ABOVE_A_RESULT]
+
+
+def count_words(findings: Sequence[Finding], besides: Sequence[Finding] = ()) -> str:
+    serious = "more serious finding" if any(each.stands for each in besides) else "serious finding"
+    kinds = [serious if each.stands else "accepted finding" if each.accepted else each.severity for each in findings]
     return ", ".join(counted(kinds.count(kind), kind) for kind in dict.fromkeys(kinds))

@@ -1,15 +1,17 @@
 """A form made from SettingGroups, which reads and sets the session's options."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
 
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QFrame, QWidget
 
+from engine.analyses.in_force import settings_in_force
 from engine.core.errors import InputError
 from engine.core.settings import Setting, SettingGroup
 from gui.session import Session
 from gui.theme import set_role
-from gui.widgets.basics import GAP, STRETCH, button, column, label, row, tooltip
+from gui.widgets.basics import GAP, STRETCH, button, column, label, row, tooltip, without_flags
 from gui.widgets.fields import Field, TextField, make_field
 from gui.widgets.notice import Notice
 from gui.widgets.reflow import Reflow
@@ -17,13 +19,27 @@ from gui.widgets.reflow import Reflow
 MOST_IN_SIGHT = 14
 
 
+@dataclass(frozen=True)
+class _Panel:
+    box: QWidget
+    flow: Reflow
+    cells: dict[str, QWidget]  # By the key of their setting.
+    extra: Sequence[QWidget]
+
+
 class SettingsForm(QFrame):
-    """Everyday settings in a row, and expert ones under "More settings". `without` are keys to leave out."""
+    """Everyday settings in a row, and expert ones under "More settings". `without` are keys to leave out.
+
+    Only those that bear on the result are in sight, and a blank one shows the value that it stands for.
+    """
 
     def __init__(self, session: Session, groups: Sequence[type[SettingGroup]], without: Collection[str] = ()) -> None:
         super().__init__()
         set_role(self, "card")
-        self._session = session
+        self._session, self._groups = session, groups
+        self._chosen: Mapping[str, str] = {}
+        self._asked_for = ""  # A setting that is shown whether or not it has a bearing.
+        self._panels: list[_Panel] = []
         self.settings = {s.key: s for group in groups for s in group.settings() if s.key not in without}
         self._fields: dict[str, Field] = {}
         self._notices: dict[str, Notice] = {}
@@ -43,10 +59,18 @@ class SettingsForm(QFrame):
             self.hide()
 
     def field(self, key: str) -> Field:
-        """The editor of a setting, unfolded if need be."""
+        """The editor of a setting, brought into sight if need be."""
+        self._asked_for = key
+        self._refresh()
         if self.settings[key] in self._folded:
             self.more_button.setChecked(True)
         return self._fields[key]
+
+    def show_choices(self, chosen: Mapping[str, str]) -> None:
+        """What the latest run picked where a setting was blank."""
+        if chosen != self._chosen:
+            self._chosen = chosen
+            self._refresh()
 
     def commit(self) -> None:
         """Takes in text that is still being typed."""
@@ -61,7 +85,7 @@ class SettingsForm(QFrame):
             return False
         self._invalid = error.option
         set_role(self.field(error.option), "invalid")
-        self._notices[error.option].say(str(error).replace(f" ({self.settings[error.option].flag})", ""), "bad")
+        self._notices[error.option].say(str(error), "bad")
         return True
 
     def error_text(self) -> str:
@@ -74,23 +98,25 @@ class SettingsForm(QFrame):
             self._invalid = ""
 
     def showEvent(self, event: QShowEvent) -> None:
+        self._asked_for = self._invalid
         self._refresh()
 
-    def _panel(self, settings: Sequence[Setting], extra: Sequence[QWidget] = ()) -> QWidget:
+    def _panel(self, settings: Sequence[Setting], extra: Sequence[QWidget] = (), title: str = "") -> QWidget:
         panel, notice = QWidget(), Notice()
-        cells = [*map(self._labelled_field, settings), *extra]
-        width = self.fontMetrics().horizontalAdvance("0") * 16
-        column(Reflow(cells, width, fill=False, gap=8), notice, on=panel, gap=8)
+        cells = {setting.key: self._labelled_field(setting) for setting in settings}
+        flow = Reflow([*cells.values(), *extra], self.fontMetrics().horizontalAdvance("0") * 16, fill=False, gap=8)
+        column(*([label(title, "strong")] if title else []), flow, notice, on=panel, gap=6)
+        self._panels.append(_Panel(panel, flow, cells, extra))
         self._notices |= {setting.key: notice for setting in settings}
         return panel
 
     def _labelled_field(self, setting: Setting) -> QWidget:
         field = self._fields[setting.key] = make_field(setting, self._session.series_names)
         field.edited.connect(lambda text: self._set(setting.key, text))
-        help = f"{setting.help}\nOn the command line: {setting.flag}"
+        help = setting.help
         field.setToolTip(tooltip(help))
         field.setAccessibleName(setting.title)
-        field.setAccessibleDescription(setting.help)
+        field.setAccessibleDescription(without_flags(setting.help))
         field.show_text(self._session.option(setting.key))
         return _cell(STRETCH, label(setting.title, "note", wrap=True, help=help), field)
 
@@ -100,11 +126,10 @@ class SettingsForm(QFrame):
     def _unfold(self, shown: bool) -> None:
         if self._expert_panel is None:
             self._expert_panel = QWidget()
-            layout = column(on=self._expert_panel, gap=6)
+            layout = column(on=self._expert_panel, gap=10)
             for scope in dict.fromkeys(setting.scope for setting in self._folded):
-                layout.addWidget(label(scope.replace("_", " ").replace("-", " ").capitalize(), "strong"))
-                layout.addWidget(self._panel([setting for setting in self._folded if setting.scope == scope]))
-                layout.addSpacing(4)
+                title = scope.replace("_", " ").replace("-", " ").capitalize()
+                layout.addWidget(self._panel([each for each in self._folded if each.scope == scope], title=title))
             layout.addLayout(row(button("Restore the defaults", self._restore, "link"), STRETCH))
             self._layout.addWidget(self._expert_panel)
         self._expert_panel.setVisible(shown)
@@ -116,8 +141,14 @@ class SettingsForm(QFrame):
     def _refresh(self) -> None:
         if not self.isVisible():
             return
+        in_force = settings_in_force(self._groups, self._session.project.options, self._chosen)
         for key, field in self._fields.items():
+            field.setting = in_force.get(key, self.settings[key])
             field.show_text(self._session.option(key))
+        for panel in self._panels:
+            cells = [cell for key, cell in panel.cells.items() if key in in_force or key == self._asked_for]
+            panel.flow.set_cells([*cells, *panel.extra])
+            panel.box.setVisible(bool(panel.flow.cells))
         changed = [setting.title for setting in self._folded if self._session.option(setting.key)]
         title = "Fewer settings" if self.more_button.isChecked() else "More settings"
         self.more_button.setText(f"{title} ({len(changed)})" if changed else title)

@@ -12,7 +12,7 @@ from engine.core.errors import InputError
 from engine.core.settings import Setting, SettingGroup
 from gui.session import Session
 from gui.theme import set_role
-from gui.widgets.basics import GAP, STRETCH, button, column, discard, label, row, tooltip
+from gui.widgets.basics import GAP, STRETCH, button, column, discard, label, row
 from gui.widgets.fields import QuietCombo
 from gui.widgets.notice import Notice
 
@@ -94,7 +94,7 @@ class ItemEditor(QFrame):
             if isinstance(widget, Entry):
                 widget.returnPressed.connect(self.add)
         line.addWidget(self.add_button, 0, Qt.AlignmentFlag.AlignBottom)
-        self.heading = row(label(title, "strong", help=f"On the command line: {setting.flag}"), STRETCH)
+        self.heading = row(label(title, "strong", help=setting.help), STRETCH)
         self.body = column(self.heading, line, self.notice, self._rows, STRETCH, on=self, gap=6)
         self.body.setContentsMargins(GAP, 8, GAP, 8)
         session.changed.connect(self._refresh)
@@ -181,7 +181,6 @@ class ItemEditor(QFrame):
         except ValueError:
             words = item
         line, text = QWidget(), label(words, wrap=True)
-        text.setToolTip(tooltip(f'On the command line: {self.setting.flag} "{item}"'))
         buttons = [
             button(title, partial(act, item), "link")
             for title, act in (("Change", self.change), ("Remove", self.remove))

@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QFrame
 
 from engine.core.errors import InputError
 from gui.theme import set_role
-from gui.widgets.basics import button, label, literal, row
+from gui.widgets.basics import button, label, literal, row, without_flags
 
 
 class Notice(QFrame):
@@ -27,7 +27,7 @@ class Notice(QFrame):
 
     def say(self, text: str, tone: str = "caution", action: tuple[str, Callable[[], object]] | None = None) -> None:
         """`action` is the title of a button and what it does. Blank text hides the notice."""
-        self._label.setText(text)
+        self._label.setText(without_flags(text))
         set_role(self, tone)
         title, self._action = action or ("", None)
         self.button.setText(literal(title))

@@ -33,6 +33,18 @@ class Reflow(QWidget):
         self._cell_width = cell_width
         self._arrange(self.width() if self.isVisible() else 1100)
 
+    def set_cells(self, cells: Sequence[QWidget]) -> None:
+        """Some of those that it was made with. The others are hidden."""
+        if list(cells) != self.cells:
+            for cell in self.cells:
+                self._grid.removeWidget(cell)
+            for cell in {*self.cells, *cells}:
+                cell.setVisible(cell in cells)
+            for index in range(self._columns):
+                self._grid.setColumnStretch(index, 0)
+            self.cells, self._columns = list(cells), 0
+            self.set_cell_width(self._cell_width)
+
     def minimumSizeHint(self) -> QSize:
         return QSize(0, super().minimumSizeHint().height())
 

@@ -9,7 +9,7 @@ from PySide6.QtGui import QResizeEvent
 from engine.core.wording import counted
 from engine.documents.document import Table
 from gui.theme import set_role
-from gui.widgets.basics import GAP, label
+from gui.widgets.basics import GAP, label, without_flags
 from gui.widgets.card import Card
 from gui.widgets.dialogs import ask_save_path, write_file
 from gui.widgets.table_model import INDENT, TableModel, exact_text
@@ -56,7 +56,7 @@ class TableCard(Card):
         self.set_title(table.title)
         self.view.setAccessibleName(table.title)
         self._count.setText(counted(len(table.rows), "row") if not 0 < len(table.rows) <= SHOWN_ROWS else "")
-        self._note.setText(table.note)
+        self._note.setText(without_flags(table.note))
         self._note.setVisible(bool(table.note))
         self.view.viewport().setCursor(Qt.CursorShape.PointingHandCursor if table.picks else Qt.CursorShape.ArrowCursor)
         same_size = len(table.rows) == self.model.rowCount()

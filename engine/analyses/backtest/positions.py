@@ -7,6 +7,7 @@ from engine.analyses.backtest.summary import ZONE_HELP, named_zone, pnl_chart
 from engine.analyses.method import Study
 from engine.backtest.papers import PositionTerms, excess_sum, position_study, shared_excess
 from engine.backtest.record import Record
+from engine.core.choices import note_choice
 from engine.core.job import Job
 from engine.core.settings import Options
 from engine.core.wording import percent
@@ -49,6 +50,7 @@ def _document(desk: Desk, options: Options, job: Job) -> Document:
         Section("Summary", summary),
         Section("P&L against VaR", in_pairs(charts)),
     ]
+    note_choice("rolling_positions.factor", study.factor)
     figures = {"factor": study.factor, "days": first.days, "results": [dict(zip(_KEYS, r, strict=True)) for r in rows]}
     return Document("Rolling positions", sections, study.findings, backtest_facts(study.request), figures)
 

@@ -105,7 +105,7 @@ def _market(market: Market) -> tuple[list[Block], dict[str, Any]]:
     if faults:
         blocks.append(faults_table(faults[:MOST_FINDINGS_SHOWN]))
     if len(faults) > MOST_FINDINGS_SHOWN:
-        blocks.append(Text(f"`fractile study quality` lists all {len(faults):,} faults.", "note"))
+        blocks.append(Text(f"The quality report (`fractile study quality`) lists all {len(faults):,} faults.", "note"))
     for entry in series:
         entry |= meaning_of(market, entry["name"]).figures
     return blocks, {"kind": "market", "series": series, "findings": fault_figures(faults)}

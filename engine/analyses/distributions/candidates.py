@@ -16,7 +16,7 @@ from engine.analyses.method import Study
 from engine.core.findings import about
 from engine.core.job import Job
 from engine.core.settings import Options, SettingGroup, setting
-from engine.core.wording import listed
+from engine.core.wording import choice_words, listed
 from engine.documents.document import Block, Column, Document, Section, SideBySide, Table, Text
 from engine.models.diagnostics.hold_out import Halves, Splitting
 from engine.models.diagnostics.ranking import Candidate, losses_of_each, rank_candidates, relative_losses
@@ -27,7 +27,7 @@ from engine.models.marginals.registry import MARGINALS
 from engine.risk.desk import Desk
 
 MOST_SERIES = 24
-NAME = Column("Marginal", "text", "The marginal, and after a colon its estimator if that is not the usual one.")
+NAME = Column("Marginal", "text", "The marginal, and in brackets its estimator if that is not the usual one.")
 LOSS = Column(
     "Loss against normal",
     "percent",
@@ -58,7 +58,7 @@ def _document(desk: Desk, options: Options, job: Job) -> Document:
     everywhere = job.cache.get(
         "rankings", (samples, fitting, splitting), partial(losses_of_each, spread, fitting.model, job.part(0.3, 1))
     )
-    overall = _overall(everywhere, len(usable))
+    best, overall = _overall(everywhere, len(usable))
     summary = [
         *_advice(halves, ranked),
         _charts(series, whole, Zoom.read(options).zoom),
@@ -69,13 +69,14 @@ def _document(desk: Desk, options: Options, job: Job) -> Document:
         "split": halves.split.isoformat(),
         "ranking": [{"marginal": name, "loss": loss} for name, loss in relative_losses(ranked).items()],
         "recommended": ranked[0].name,
-        "recommended_for_all": overall.rows[0][0],
+        "recommended_for_all": best,
     }
     sections = [Section("Summary", summary)]
     if len(spread) > 1:
         advice = Text(f"If one marginal must serve them all, {overall.rows[0][0]} does best on average.")
         sections.append(Section("All series", [advice, overall]))
-    findings += marginal_findings([c.name for c in ranked] * 2, [*(c.fitted for c in ranked), *whole.values()])
+    titles = [choice_words(c.name) for c in ranked]
+    findings += marginal_findings(titles * 2, [*(c.fitted for c in ranked), *whole.values()])
     return Document(
         "Best marginal",
         sections,
@@ -87,12 +88,12 @@ def _document(desk: Desk, options: Options, job: Job) -> Document:
 
 def _advice(halves: Halves, ranked: Sequence[Candidate]) -> list[Text]:
     best = ranked[0]
-    close = [candidate.name for candidate in ranked[1:] if not candidate.clearly_behind(best)]
+    close = [choice_words(candidate.name) for candidate in ranked[1:] if not candidate.clearly_behind(best)]
     if best.name == "normal":
         headline, lead = f"For {halves.name}, no fat-tailed marginal beats the normal.", ""
     else:
         gain = -relative_losses(ranked)[best.name]
-        headline = f"For {halves.name}, use {best.name}."
+        headline = f"For {halves.name}, use {choice_words(best.name)}."
         luck = "though that could be luck" if "normal" in close else "which is more than luck"
         lead = f" Its loss in the tails is {gain:.1%} below the normal's, {luck}."
     others = [name for name in close if name != "normal"]
@@ -106,7 +107,7 @@ def _advice(halves: Halves, ranked: Sequence[Candidate]) -> list[Text]:
 def _charts(series: Series, whole: Mapping[str, Marginal], zoom: str) -> Block:
     """Each marginal under its best estimator, and the normal on top, where nothing can hide it."""
     best = {marginal.name: name for name, marginal in reversed(list(whole.items()))}
-    shown = {best[family]: whole[best[family]] for family in reversed(MARGINALS) if family in best}
+    shown = {choice_words(best[family]): whole[best[family]] for family in reversed(MARGINALS) if family in best}
     z = series.values
     return SideBySide([histogram(series.name, z, shown, zoom, log=zoom != "all"), qq_plot(series.name, z, shown, zoom)])
 
@@ -127,21 +128,21 @@ def _ranking(series: Series, ranked: Sequence[Candidate], whole: Mapping[str, Ma
         standing = "best" if c is ranked[0] else "behind" if c.clearly_behind(ranked[0]) else "close"
         test = c.in_sample(series.values, whole[c.name])
         in_sample = (test.statistic, test.p_value) if test else (None, None)
-        rows.append((c.name, losses[c.name], standing, *c.beyond, c.test.p_value, *in_sample))
+        rows.append((choice_words(c.name), losses[c.name], standing, *c.beyond, c.test.p_value, *in_sample))
     note = (
-        f"The charts show each marginal's best estimator, fitted on all days. "
-        f"To use the best in a run: --factor-marginal {series.name}={ranked[0].name}"
+        "The charts show each marginal's best estimator, fitted on all days. "
+        f"A run can use the best (--factor-marginal {series.name}={ranked[0].name})."
     )
     return Table(f"{series.name}: ranking by hold-out fit", columns, rows, note, "ranking")
 
 
-def _overall(everywhere: Sequence[Mapping[str, float]], count: int) -> Table:
+def _overall(everywhere: Sequence[Mapping[str, float]], count: int) -> tuple[str, Table]:
     wins = Counter(next(iter(losses)) for losses in everywhere)
     means = {name: float(np.mean([losses[name] for losses in everywhere])) for name in everywhere[0]}
-    rows = [(name, means[name], wins[name]) for name in sorted(means, key=means.__getitem__)]
+    rows = [(choice_words(name), means[name], wins[name]) for name in sorted(means, key=means.__getitem__)]
     columns = [NAME, LOSS, Column("Series on which it is best", "integer")]
     note = f"On {len(everywhere)} of the {count} series, evenly spread." if len(everywhere) < count else ""
-    return Table("Ranking on average", columns, rows, note, "overall")
+    return min(means, key=means.__getitem__), Table("Ranking on average", columns, rows, note, "overall")
 
 
 BEST_MARGINAL = Study(

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import ClassVar
 
+from engine.core.choices import note_choice
 from engine.core.errors import InputError
 from engine.core.findings import Finding
 from engine.core.settings import SETTING_UNUSED, SettingGroup, setting
@@ -17,10 +18,13 @@ from engine.models.diagnostics.sampling import Series
 class Shown(SettingGroup):
     scope: ClassVar[str] = "fit"
 
-    show: str | None = setting(None, "The series that the charts show.", series=True, blank="the first")
+    show: str | None = setting(
+        None, "The series that the charts show.", label="Series", series=True, blank="the first series"
+    )
 
     def among(self, market: Market, series: Sequence[Series]) -> tuple[Series, list[Finding]]:
         place, findings = _place(market, [one.name for one in series], self.show, 0, "fit.show")
+        note_choice("fit.show", series[place].name)
         return series[place], findings
 
 
@@ -28,8 +32,12 @@ class Shown(SettingGroup):
 class Pair(SettingGroup):
     scope: ClassVar[str] = "fit"
 
-    first: str | None = setting(None, "One series of the pair that the charts show.", series=True, blank="automatic")
-    second: str | None = setting(None, "The other series of that pair.", series=True, blank="automatic")
+    first: str | None = setting(
+        None, "One series of the pair that the charts show.", label="Series", series=True, blank="automatic"
+    )
+    second: str | None = setting(
+        None, "The other series of that pair.", label="Against", series=True, blank="automatic"
+    )
 
     def among(self, market: Market, found: Correlations) -> tuple[list[int], list[Finding]]:
         """What is not chosen comes from the pair that the transform changes most."""
@@ -40,6 +48,8 @@ class Pair(SettingGroup):
         first, findings = _place(market, found.names, self.first, usual[usual[0] == second], "fit.first")
         if second in (-1, first):
             second = next(sum(pair) - first for pair in found.pairs.tolist() if first in pair)
+        note_choice("fit.first", found.names[first])
+        note_choice("fit.second", found.names[second])
         return [first, second], [*findings, *other_findings]
 
 

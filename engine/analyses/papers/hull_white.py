@@ -39,7 +39,8 @@ def hull_white(job: Job) -> Section:
 
 def _exhibit_2() -> Table:
     shares = [0.3173, 0.0455, 0.0027, 0.0001, 0, 0], predicted_exceedances(Normal())
-    note = "The currencies' own columns, and Exhibit 6, need the authors' data. `large-moves` builds them from yours."
+    note = "The currencies' own columns, and Exhibit 6, need the authors' data. "
+    note += "The study of large moves builds them from yours."
     return beside(
         "Exhibits 2 and 3: the normal", "Beyond", [f"{s:g}σ" for s in SIGMAS], {"": shares}, 2, note, "percent"
     )

@@ -9,6 +9,7 @@ import numpy as np
 from engine.analyses.basis import book_facts, in_currency
 from engine.analyses.columns import money_axis
 from engine.analyses.method import Study
+from engine.core.choices import note_choice
 from engine.core.errors import InputError
 from engine.core.job import Job
 from engine.core.settings import Options, SettingGroup, setting
@@ -48,6 +49,7 @@ def _document(desk: Desk, options: Options, job: Job) -> Document:
     factor = _factor(book, sweep.factor) if sweep.factor else riskiest_factor(book, pause)
     span = (sweep.span or 0) * abs(book.input_quotes.levels[factor]) or usual_span(book, factor)
     own = profile(book, factor, span, pause)
+    note_choice("profile.factor", own.factor)
     curves = [
         Curve("Full revaluation", own.levels, own.pnl),
         Curve("Delta", own.levels, own.by_delta, "dashed"),

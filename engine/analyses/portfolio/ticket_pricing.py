@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 
 from engine.core.arrays import Floats
+from engine.core.choices import note_choice
 from engine.core.errors import InputError
 from engine.core.job import Job
 from engine.portfolio.book import Book
@@ -31,6 +32,7 @@ class PricedTicket:
 
 def price_ticket(desk: Desk, ticket: Ticket, valuation: Valuation, job: Job) -> PricedTicket:
     ticket = replace(ticket, factor=ticket.factor or next(iter(desk.market.names), ""))
+    note_choice("ticket.factor", ticket.factor or "")
     probe = _priced(desk, [ticket.row(Leg("call", 1), ticket.strike)], valuation, job.part(0, 0.3))
     option, factor = probe.sleeves[0].pricer, int(probe.sleeves[0].inputs[0, 0])
     if not isinstance(option, Option):

@@ -76,7 +76,8 @@ def _table(ways: Sequence[Revalued], base: str | None) -> Table:
     )
     if ways[0].name != "Full":
         note += (
-            " Pricing every scenario would take long, so the grid is the reference; --revaluation full does it anyway."
+            " Pricing every scenario would take long, so the grid is the reference; "
+            "full revaluation (--revaluation full) does it anyway."
         )
     return Table("Side by side", columns, [*rows, *others], note)
 

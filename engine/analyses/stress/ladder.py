@@ -6,6 +6,7 @@ from engine.analyses.basis import in_currency
 from engine.analyses.columns import money_axis
 from engine.analyses.method import Study
 from engine.analyses.stress.book_document import book_document
+from engine.core.choices import note_choice
 from engine.core.job import Job
 from engine.core.settings import Options
 from engine.core.wording import money
@@ -21,6 +22,7 @@ def _document(desk: Desk, options: Options, job: Job) -> Document:
     valuation, terms = Valuation.read(options), LadderTerms.read(options)
     book = priced_book(desk, valuation, job.part(0, 0.1))
     found = ladder(market_of(desk, book), book, valuation, terms, job.part(0.1, 1))
+    note_choice("ladder.factor", found.factor)
     moves = [_signed(move, found.unit) for move in found.moves]
     shifts = [f"Volatility {_signed(points, 'pt')}" if points else "Volatility as it is" for points in found.points]
     row, column = np.unravel_index(found.pnl.argmin(), found.pnl.shape)

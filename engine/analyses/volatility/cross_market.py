@@ -11,6 +11,7 @@ from engine.analyses.fitting.series_choice import Pair
 from engine.analyses.method import Study
 from engine.analyses.volatility.series_in_view import YEARLY, Dates, check_series, size_axis
 from engine.core.arrays import Floats
+from engine.core.choices import note_choice
 from engine.core.errors import InputError
 from engine.core.job import Job
 from engine.core.settings import Options
@@ -81,7 +82,10 @@ def _pair(market: Market, pair: Pair, preferred: tuple[str, ...]) -> tuple[str, 
     names = tuple(dict.fromkeys(filter(None, map(market.proper_name, wanted))))[:2]
     if len(names) < 2:
         raise InputError("Cross-market GARCH needs two series. Import another.")
-    return names[::-1] if pair.second and not pair.first else names
+    names = names[::-1] if pair.second and not pair.first else names
+    note_choice("fit.first", names[0])
+    note_choice("fit.second", names[1])
+    return names
 
 
 def _correlations(residuals: Residuals, both: TwoMarkets, dynamic: Floats, steady: float) -> Chart:

@@ -6,6 +6,7 @@ from typing import Any
 from engine.analyses.columns import change_format
 from engine.analyses.fitting.request import Fitting, VolatilityParts
 from engine.analyses.fitting.series_choice import Shown, no_such_series
+from engine.core.choices import note_choice
 from engine.core.findings import Finding
 from engine.core.job import Job
 from engine.core.settings import Borrowed, Options, Setting
@@ -55,6 +56,7 @@ def of_shown(market: Market, options: Options) -> Fitting:
 def sampled(market: Market, fitting: Fitting, job: Job, **model: Any) -> tuple[Series, tuple[Finding, ...]]:
     """The first series that moves, under the request's model with some of its fields replaced."""
     samples = replace(fitting, model=replace(fitting.model, **model)).samples(market, job)
+    note_choice("fit.show", samples.moving[0].name)
     return samples.moving[0], samples.findings
 
 

@@ -8,7 +8,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from engine.core.errors import InputError
+from engine.core.errors import InputError, ReasonNeeded
 from engine.core.findings import Acceptance, Code, Finding, gravest_first, settled, with_acceptances
 from engine.core.job import Job
 from engine.core.settings import Options
@@ -160,7 +160,7 @@ def _check_reason(record: DailyRecord, wanted: Sequence[_Wanted], closing: Closi
     changes = [each.date for each in wanted if each.date <= last]
     if changes and not closing.amend.strip():
         after = next(day.date for day in record.days if day.date >= changes[0])
-        raise InputError(
+        raise ReasonNeeded(
             f"Closing {changes[0]} changes the P&L of {after}, which is closed. Give the reason (--amend REASON)."
         )
     if closing.has_reason and wanted and not changes:
@@ -194,7 +194,7 @@ class _Closer:
         if last and wanted.date <= last and not (closing.amend.strip() and wanted.date == last) and not as_of:
             if closing.set_up.strip() and wanted.date == last:
                 return []
-            raise InputError(self._nothing_new(book, last))
+            raise self._nothing_new(book, last)
         if closed := record.find(wanted.date):
             return [self._amending(closed, wanted)]
         return [replace(wanted, rebuilt=late or bool(last and wanted.date < last))]
@@ -216,19 +216,22 @@ class _Closer:
 
     def _amending(self, closed: ClosedDay, wanted: _Wanted) -> _Wanted:
         if not self._closing.amend.strip():
-            raise InputError(f"{closed.date} is closed. To change it, give the reason (--amend REASON).")
+            raise ReasonNeeded(f"{closed.date} is closed. To change it, give the reason (--amend REASON).")
         set_up = self._set_up if self._closing.set_up.strip() else closed.day.set_up
         return replace(wanted, set_up=set_up, rebuilt=wanted.rebuilt or closed.day.rebuilt)
 
-    def _nothing_new(self, book: Book, last: date) -> str:
+    def _nothing_new(self, book: Book, last: date) -> InputError:
         day = book.history.as_of
         moved = [finding.message for finding in book.findings if finding.code == VALUATION_DATE_MOVED.name]
         if day < last:
             text = f"The prices end on {day}, before {last}, which is closed. A file is old or cut short: get it again."
-            return " ".join([text, *moved])
+            return InputError(" ".join([text, *moved]))
         if moved:
-            return f"{last} is closed. {moved[0]} Get the file again or, after a holiday, name the day (--as-of)."
-        return f"{last} is closed, and the files have no later day. To change it, give the reason (--amend REASON)."
+            cure = "Get the file again or, after a holiday, name the day (--as-of)."
+            return InputError(f"{last} is closed. {moved[0]} {cure}")
+        return ReasonNeeded(
+            f"{last} is closed, and the files have no later day. To change it, give the reason (--amend REASON)."
+        )
 
     def rebuilt_days(self) -> list[_Wanted]:
         wanted, closed, unpriced = [], [], []

@@ -1,6 +1,6 @@
 """The record at a glance: the latest figures, their trend, and what still needs attention."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from datetime import date
 
@@ -137,12 +137,13 @@ def unclosed_prices(project: Project) -> date | None:
     return max((day for day in ends if day > project.record.days[-1].date), default=None)
 
 
-def unofficial_settings(project: Project) -> list[tuple[str, str, str]]:
+def unofficial_settings(project: Project, keys: Collection[str] | None = None) -> list[tuple[str, str, str]]:
     """The title of each setting that is being explored, with its official value and the project's."""
     if not (set_ups := project.record.set_ups):
         return []
+    official = project.record.set_up(set_ups[-1].number).options
     own = official_options(project.options, project.inputs.portfolio)
-    return setting_differences(project.record.set_up(set_ups[-1].number).options, own)
+    return setting_differences(official, own if keys is None else {**official, **{k: own.get(k, "") for k in keys}})
 
 
 def back_to_official(project: Project) -> dict[str, str]:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
 
-from engine.core.errors import InputError
+from engine.core.errors import InputError, ReasonNeeded
 from engine.files.source import Source
 from engine.project.project import Project
 from engine.project.record.entries import Actual, Remark
@@ -51,7 +51,7 @@ def add_actuals(
                 amended = True
                 if not amend.strip():
                     what = "an actual P&L" if name == "pnl" else "net assets"
-                    raise InputError(
+                    raise ReasonNeeded(
                         f"The record has {what} of {old:,.2f} for {actual.date}, not {value:,.2f}. To change "
                         "it, give the reason (--amend REASON)."
                     )

@@ -3,10 +3,12 @@ from datetime import date
 
 import pytest
 from PySide6.QtCore import QDate, Qt
-from PySide6.QtWidgets import QCalendarWidget, QPlainTextEdit
+from PySide6.QtWidgets import QCalendarWidget, QPlainTextEdit, QWidget
 
+from engine.analyses.catalogue import analysis
 from engine.core.errors import InputError
 from engine.core.settings import SettingGroup, setting
+from gui.widgets.fields import Field, TextField
 from gui.widgets.form import SettingsForm
 from gui.widgets.popup import Popup, TickList
 
@@ -74,3 +76,21 @@ def test_a_folded_setting_is_counted_and_its_error_unfolds_it(form, session):
     assert form.show_error(InputError("Not that.", option="g.ageing"))
     assert form.more_button.isChecked() and form.error_text() == "Not that."
     assert not form.show_error(InputError("Elsewhere.", option="other.key"))
+
+
+def test_a_form_shows_the_values_in_force_and_only_what_bears_on_the_model(show, demo_session):
+    form = show(SettingsForm(demo_session, analysis("var").groups))
+    form.more_button.setChecked(True)
+
+    def in_sight():
+        fields = [each for each in form.findChildren(QWidget) if isinstance(each, Field) and each.isVisible()]
+        return {f.setting.key: f.placeholderText() if isinstance(f, TextField) else f.currentText() for f in fields}
+
+    assert in_sight()["model.volatility"] == "blend" and len(in_sight()) < 28
+    assert not {"model.marginal", "model.decay", "simulation.scenarios", "simulation.scaling"} & {*in_sight()}
+    demo_session.set_options({"model.model": "student-t", "simulation.horizon": "10", "model.jump_rate": "2"})
+    wanted = {"model.marginal": "Student's t", "model.estimator": "Hill", "model.window": "250"}
+    assert (wanted | {"simulation.scenarios": "100,000", "simulation.scaling": "paths"}).items() <= in_sight().items()
+    assert "model.jump_rate" in in_sight()  # It has no bearing, but it has to be cleared somewhere.
+    demo_session.set_option("model.model", "student-t,normal")
+    assert in_sight()["model.volatility"] == "constant for student-t; EWMA for normal"
