@@ -25,18 +25,24 @@ def settings_in_force(groups: Groups, options: Options, chosen: Mapping[str, str
     """`chosen` is what the latest run picked by itself. A setting that has been given stays, so it can be cleared."""
     declared = {s.key: s for group in groups for s in group.settings()}
     revised: dict[str, Setting | None] = {}
-    with suppress(InputError):  # The run explains a setting that cannot be read.
+    try:
         if ModelSet in groups:
             revised |= _of_models(declared, options)
         if VolatilityParts in groups:
             revised |= _of_fitting(declared, options, groups)
+    except InputError as error:  # The run explains it. Here it is enough that its field stays in sight.
+        if error.option in declared and options.get(error.option):
+            others = settings_in_force(groups, {**options, error.option: ""}, chosen)
+            return {error.option: replace(declared[error.option], blank="as usual"), **others}
+    if not options.get("valuation.merton_intensity"):
+        revised["valuation.merton_jump_size"] = None
     found = {}
     for key, setting in declared.items():
         own, given = revised.get(key, setting), options.get(key, "").strip()
         if own and key in chosen and not given and own.default is None:
             own = replace(own, blank=chosen[key])
         if own or given:
-            found[key] = own or setting
+            found[key] = own or replace(setting, blank="not used here")
     return found
 
 

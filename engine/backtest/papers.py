@@ -87,7 +87,7 @@ def violation_study(desk: Desk, terms: ViolationTerms, job: Job) -> ViolationStu
 class PositionTerms(SettingGroup):
     scope: ClassVar[str] = "rolling_positions"
 
-    factor: str | None = setting(None, "The series to hold.", series=True, blank="the first")
+    factor: str | None = setting(None, "The series to hold.", series=True, blank="the first series")
     days: int = setting(YEAR, "How many days to test.", low=1)
     to: date | None = setting(None, "The last of them.", blank="latest")
     confidence: float = setting(0.99, "The level of the VaR.", parse=parse_confidence, expert=True)

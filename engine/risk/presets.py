@@ -1,5 +1,6 @@
 """The named models, and the user's overrides of their parts."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 from typing import Any, ClassVar, Self
 
@@ -110,6 +111,12 @@ class ModelSet(SettingGroup):
     def settings(cls) -> tuple[Setting, ...]:
         overrides = (replace(s, default=None, blank="the model's own", expert=True) for s in Model.settings())
         return (*super().settings(), *overrides)
+
+    @classmethod
+    def overrides_of(cls, preset: str, names: Collection[str]) -> tuple[Setting, ...]:
+        """For a study of one preset, where it is known what each stands for when blank."""
+        usual = {s.name: s.words(getattr(PRESETS[preset].model, s.name)) for s in Model.settings()}
+        return tuple(replace(s, blank=usual[s.name]) for s in cls.settings() if s.name in names)
 
     @classmethod
     def read(cls, options: Options) -> Self:

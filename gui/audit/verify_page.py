@@ -21,7 +21,8 @@ class VerifyPage(AuditPage):
         super().__init__(session)
         self.file_button = button("Verify a file…", self.verify_file, help="Check a project without opening it")
         self.run_button = button("Verify", self.run, "primary", help="Check the open project")
-        for each in (self.file_button, self.export_button, self.run_button):
+        self.pack_button = button("Audit pack…", self.write_pack, help="One file for an auditor, of the open project")
+        for each in (self.file_button, self.export_button, self.pack_button, self.run_button):
             self.buttons.addWidget(each)
         self.empty_state = EmptyState(
             "Confirm the recorded figures",
@@ -41,6 +42,9 @@ class VerifyPage(AuditPage):
 
     def refresh(self) -> None:
         super().refresh()
+        self.pack_button.setEnabled(
+            not self.export_task.running and bool(self.runs or self.session.project.record.days)
+        )
         self.empty_state.setVisible(not self.report and not self.task.running)
 
     def _verify(self, subject: Callable[[], Subject]) -> None:

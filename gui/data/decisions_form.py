@@ -44,7 +44,7 @@ class DecisionsForm(QWidget):
         if setting.name != "sheet":
             return make_field(setting, tuple)
         every = {EVERY_SHEET: "Join the series of every sheet"}
-        return ChoiceField(replace(setting, choices={}), lambda: dict.fromkeys(self._sheets, "") | every)
+        return ChoiceField(replace(setting, choices={}), lambda _: dict.fromkeys(self._sheets, "") | every)
 
     def commit(self) -> None:
         for field in self.fields.values():

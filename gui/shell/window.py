@@ -209,10 +209,10 @@ class MainWindow(QMainWindow):
         project = self.session.project
         if self.session.read_only and (project.runs or project.record.days):
             self.show_tab("audit", "days" if project.record.days else "runs")
-        elif project.record.days:
-            self.show_tab("today")
+        elif project.inputs.ledger and not (project.inputs.markets or project.record.days):
+            self.show_tab("backtest", "validate")
         else:
-            self.show_tab("simulation" if project.inputs.portfolio.rows else "data")
+            self.show_tab("today")
 
     def _refresh(self) -> None:
         session = self.session

@@ -48,7 +48,7 @@ class TradeEditor(ItemEditor):
         self.other = Entry("Other terms", "none")
         for name, widget in self.inputs.items():
             widget.setToolTip(tooltip(COLUMNS[name]))
-        self.other.setToolTip(tooltip("Any other columns of a portfolio, such as barrier=1.05, barrier_type=down-out"))
+        self.other.setToolTip(tooltip("Any other columns of a portfolio, such as style=american, rate=4%"))
         shares = [(widget, 4 if widget is self.factor else 3) for widget in (self.kind, *self.inputs.values())]
         super().__init__(
             session,

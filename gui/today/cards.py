@@ -44,11 +44,13 @@ class Concern:
     text: str
     tone: str
     action: Action | None = None
+    link: Action | None = None  # A second, quieter action.
 
 
 class AttentionCard(Card):
-    def __init__(self) -> None:
+    def __init__(self, link: Action) -> None:
         super().__init__("Needs attention")
+        self.header.addWidget(button(*link, "link"))
         self.notices: list[Notice] = []
         content = QWidget()
         self._lines = column(STRETCH, on=content, gap=4)
@@ -65,6 +67,8 @@ class AttentionCard(Card):
         for place, (notice, concern) in enumerate(zip(self.notices, concerns, strict=True)):
             self._lines.insertWidget(place, notice)
             notice.say(concern.text, concern.tone, concern.action)
+            if concern.link:
+                notice.add_link(*concern.link)
 
 
 @dataclass(frozen=True)
@@ -73,6 +77,7 @@ class Gauge:
     words: str
     share: float
     alarming: bool = False
+    open: Callable[[], object] | None = None
 
 
 class GaugeCard(Card):
@@ -93,7 +98,7 @@ class GaugeCard(Card):
         self._content = QWidget()
         grid = QGridLayout(self._content)
         grid.setContentsMargins(0, 0, 0, 0)
-        grid.setVerticalSpacing(4)
+        grid.setVerticalSpacing(1 if any(gauge.open for gauge in gauges) else 4)
         grid.setHorizontalSpacing(GAP)
         grid.setColumnStretch(0, 1)
         for place, gauge in enumerate(gauges):
@@ -112,7 +117,9 @@ def _gauge_line(gauge: Gauge) -> list[QWidget]:
     bar.setValue(round(BAR_STEPS * min(max(gauge.share, 0), 1)))
     bar.setAccessibleName(gauge.name)
     set_role(bar, "breached" if gauge.alarming else "")
-    name, words = label(gauge.name, help=gauge.name), label(gauge.words, "error" if gauge.alarming else "")
+    name = button(gauge.name, gauge.open, "link", help=gauge.name) if gauge.open else label(gauge.name, help=gauge.name)
+    name.setObjectName("flush")
+    words = label(gauge.words, "error" if gauge.alarming else "")
     name.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
     words.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
     return [name, words, bar]

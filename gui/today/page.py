@@ -1,20 +1,20 @@
-"""The latest close on one screen, and the button that makes the next."""
+"""The latest close on one screen, or the day as it would be closed, and the button that makes the next."""
 
-from collections.abc import Iterator
-from contextlib import suppress
 from datetime import date
 from functools import partial
 from typing import Any
 
-from PySide6.QtGui import QShowEvent
+from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QMenu, QWidget
 
+from engine.analyses.method import Need
 from engine.core.errors import InputError
-from engine.core.wording import counted, listed, money
-from engine.documents.findings import sentence
+from engine.core.wording import counted
 from engine.project.record import overview
-from engine.project.record.day_report import alert_words
+from engine.project.record.closing import Closing, PreparedClose, prepare_close
 from engine.project.record.journal import ClosedDay, DailyRecord
+from engine.project.record.reasons import why_var_moved
+from engine.risk.attribution.parts import WHOLE
 from gui.pages.runnable import RunnablePage
 from gui.record import commands
 from gui.record.dialog import day_title
@@ -23,20 +23,23 @@ from gui.record.reports import export_day
 from gui.record.set_up import SetUpDialog
 from gui.session import Session
 from gui.simulation.limits import LimitsFold
-from gui.today.cards import AttentionCard, Concern, Gauge, GaugeCard, Tile
-from gui.widgets.basics import GAP, MARGIN, STRETCH, button, column, discard, label, row, without_flags
+from gui.tasks import Task
+from gui.theme import set_role
+from gui.today import gauges
+from gui.today.cards import AttentionCard, GaugeCard, Tile
+from gui.today.concerns import concerns_of, show_in_table
+from gui.widgets.basics import GAP, MARGIN, STRETCH, button, column, discard, label, row
 from gui.widgets.chart import ChartCard
 from gui.widgets.empty import EmptyState, need_state, unmet_need
 from gui.widgets.notice import Notice
 from gui.widgets.progress import ProgressStrip
 
-MOST_OPEN_DAYS = 12
-MOST_GAUGES = 3
+TILE_WIDTHS = (3, 2, 2, 2)
 LOWEST_CHART = 120
 CLOSE_HELP = "Read the files again, see what changed, and add the day to the record (F5)"
 INVITATION = (
     "Close each day, and its VaR is kept and held against what the positions then make. "
-    "An exception or a breach is announced the next morning."
+    "If you have the positions of earlier days, it need not wait."
 )
 
 
@@ -44,24 +47,28 @@ class TodayPage(RunnablePage):
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         self._drawn: DailyRecord | None = None
+        self._explained: DailyRecord | None = None
+        self._trial: DailyRecord | None = None  # While no day is closed: the record as a close would leave it,
+        self._trial_of: tuple[object, ...] = ()  # what that is computed from,
+        self._refusal: InputError | None = None  # or why it cannot be.
+        self.explaining = Task(session.runner, self)
         self._empty_for: object = None
         self.empty_state: EmptyState | None = None
         self.title, self.status, self.notice = label(role="heading"), label(role="note", wrap=True), Notice()
         self.close_button = button("Close the day", self.run, "primary", help=CLOSE_HELP)
-        self.var_tile = Tile(("Why did it move?", partial(self._go, "audit", "compare")))
+        self.var_tile, self.light_tile = Tile(("", self._open_var)), Tile(("", self._open_tests))
         self.pnl_tile = Tile(("What made it?", partial(self._open_last, "P&L")))
-        self.light_tile = Tile(("The tests", partial(self._go, "backtest", "record")))
-        self.stress_tile = Tile(("Every scenario", partial(self._open_last, "Stress")))
-        self.chart, self.attention = ChartCard(), AttentionCard()
+        self.stress_tile = Tile(("Every scenario", self._open_stress))
+        self.chart, self.attention = ChartCard(), AttentionCard(("All findings", partial(self._go, "data", "findings")))
         self.limits = GaugeCard(("", self._open_limits))
-        self.drivers = GaugeCard(("More", partial(self._open_last, "Positions")))
-        self._no_trend = EmptyState(
-            "The trend starts with the next close",
-            "If you have the positions of earlier days, it need not wait.",
-            ("Rebuild past days…", partial(commands.rebuild_days, session, self)),
-        )
+        self.drivers, self.books = (GaugeCard(("More", partial(show_in_table, session, WHOLE))) for _ in range(2))
+        rebuild = ("Rebuild past days…", partial(commands.rebuild_days, session, self))
+        self._no_trend = EmptyState("The trend starts with the second close", INVITATION, rebuild)
+        set_role(self._no_trend.buttons[0], "")
         self._build()
         self.chart.plot.mark_clicked.connect(self._open_mark)
+        self.task.cancelled.connect(self._refresh)
+        self.task.crashed.connect(self._refresh)
         session.changed.connect(self._refresh)
         session.files_changed.connect(self._refresh)
 
@@ -81,9 +88,19 @@ class TodayPage(RunnablePage):
     def showEvent(self, event: QShowEvent) -> None:
         self._refresh()
 
+    def hideEvent(self, event: QHideEvent) -> None:
+        """The page that was asked for comes first."""
+        self._trial_of = () if self.task.running else self._trial_of
+        self.task.cancel()
+        self.explaining.cancel()
+
+    @property
+    def _closed(self) -> bool:
+        return bool(self.session.project.record.days)
+
     @property
     def _last(self) -> ClosedDay:
-        return self.session.project.record.days[-1]
+        return (self._trial if self._trial and not self._closed else self.session.project.record).days[-1]
 
     def _build(self) -> None:
         session = self.session
@@ -103,11 +120,13 @@ class TodayPage(RunnablePage):
         header = row(column(self.title, self.status, gap=1), column(STRETCH, buttons, STRETCH, gap=0), gap=GAP)
         header.setStretch(0, 1)
         tiles = row(self.var_tile, self.pnl_tile, self.light_tile, self.stress_tile, gap=GAP)
-        for place in range(tiles.count()):
-            tiles.setStretch(place, 1)
+        for place, share in enumerate(TILE_WIDTHS):
+            tiles.setStretch(place, share)
         side = column(self.attention, self.limits, self.drivers)
         side.setStretch(0, 1)
-        left = column(self.chart, self._no_trend)
+        left = column(self.chart, self.books, self._no_trend)
+        left.setStretch(0, 1)
+        left.setStretch(2, 1)
         lower = row(left, side, gap=GAP)
         lower.setStretch(0, 1)
         lower.setStretch(1, 1)
@@ -115,130 +134,153 @@ class TodayPage(RunnablePage):
         layout = column(header, tiles, lower, on=self._overview)
         layout.setContentsMargins(MARGIN, 10, MARGIN, GAP)
         layout.setStretch(2, 1)
-        self._layout = column(self.notice, self._overview, ProgressStrip(self.export_task), on=self, gap=0)
+        strips = map(ProgressStrip, (self.task, self.export_task))
+        self._layout = column(self.notice, self._overview, *strips, on=self, gap=0)
         self._layout.setStretch(1, 1)
 
     def _refresh(self) -> None:
         if not self.isVisible():
             return
-        record = self.session.project.record
-        self._show_empty_state(not record.days)
-        self._overview.setVisible(bool(record.days))
+        project = self.session.project
+        need = None if project.record.days else unmet_need(project, ("market", "portfolio"))
+        if project.record.days or need:
+            self._trial, self._trial_of = None, ()
+            self.task.cancel()
+        elif (terms := (project.inputs, project.options, project.accepted, project.record)) != self._trial_of:
+            self._trial, self._trial_of, self._refusal = None, terms, None
+            work = partial(prepare_close, project, Closing(refresh=False))
+            self.task.start(work, self._take_trial, self._take_refusal)
+        record = project.record if project.record.days else self._trial
+        self._show_empty_state(None if record else need or self._refusal or self.task.running)
+        self._overview.setVisible(record is not None)
         self.notice.clear()
-        if not record.days:
+        if record is None:
             return
         self.close_button.setEnabled(not self.session.read_only)
-        self.status.setText(self._status())
+        for each in (self.more_button, self.report_button):
+            each.setVisible(self._closed)
         try:
             if record is not self._drawn:
                 self._draw(record)
-            self.attention.show_concerns(list(self._concerns()))
+            self._explain(record)
+            self.attention.show_concerns(list(concerns_of(self.session, self._last, self.open_day, self._open_set_up)))
         except InputError as error:  # A part of the record that is read only now is damaged.
             self._overview.hide()
             self.notice.show_error(error)
 
-    def _show_empty_state(self, wanted: bool) -> None:
-        session = self.session
-        need = unmet_need(session.project, ("market", "portfolio"))
-        if self.empty_state and (not wanted or need != self._empty_for):
+    def _take_trial(self, prepared: PreparedClose) -> None:
+        self._trial = prepared.proposed.record
+        self._refresh()
+
+    def _take_refusal(self, error: InputError) -> None:
+        self._refusal = error
+        self._refresh()
+
+    def _try_again(self) -> None:
+        self._trial_of = ()
+        self._refresh()
+
+    def _show_empty_state(self, why: Need | InputError | bool | None) -> None:
+        """True while the figures are being computed, False if that was cancelled, and None when there are figures."""
+        if why is self._empty_for:
+            return
+        if self.empty_state:
             discard(self.empty_state)
-            self.empty_state = None
-        if wanted and not self.empty_state:
-            self._empty_for = need
-            actions = ("Close the day", self.run), ("Rebuild past days…", partial(commands.rebuild_days, session, self))
-            self.empty_state = (
-                need_state(session, need) if need else EmptyState("Start the daily record", INVITATION, *actions)
-            )
+        self._empty_for, self.empty_state = why, None if why is None else self._empty_state(why)
+        if self.empty_state:
             self._layout.insertWidget(2, self.empty_state, 1)
             self.empty_state.show()
 
+    def _empty_state(self, why: Need | InputError | bool) -> EmptyState:
+        if isinstance(why, str):
+            return need_state(self.session, why)
+        if why is True:
+            return EmptyState("Working out the book's risk…", "You can carry on in the other tabs meanwhile.")
+        if why is False:
+            return EmptyState(
+                "The figures were not computed", "The run did not finish.", ("Compute them", self._try_again)
+            )
+        if not self.session.project.inputs.markets:
+            text = "A day is closed on a history of prices, and the project has only a risk table."
+            return EmptyState("There is no daily record", text, ("See the VaR", partial(self._go, "simulation", "var")))
+        place = ("portfolio", "positions") if why.problems else ("simulation", "var")
+        return EmptyState(
+            "The book's risk cannot be computed yet", str(why), ("Put it right", partial(self._go, *place))
+        )
+
     def _draw(self, record: DailyRecord) -> None:
-        day = self._last
-        self.title.setText(f"The close of {day_title(day)}")
+        day, closed = record.days[-1], self._closed
+        self.title.setText(f"The close of {day_title(day)}" if closed else f"{day_title(day)}, not closed yet")
+        self.status.setText(self._status())
         self.var_tile.show_glance(overview.var_glance(day))
         self.pnl_tile.show_glance(overview.pnl_glance(day))
         self.light_tile.show_glance(overview.light_glance(record))
         self.stress_tile.show_glance(overview.stress_glance(day))
-        for tile in (self.var_tile, self.pnl_tile, self.light_tile):
-            tile.link.setVisible(day.before is not None)
+        self.var_tile.link.setText("Why did it move?" if day.before else "Where it comes from")
+        self.light_tile.link.setText("The tests" if day.before else "Test today's book on history")
+        self.pnl_tile.link.setVisible(day.before is not None)
         if chart := overview.trend_chart(record.days):
             self.chart.show_block(chart)
             self.chart.plot.setMinimumHeight(LOWEST_CHART)
         self.chart.setVisible(chart is not None)
         self._no_trend.setVisible(chart is None)
-        self._draw_limits(day)
-        var, base = day.forecast.official.var, day.forecast.base
-        parts = overview.largest_parts(day, MOST_GAUGES) if var > 0 else []
-        gauges = [Gauge(name, f"{money(part, base)}, or {part / var:.0%}", part / var) for name, part in parts]
-        self.drivers.show_gauges("Largest parts of VaR", gauges, "No position adds to it.")
-        self._drawn = record
+        self.books.setVisible(chart is None and len(day.forecast.books) > 1)
+        self.books.show_gauges("VaR of each book alone", gauges.of_books(self.session, day), "")
+        count = len(day.forecast.limits)
+        title = f"Limits: the most used of {count:,}" if count > gauges.MOST else "Limits"
+        if_none = "This day was closed with no limits." if closed else "None is set."
+        self.limits.show_gauges(title, gauges.of_limits(self.session, day), if_none)
+        self.limits.link.setText("More" if count > gauges.MOST else "Change" if count else "Set limits")
+        self.drivers.show_gauges("Largest parts of VaR", gauges.of_parts(self.session, day), "No position adds to it.")
+        self._drawn, self._explained = record, None
+        self.explaining.cancel()
 
-    def _draw_limits(self, day: ClosedDay) -> None:
-        limits = sorted(day.forecast.limits, key=lambda use: (not use.breached, -use.utilisation))
-        gauges = [
-            Gauge(
-                f"{use.name}, {use.book}" if use.book else use.name,
-                f"{'Breached: ' * use.breached}{use.utilisation:.1%} of {money(use.amount, use.base)}",
-                use.utilisation,
-                use.breached,
-            )
-            for use in limits[:MOST_GAUGES]
-        ]
-        more = len(limits) > MOST_GAUGES
-        title = f"Limits: the most used of {len(limits):,}" if more else "Limits"
-        self.limits.show_gauges(title, gauges, "This day was closed with no limits.")
-        self.limits.link.setText("More" if more else "Change" if limits else "Set limits")
+    def _explain(self, record: DailyRecord) -> None:
+        """The reason takes a few runs, so it follows the figures."""
+        day = record.days[-1]
+
+        def say(reason: str) -> None:
+            self._explained = record
+            self.var_tile.show_glance(overview.var_glance(day, reason))
+
+        if day.before and record is not self._explained and not self.explaining.running:
+            self.var_tile.show_glance(overview.var_glance(day, "Working out why…"))
+            work = partial(why_var_moved, record, day)
+            self.explaining.start(work, say, lambda error: say("The change cannot be split between its causes."))
 
     def _status(self) -> str:
         day, entry = self._last, self._last.entry
+        model = day.forecast.official.model
+        if not self._closed:
+            first = "" if self.session.project.record.set_ups else " The first close makes these settings official."
+            return f"By the {model} model. Nothing is recorded until you close the day.{first}"
         how = "Amended" if day.replaced else "Rebuilt afterwards" if day.day.rebuilt else "Closed"
         who = f" by {entry.by}" if entry.by else ""
         held = counted(len(self.session.project.record.days), "day")
-        model = day.forecast.official.model
         return f"{how}{who} on {entry.recorded_at[:10]}, with the {model} model. The record holds {held}."
-
-    def _concerns(self) -> Iterator[Concern]:
-        session, day = self.session, self._last
-        grave = [*self._unsaved(), *self._open_alerts()]
-        look = ("Show", partial(self.open_day, day.date))
-        for finding in day.findings:
-            if finding.severity == "serious":
-                text = f"Serious: {without_flags(sentence(finding, day.forecast.base))}"
-                grave.append(Concern(text, "bad" if finding.stands else "caution", look))
-        yield from grave
-        if not grave:
-            yield Concern("No exception or breach is open, and nothing serious was found.", "good")
-        if session.newer_files:
-            yield Concern(f"Changed since they were read: {listed(session.newer_files)}. Close the day next.", "info")
-        elif latest := overview.unclosed_prices(session.project):
-            yield Concern(f"The project has prices to {latest}, and that day is not closed.", "info")
-        with suppress(InputError):  # A setting that cannot be read is explained beside its field.
-            if names := [title.lower() for title, _, _ in overview.unofficial_settings(session.project)]:
-                text = f"The other tabs show settings that are not the official ones: {listed(names)}."
-                yield Concern(text, "info", ("Review…", self._open_set_up))
-
-    def _unsaved(self) -> Iterator[Concern]:
-        saved = self.session.last_saved
-        if not self.session.saving and (saved is None or not saved.record.extends(self.session.project.record)):
-            yield Concern("The latest entries are not saved.", "bad", ("Save", self.session.save_requested.emit))
-
-    def _open_alerts(self) -> Iterator[Concern]:
-        days = [day for day in reversed(self.session.project.record.days) if day.open_alerts]
-        title = "Show" if self.session.read_only else "Sign off…"
-        for day in days[:MOST_OPEN_DAYS]:
-            lines = [alert_words(day, alert) for alert in day.open_alerts]
-            lines += [f"Comment: {comment}" for comment in day.comments[-1:]]
-            yield Concern(f"{day.date}. " + "\n".join(lines), "bad", (title, partial(self.open_day, day.date)))
-        if rest := days[MOST_OPEN_DAYS:]:
-            text = f"Also not signed off: {counted(len(rest), 'earlier day')}."
-            yield Concern(text, "bad", ("Show", partial(self._go, "audit", "days")))
 
     def _go(self, tab: str, page: str) -> None:
         self.session.page_requested.emit(tab, page)
-        self.session.day_requested.emit(self._last.date)
+        if self._closed:
+            self.session.day_requested.emit(self._last.date)
+
+    def _open_var(self) -> None:
+        if self._last.before:
+            self._go("audit", "compare")
+        else:
+            show_in_table(self.session, WHOLE)
+
+    def _open_tests(self) -> None:
+        self._go("backtest", "record" if self._last.before else "backtest")
+
+    def _open_stress(self) -> None:
+        if self._closed:
+            self._open_last("Stress")
+        else:
+            self._go("stress", "stress")
 
     def _open_limits(self) -> None:
-        if len(self._last.forecast.limits) > MOST_GAUGES:
+        if self._closed and len(self._last.forecast.limits) > gauges.MOST:
             self._open_last("Limits")
         else:
             self._go("simulation", "var")

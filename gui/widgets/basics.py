@@ -50,7 +50,7 @@ def _flag_titles() -> dict[str, str]:
     """Of those that the engine names outside brackets. Anything else that looks like a flag is a user's own text."""
     from engine.models.model import Model
 
-    others = {"--position": "It", "--series": "It", "--remedy": "the remedy", "--save": "Record run"}
+    others = {"--position": "It", "--series": "It", "--save": "Record run"}
     return {setting.flag: f"“{setting.title}”" for setting in Model.settings()} | others
 
 

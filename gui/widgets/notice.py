@@ -17,7 +17,7 @@ class Notice(QFrame):
         self._label = label(wrap=True)
         self._action: Callable[[], object] | None = None
         self.button = button("", self._act)
-        layout = row(self._label, self.button, on=self)
+        layout = self._layout = row(self._label, self.button, on=self)
         layout.setContentsMargins(12, 8, 10, 8)
         layout.setStretch(0, 1)
         self.hide()
@@ -34,6 +34,10 @@ class Notice(QFrame):
         self.button.setVisible(action is not None)
         if self.parentWidget():  # Showing it with no parent would open a window.
             self.setVisible(bool(text))
+
+    def add_link(self, title: str, act: Callable[[], object]) -> None:
+        self._layout.insertWidget(1, link := button(title, act, "link"))
+        self.setTabOrder(link, self.button)
 
     def show_error(self, error: InputError) -> None:
         self.say(str(error), "bad")

@@ -12,7 +12,7 @@ from PySide6.QtGui import QColor, QPixmap
 from engine.documents.document import Cell, Table
 from engine.documents.formats import column_formatter, is_numeric, plain
 from gui.theme import colours
-from gui.widgets.basics import tooltip
+from gui.widgets.basics import tooltip, without_flags
 
 Index = QModelIndex | QPersistentModelIndex
 Role = Qt.ItemDataRole
@@ -97,7 +97,8 @@ class TableModel(QAbstractTableModel):
             return None
         cell = self.cells(index.row())[index.column()]
         if role == _DISPLAY:
-            return self.formatters[index.column()](cell)
+            text = self.formatters[index.column()](cell)
+            return without_flags(text) if " (--" in text else text
         if role == _FOREGROUND:
             tone = _TONES.get(cell.lower()) if isinstance(cell, str) else None
             return QColor(getattr(colours(), tone)) if tone else None

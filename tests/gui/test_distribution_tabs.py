@@ -14,8 +14,8 @@ def test_a_marginal_is_put_to_use_and_undone(demo_session, show, settle, qtbot):
     demo_session.set_options({**RECENT, "fit.show": "EURJPY"})
     page = settle(show(DistributionsTab(demo_session)).show_page("best-marginal"))
     before = demo_session.project.options
-    assert page.marginals.currentText() == page.outcome.document.figures["recommended"]
-    page.marginals.setCurrentText("skew-t")
+    assert page.marginals.currentData() == page.outcome.document.figures["recommended"]
+    page.marginals.setCurrentText("skewed t")
     qtbot.mouseClick(page.for_factor, Qt.MouseButton.LeftButton)
     assert ModelSet.read(demo_session.project.options).models[0].factor_marginal == ("EURJPY=skew-t:likelihood",)
     qtbot.mouseClick(page.for_all, Qt.MouseButton.LeftButton)

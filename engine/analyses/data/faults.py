@@ -7,13 +7,14 @@ from typing import Any
 from engine.core.findings import SEVERITIES, finding_figures
 from engine.documents.document import Column, Table
 from engine.market.faults import KINDS, Fault
+from engine.market.remedies import ACTIONS
 
 COLUMNS = (
     Column("Series", "text"),
     Column("Finding", "text"),
     Column("Date", "date"),
     Column("What was seen", "text"),
-    Column("Remedy", "text", "What to give --remedy, if the fault is an error and not a real move."),
+    Column("Remedy", "text", "What would mend it, if the fault is an error and not a real move."),
 )
 
 
@@ -21,8 +22,12 @@ def _remedies(fault: Fault) -> list[str]:
     return [str(replace(r, argument=r.argument or "SERIES") if r.action == "proxy" else r) for r in fault.remedies]
 
 
+def _first_remedy(fault: Fault) -> str:
+    return f"{ACTIONS[fault.remedies[0].action].title} (--remedy {_remedies(fault)[0]})" if fault.remedies else ""
+
+
 def faults_table(faults: Sequence[Fault], brief: bool = False) -> Table:
-    rows = [(each.series, KINDS[each.kind].title, each.day, each.text, "".join(_remedies(each)[:1])) for each in faults]
+    rows = [(each.series, KINDS[each.kind].title, each.day, each.text, _first_remedy(each)) for each in faults]
     return Table("Findings", COLUMNS[:3], [row[:3] for row in rows]) if brief else Table("Findings", COLUMNS, rows)
 
 

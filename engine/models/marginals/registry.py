@@ -113,7 +113,7 @@ class MarginalTerms:
     pooled: bool = setting(False, "Fit one shape to all factors together.", expert=True)
     factor_marginal: tuple[str, ...] = setting(
         (),
-        "One factor's own marginal, as NAME=skew-t or NAME=student-t:hill.",
+        "One factor's own marginal, as NAME=MARGINAL (--factor-marginal NAME=student-t:hill names its estimator too).",
         label="Marginals by factor",
         parse=_parse_choice,
         repeat=True,

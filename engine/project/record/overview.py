@@ -32,7 +32,7 @@ class Glance:
     help: str = ""
 
 
-def var_glance(day: ClosedDay) -> Glance:
+def var_glance(day: ClosedDay, reason: str = "") -> Glance:
     forecast, official = day.forecast, day.forecast.official
     title = f"VaR at {percent(official.confidence)} over {counted(forecast.horizon, 'day')}"
     remark = f"ES is {money(official.es, forecast.base)}."
@@ -49,7 +49,7 @@ def var_glance(day: ClosedDay) -> Glance:
             other = f", then by {old.official.model}" * (old.official.model != official.model)
             way = "Up" if change > 0 else "Down"
             moved = f"{way} {money(abs(change), forecast.base)}{share} since {before.date}{other}."
-        remark = f"{moved}\n{remark}"
+        remark = f"{moved} {remark}\n{reason}".strip()
     return Glance(title, money(official.var, forecast.base), remark, help=help)
 
 

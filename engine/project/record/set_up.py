@@ -6,6 +6,7 @@ from functools import cache
 from typing import Any
 
 from engine.analyses import catalogue
+from engine.analyses.in_force import settings_in_force
 from engine.core.codec import DecodeError, decode, encode
 from engine.core.errors import InputError
 from engine.core.findings import Code, Finding
@@ -71,7 +72,7 @@ def setting_differences(before: Options, after: Options) -> list[tuple[str, str,
                 old, new = ([limit_words(text) for text in own] for own in (old, new))
                 old, new = (tuple(t for t in own if t not in other) for own, other in ((old, new), (new, old)))
             if old != new:
-                found.append((setting.title, _shown(setting, old), _shown(setting, new)))
+                found.append((setting.title, _shown(setting, old, before), _shown(setting, new, after)))
     return found
 
 
@@ -82,9 +83,14 @@ def limit_words(text: str) -> str:
     return f"{name} up to {limit.amount:,.15g}{f' ({terms})' * bool(terms)}"
 
 
-def _shown(setting: Setting, value: Any) -> str:
+def _shown(setting: Setting, value: Any, options: Options) -> str:
+    if value is None:
+        usual = settings_in_force(set_up_groups(), options, {}).get(setting.key)
+        return usual.words(usual.default) if usual else "not used"
     if setting.name == "confidence":
         return ", ".join(map(percent, value if setting.many else [value]))
+    if setting.choices and setting.name != "model":
+        return setting.words(value)
     return setting.text(value).replace("\n", "; ") or setting.blank or "none"
 
 

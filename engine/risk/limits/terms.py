@@ -78,9 +78,9 @@ class Limits(SettingGroup):
 
     limit: tuple[str, ...] = setting(
         (),
-        "A limit: var=1.5m, es:97.5%@FX/Options=800k, exposure:EURUSD=20m, "
-        "total-exposure:EURUSD=30m or pv01:UST=50k. It keeps the confidence, horizon, base and model with which "
-        "it is set, or those that follow it: 'var=5m; horizon=10'. A breach gives exit status 3.",
+        "A limit on VaR, ES, an exposure or a PV01 (--limit var=1.5m, es:97.5%@FX/Options=800k, exposure:EURUSD=20m, "
+        "total-exposure:EURUSD=30m or pv01:UST=50k; a breach gives exit status 3). It keeps the confidence, horizon, "
+        "base and model with which it is set (--limit 'var=5m; horizon=10' names others).",
         parse=as_typed(parse_limit),
         repeat=True,
     )

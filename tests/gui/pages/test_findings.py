@@ -9,6 +9,7 @@ from engine.analyses.catalogue import analysis
 from engine.files.source import Imported, Source
 from engine.portfolio.table import Portfolio
 from engine.project.project import Inputs, Project
+from gui.data.findings_page import FindingsPage
 from gui.pages.result_page import ResultPage
 from tests.desks import levels_from, market_of
 
@@ -40,14 +41,15 @@ def test_a_cure_is_one_click_and_can_be_undone(page, session, qtbot, settle):
     assert serious(settle(page))
 
 
-def test_an_accepted_finding_folds_away_without_another_run(page, session, qtbot, settle, monkeypatch):
+def test_an_accepted_finding_folds_away_without_another_run(page, session, qtbot, show, settle, monkeypatch):
     monkeypatch.setattr(QInputDialog, "exec", lambda dialog: dialog.setTextValue("It really halved") or 1)
     result = page.outcome.result
     click(qtbot, page, "Accept")
     assert not serious(settle(page)) and page.outcome.result is result and session.has_unsaved_work
-    click(qtbot, page, "1 accepted finding")
-    assert "Accepted: It really halved" in serious(page)[0]
-    click(qtbot, page, "Take back")
+    assert page.findings_button.text() == "1 accepted finding"
+    listing = settle(show(FindingsPage(session)))
+    assert "Accepted: It really halved" in serious(listing)[0]
+    click(qtbot, listing, "Take back")
     assert session.project.accepted == ()
 
 

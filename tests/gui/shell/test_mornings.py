@@ -97,8 +97,9 @@ def desk(window, qtbot, tmp_path):
 def test_the_first_close_starts_the_record_and_no_undo_takes_it_back(desk):
     desk.start(closed=0)
     desk.session.set_option("simulation.confidence", "95%")
-    desk.window.show_tab("today")
-    assert "Start the daily record" in words(desk.page)
+    settle(desk.window)
+    assert "VaR at 95%" in words(desk.page) and not desk.session.project.record.entries
+    assert "not closed yet" in words(desk.page)
     desk.press("Close the day", desk.page)
     desk.dialog.name.setText("Risk <b>desk")
     desk.press("Close 2")

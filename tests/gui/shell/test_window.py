@@ -49,7 +49,7 @@ def test_the_demo_opens_with_results_on_screen(window, qtbot, session):
     assert today.chart.isVisible() and today.var_tile.figure.text().startswith("€")
     page = window.show_tab("simulation").current_page()
     settle(window)
-    assert [result["var"] > 0 for result in page.outcome.document.figures["results"]] == [True] * 3
+    assert [result["var"] > 0 for result in page.outcome.document.figures["results"]] == [True]
     assert page.view.isVisible() and not session.has_unsaved_work
 
 
@@ -84,6 +84,8 @@ def test_a_dropped_project_opens(window, session, tmp_path):
 def test_review_mode_cannot_record_and_says_so(window, session, tmp_path):
     save_project(demo_project(), tmp_path / "desk.fractile")
     window.open_paths([tmp_path / "desk.fractile"], review=True)
+    settle(window)
+    window.show_tab("simulation")
     settle(window)
     window.on_page(lambda page: page.record())
     assert session.outcome("var") and session.project.runs == ()

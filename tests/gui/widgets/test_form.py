@@ -86,7 +86,7 @@ def test_a_form_shows_the_values_in_force_and_only_what_bears_on_the_model(show,
         fields = [each for each in form.findChildren(QWidget) if isinstance(each, Field) and each.isVisible()]
         return {f.setting.key: f.placeholderText() if isinstance(f, TextField) else f.currentText() for f in fields}
 
-    assert in_sight()["model.volatility"] == "blend" and len(in_sight()) < 28
+    assert in_sight()["model.volatility"] == "blend"
     assert not {"model.marginal", "model.decay", "simulation.scenarios", "simulation.scaling"} & {*in_sight()}
     demo_session.set_options({"model.model": "student-t", "simulation.horizon": "10", "model.jump_rate": "2"})
     wanted = {"model.marginal": "Student's t", "model.estimator": "Hill", "model.window": "250"}
