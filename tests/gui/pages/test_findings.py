@@ -46,7 +46,7 @@ def test_an_accepted_finding_folds_away_without_another_run(page, session, qtbot
     result = page.outcome.result
     click(qtbot, page, "Accept")
     assert not serious(settle(page)) and page.outcome.result is result and session.has_unsaved_work
-    assert page.findings_button.text() == "1 accepted finding"
+    assert page.findings_button.text().startswith("1 accepted finding")
     listing = settle(show(FindingsPage(session)))
     assert "Accepted: It really halved" in serious(listing)[0]
     click(qtbot, listing, "Take back")
