@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from engine.core.arrays import Floats
+from engine.core.cache import Cache
 from engine.core.findings import Finding
 from engine.core.settings import setting
 from engine.market.axis import ChangeAxis
@@ -17,6 +18,7 @@ from engine.models.residuals import MOVES_CAPPED, TINY_DEVIATION, Filtered, Resi
 from engine.models.scenarios import Drawing, Exposures, Scenarios
 from engine.models.volatility.exponential import Exponential
 
+CELLS_KEPT = 1 << 20  # Days × factors, over as many windows as fit.
 RESCALINGS = {
     "daily": "Each day's move, from the volatility of that day",
     "ratio": "All days by one ratio, today's volatility over the window's",
@@ -86,6 +88,7 @@ class Rescaled:
 class Historical:
     filtered: Filtered
     terms: HistoricalTerms
+    _cache: Cache = field(default_factory=Cache)
     _book_deviations: dict[bytes, Floats] = field(default_factory=dict)
 
     @property
@@ -119,8 +122,7 @@ class Historical:
         if terms.rescaling != "daily":
             return Rescaled(most, changes, changes, changes)
         if terms.component_filter:
-            correction = component_correction(residuals.values, terms.component_filter, terms.component_decay)
-            changes = changes + correction * today
+            changes = self._with_components(residuals, changes)
         by_component, lean = changes, None
         if (terms.book_filter or terms.lean) and (linear := np.var(changes @ exposures.delta)):
             # A book whose risk is mostly gamma has a delta that says little about it.
@@ -133,6 +135,15 @@ class Historical:
                 moves = clipped_moves(past @ exposures.delta, deviations[window])
                 lean = Lean.fit(trends, moves, exposures.delta, today, terms.lean, share)
         return Rescaled(most, by_factor, by_component, within(most, changes), lean)
+
+    def _with_components(self, residuals: Residuals, changes: Floats) -> Floats:
+        """This is the costly step, and it is the same for every book."""
+
+        def corrected() -> Floats:
+            correction = component_correction(residuals.values, self.terms.component_filter, self.terms.component_decay)
+            return changes + correction * residuals.deviations
+
+        return self._cache.get("components", residuals.day, corrected, keep=max(CELLS_KEPT // changes.size, 1))
 
     def _paths(self, residuals: Residuals, standardised: Floats, rescaled: Rescaled, drawing: Drawing) -> Scenarios:
         past, today, lean, weights = residuals.changes, residuals.deviations, rescaled.lean, self._weights(residuals)

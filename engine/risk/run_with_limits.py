@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from engine.core.job import Job
 from engine.risk.attribution.components import FactorParts, factor_parts, splits_cheaply
 from engine.risk.attribution.main_run import MainRun, remembered
+from engine.risk.attribution.steps import Steps
 from engine.risk.desk import Desk
 from engine.risk.limits.usage import Usage, check_limits, limit_findings
 from engine.risk.request import RiskRequest
@@ -15,6 +16,7 @@ from engine.risk.run import RiskResult, run_risk
 class VarResult(RiskResult):
     limits: tuple[Usage, ...]
     by_factor: FactorParts | None  # Left to the study of drivers where it would slow the run.
+    steps: Steps | None = None  # For a report, and a model that leans.
 
 
 def run_var(desk: Desk, request: RiskRequest, job: Job) -> VarResult:

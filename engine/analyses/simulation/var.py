@@ -11,6 +11,7 @@ from engine.analyses.simulation.charts import convergence, model_bars, moments_t
 from engine.analyses.simulation.contributions import contributions_table
 from engine.analyses.simulation.driver_tables import factor_parts_table, group_parts_table
 from engine.analyses.simulation.limits import limit_blocks, limit_figures
+from engine.analyses.simulation.steps import step_blocks
 from engine.analyses.simulation.summary import headline, results_table
 from engine.analyses.simulation.workings import workings
 from engine.core.job import Job
@@ -19,6 +20,8 @@ from engine.documents.document import Block, Document, Section, SideBySide
 from engine.portfolio.book import Book
 from engine.portfolio.identity import position_names
 from engine.portfolio.valuation import Valuation
+from engine.risk.attribution.main_run import MainRun
+from engine.risk.attribution.steps import leans, steps_of
 from engine.risk.desk import Desk
 from engine.risk.limits.terms import Limits
 from engine.risk.presets import ModelSet
@@ -33,7 +36,11 @@ def _run(desk: Desk, request: RiskRequest, job: Job) -> VarResult:
     def progress(fraction: float, stage: str, interim: Any = None) -> None:
         job.progress(fraction, stage, convergence(interim) if interim and len(interim) > 1 else None)
 
-    return run_var(desk, request, replace(job, progress=progress))
+    share = 0.6 if any(map(leans, request.models.models)) else 1.0
+    result = run_var(desk, request, replace(job, progress=progress).part(0, share))
+    if run := next((run for run in result.runs if leans(run.model)), None):
+        return replace(result, steps=steps_of(MainRun(result.book, request, run), job.part(share, 1)))
+    return result
 
 
 def _describe(desk: Desk, request: RiskRequest, result: VarResult) -> Document:
@@ -48,6 +55,7 @@ def _describe(desk: Desk, request: RiskRequest, result: VarResult) -> Document:
     positions += [contributions_table(book, run.model.name, e) for run in result.runs for e in run.estimates]
     sections = [
         Section("Summary", [*summary, *([SideBySide(charts)] if charts else [])]),
+        *([Section("Step by step", step_blocks(result.steps))] if result.steps else []),
         Section("Positions", positions),
         *reconciliation_sections(book),
     ]
