@@ -12,6 +12,7 @@ from PySide6.QtGui import QFileOpenEvent
 from PySide6.QtWidgets import QApplication
 
 from engine.core.version import VERSION
+from engine.project.project import new_project
 from gui.session import Session
 from gui.shell.faults import FaultReporter, start_log
 from gui.shell.menus import chosen_theme
@@ -66,7 +67,7 @@ def open_window(application: Application, arguments: Sequence[str]) -> MainWindo
     start_log(folder)
     apply_theme(chosen_theme())
     application.styleHints().colorSchemeChanged.connect(lambda: apply_theme(chosen_theme()))
-    window = MainWindow(Session(), folder)
+    window = MainWindow(Session(new_project()), folder)
     reporter = FaultReporter(window, folder)
     reporter.faulted.connect(window.autosave.save_now)
     sys.excepthook = reporter.report

@@ -10,7 +10,7 @@ from engine.backtest.checks.battery import DECIDING, Judged, judge
 from engine.backtest.league import confidence_set
 from engine.backtest.request import BacktestRequest
 from engine.backtest.run import Rolled, roll
-from engine.backtest.scores import joint_scores, mean_score, quantile_losses
+from engine.backtest.scores import daily_movement, joint_scores, mean_score, quantile_losses
 from engine.core.arrays import Floats
 from engine.core.errors import InputError
 from engine.core.job import Job
@@ -45,6 +45,7 @@ class Placing:
     joint_gap: float | None
     wins: int
     loss_p_value: float | None
+    var_movement: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,6 +98,7 @@ def run_panel(desk: Desk, request: BacktestRequest, terms: RandomBooks, job: Job
             _joint_gap(own, judged[yardstick]),
             int(wins[i]),
             p_values[i],
+            float(np.mean([daily_movement(each.record) or 0.0 for each in own])),
         )
         for i, (name, own) in enumerate(zip(names, judged, strict=True))
     ]

@@ -20,3 +20,9 @@ def joint_scores(record: Record) -> Floats | None:
 
 def mean_score(scores: Floats | None) -> float | None:
     return None if scores is None or not len(scores) else float(scores.mean())
+
+
+def daily_movement(record: Record) -> float | None:
+    """The mean size of the VaR's change from one forecast to the next, as a share of its mean size."""
+    var = record.var[record.complete]
+    return float(np.abs(np.diff(var)).mean() / np.abs(var).mean()) if len(var) > 1 and var.any() else None

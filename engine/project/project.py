@@ -101,3 +101,9 @@ class Project:
         """The settings with which days are closed. None before the first close."""
         set_ups = self.record.set_ups
         return self.record.set_up(set_ups[-1].number).options if set_ups else None
+
+
+def new_project(project: Project | None = None) -> Project:
+    """As the window starts one. It names its model, since a project or a command that names none has `filtered`."""
+    project = project or Project()
+    return replace(project, options={"model.model": "adaptive", **project.options})

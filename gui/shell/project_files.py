@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QWidget
 
 from engine.core.errors import InputError
 from engine.core.job import Job
-from engine.project.project import Project
+from engine.project.project import Project, new_project
 from gui.session import Session
 from gui.shell.tabs import load_modules
 from gui.tasks import Task
@@ -45,7 +45,7 @@ class ProjectFiles(QObject):
         session.entered.connect(self._save_entry)
 
     def new(self) -> None:
-        self.protect_work(lambda: self._session.open(Project()))
+        self.protect_work(lambda: self._session.open(new_project()))
 
     def open_demo(self) -> None:
         def read() -> Project:

@@ -6,7 +6,14 @@ from typing import ClassVar
 
 import numpy as np
 
-from engine.analyses.backtest.ranking import JOINT_HELP, SET_HELP, league_figures, league_table, recommendation
+from engine.analyses.backtest.ranking import (
+    JOINT_HELP,
+    MOVEMENT,
+    SET_HELP,
+    league_figures,
+    league_table,
+    recommendation,
+)
 from engine.analyses.backtest.review import backtest_facts, span
 from engine.analyses.backtest.trailing import why_they_trail
 from engine.analyses.basis import book_facts, setting_facts
@@ -117,6 +124,7 @@ def _panel_table(panel: Panel) -> Table:
         Column("Tied on loss", "text", SET_HELP.format("the books' average quantile loss")),
         Column("Score gap", "number", f"The joint score less that of {YARDSTICK}. {JOINT_HELP}", 3),
         Column("Wins", "integer", "Books on which its quantile loss is the lowest."),
+        MOVEMENT,
     ]
     rows = [
         (
@@ -128,6 +136,7 @@ def _panel_table(panel: Panel) -> Table:
             in_set(p.loss_p_value),
             p.joint_gap and round(p.joint_gap, 3),
             p.wins,
+            p.var_movement,
         )
         for p in panel.placings
     ]

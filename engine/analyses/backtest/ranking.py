@@ -6,6 +6,7 @@ from engine.analyses.backtest.review import span
 from engine.analyses.backtest.summary import LOSS_HELP, VERDICT_HELP, VERDICTS, expected
 from engine.analyses.columns import money_column
 from engine.backtest.league import SET_CONFIDENCE, Entry, League, in_set
+from engine.backtest.scores import daily_movement
 from engine.backtest.verdict import Verdict
 from engine.core.wording import counted, listed, percent
 from engine.documents.document import Cell, Column, Table
@@ -15,6 +16,9 @@ JOINT_HELP = "Fissler and Ziegel's score of VaR and ES together. Lower is better
 SET_HELP = (
     f"Whether it is in the {percent(SET_CONFIDENCE)} model confidence set by {{}}: the models that these days cannot "
     "tell apart from the best."
+)
+MOVEMENT = Column(
+    "VaR moves", "percent", "How far the VaR moves from one forecast to the next, on average. It sets no rank.", 1
 )
 
 
@@ -70,13 +74,14 @@ def league_table(league: League, base: str | None) -> Table:
         Column("Above the lowest", "percent", "How much greater its quantile loss is than the lowest.", 1),
         Column("Tied on loss", "text", SET_HELP.format("quantile loss")),
         Column("Joint score", "number", JOINT_HELP, 3),
+        MOVEMENT,
     ]
     lowest, places = league.entries[0].quantile_loss, ranks(league)
     rows: list[list[Cell]] = []
     for e in league.ranked:
         record, above, out = e.judged.record, e.quantile_loss / lowest - 1 if lowest else None, e.verdict.miscalibrated
         verdict = f"Ruled out: {VERDICTS[e.verdict].lower()}" if out else VERDICTS[e.verdict]
-        scores = e.quantile_loss, above, None if out else in_set(e.loss_p_value), e.joint_score
+        scores = e.quantile_loss, above, None if out else in_set(e.loss_p_value), e.joint_score, daily_movement(record)
         rows.append([places[e.model], e.model, verdict, record.exceptions, record.exceptions / record.days, *scores])
     return Table(f"Model league at {percent(league.entries[0].judged.record.confidence)}", columns, rows, key="league")
 
@@ -93,6 +98,7 @@ def league_figures(league: League) -> dict[str, Any]:
             "quantile_loss_p_value": e.loss_p_value,
             "joint_score": e.joint_score,
             "joint_score_p_value": e.joint_p_value,
+            "var_movement": daily_movement(e.judged.record),
         }
         for e in league.entries
     ]

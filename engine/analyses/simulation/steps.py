@@ -65,13 +65,12 @@ def _trend_words(found: Steps, lean: Lean) -> Text:
     book, parts = found.main.book, found.by_trend
     sentences = [f"Today's trends {'add' if parts.sum() >= 0 else 'take off'} {money(abs(parts.sum()), book.base)}."]
     for sign, verb in ((1, "raised"), (-1, "lowered")):
-        order = np.argsort(-sign * parts, kind="stable")[:NAMED_FACTORS]
         named = [
             f"the {'rise' if lean.trends[factor] > 0 else 'fall'} in {book.history.names[factor]}"
-            for factor in order
+            for factor in largest(parts, SHOWN_FACTORS)[0]
             if sign * parts[factor] > WORTH_NAMING * abs(_one_day(found).var)
         ]
-        sentences += [f"The VaR is {verb} by {listed(named)}."] if named else []
+        sentences += [f"The VaR is {verb} by {listed(named[:NAMED_FACTORS])}."] if named else []
     if abs(lean.ahead[0, 0]) > lean.limit:
         sentences.append("The trends are so strong that their effect is held at the model's limit.")
     return Text(" ".join(sentences))
@@ -111,9 +110,7 @@ def _trends_table(found: Steps, lean: Lean) -> Table:
     book, parts = found.main.book, found.by_trend
     columns = [
         Column("Factor", "text"),
-        Column(
-            "Trend", "number", "Its moves of the last week or two, in standard deviations. Below zero is a fall.", 1
-        ),
+        Column("Trend", "number", "Its last week or two, in standard deviations. Below zero is a fall.", 1),
         Column("Losses are larger after", "text", "What the window shows for this book, with the other trends held."),
         money_column("Effect on VaR", book.base, "Its part of the step for today's trends. The parts add up to it."),
     ]

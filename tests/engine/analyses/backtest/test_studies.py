@@ -3,7 +3,7 @@ import pytest
 from pytest import approx
 from scipy import stats
 
-from engine.analyses.backtest.ranking import ranks, recommendation
+from engine.analyses.backtest.ranking import league_figures, league_table, ranks, recommendation
 from engine.analyses.backtest.review import Review
 from engine.analyses.backtest.summary import headline
 from engine.backtest.checks.battery import DECIDING, judge
@@ -53,6 +53,14 @@ def test_a_sound_model_is_preferred_to_a_sharper_one_that_fails():
     sharp = Record("sharp", 0.95, weekdays(4000), NOISE, 0.01 - NOISE)
     table = league([judge(r, Judging(), Job(), DECIDING) for r in (sharp, constant("true", VAR))], Judging(), Job())
     assert (table.entries[0].model, table.recommended.model) == ("sharp", "true")
+
+
+def test_the_league_says_how_far_each_var_moves():
+    lively = Record("lively", 0.95, weekdays(4000), NOISE, np.tile([0.9, 1.1], 2000) * VAR)
+    table = league([judge(r, Judging(), Job(), DECIDING) for r in (lively, constant("still", VAR))], Judging(), Job())
+    expected = approx({"lively": 0.2, "still": 0.0})
+    assert {entry["model"]: entry["var_movement"] for entry in league_figures(table)["ranking"]} == expected
+    assert {row[1]: row[-1] for row in league_table(table, None).rows} == expected
 
 
 def with_exceptions(name, days, var):
