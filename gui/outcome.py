@@ -52,9 +52,14 @@ class Outcome:
     chosen: Mapping[str, str]  # The values that blank settings stood for, and the series in view.
     _options: _Watched
     _comments: _Watched
+    _official: _Watched
 
     def has_figures_of(self, project: Project) -> bool:
-        return project.inputs is self.project.inputs and self._options.agrees_with(project.options)
+        return (
+            project.inputs is self.project.inputs
+            and self._options.agrees_with(project.options)
+            and self._official.agrees_with(project.official or {})
+        )
 
     def is_current(self, project: Project) -> bool:
         return (
@@ -69,8 +74,10 @@ def compute(method: Method, project: Project, job: Job, earlier: Outcome | None 
     options, comments = _Watched(project.options), _Watched(project.comments)
     desk = project.desk(job.cache)
     known = earlier.result if earlier and earlier.has_figures_of(project) else None
+    official = _Watched(project.official or {})
+    watched = replace(desk, comments=comments, official=None if project.official is None else official)
     with noting_choices() as chosen:
-        done = perform(method, replace(desk, comments=comments), options, job, project.accepted, result=known)
+        done = perform(method, watched, options, job, project.accepted, result=known)
     document = replace(done.document, fits=earlier.document.fits) if earlier and known is not None else done.document
     chosen |= {f"valuation.{key}": str(text) for key in ("base", "as_of") if (text := document.figures.get(key))}
-    return Outcome(document, desk, project, done.request, done.result, chosen, options, comments)
+    return Outcome(document, desk, project, done.request, done.result, chosen, options, comments, official)

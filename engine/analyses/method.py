@@ -48,6 +48,7 @@ class Study:
     needs: tuple[Need, ...]
     document: Callable[[Desk, Options, Job], Document]
     slow: bool = False  # The window waits to be asked, and does not rerun it after every edit.
+    other_var: str = ""  # Why the VaR that it quotes is not the official one, which it is then shown beside.
 
 
 Method = Analysis[Any, Any] | Study

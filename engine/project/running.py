@@ -35,8 +35,15 @@ def perform(
     for group in method.groups:
         group.given(options)  # Refuses a bad setting before any long work.
     if isinstance(method, Study):
-        return Performed(_finished(method.document(desk, options, job), desk, accepted, more))
-    return perform_request(method, desk, method.request(options), job, accepted, more, result)
+        own = job.part(0, 0.8) if method.other_var else job
+        done = Performed(_finished(method.document(desk, options, own), desk, accepted, more))
+    else:
+        done = perform_request(method, desk, method.request(options), job, accepted, more, result)
+    if "portfolio" not in method.needs:
+        return done
+    from engine.analyses.official import beside_official  # It loads every model, which a fit has no use for.
+
+    return replace(done, document=beside_official(done.document, method, desk, options, job.part(0.8, 1)))
 
 
 def perform_request(

@@ -1,22 +1,26 @@
 """The league, which ends in one recommendation and the button that adopts it."""
 
+from dataclasses import replace
 from functools import partial
 
 from PySide6.QtCore import QSettings
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QWidget
 
 from engine.analyses.method import Method
 from engine.core.errors import InputError
+from engine.documents.document import Document, Table
 from engine.project.adopting import adopt_model, is_in_use
+from gui.outcome import Outcome
 from gui.pages.result_page import ResultPage
 from gui.record.dialog import NAME_KEY
 from gui.session import Session
 from gui.shell.saving import take_up_file
 from gui.tasks import Task
-from gui.widgets.basics import button, label, literal, row, without_flags
+from gui.widgets.basics import GAP, button, label, literal, row, without_flags
+from gui.widgets.card import Card
 
-OFFICIAL = "From the next close on, with the reason below on record. Limits keep the model that they were set with."
+ADOPT = "adopt"
+OFFICIAL = "From the next close on, with this reason on record. Limits keep the model that they were set with."
 
 
 class LeaguePage(ResultPage):
@@ -24,36 +28,23 @@ class LeaguePage(ResultPage):
 
     def __init__(self, session: Session, method: Method) -> None:
         super().__init__(session, method)
-        self.adopt_button, self.standing = button("", self._adopt, "primary"), label("", "note", wrap=True)
         self._adopting = Task(session.runner, self)
-        self._strip = QWidget()
-        row(self.adopt_button, self.standing, on=self._strip).setStretch(1, 1)
-        self.add_widget(self._strip)
-        session.changed.connect(self._offer)
-        session.outcome_changed.connect(self._offer)
-        self._offer()
+        self.view.own_cards[ADOPT] = lambda: AdoptCard(self)
+
+    def arranged(self, outcome: Outcome) -> Document:
+        if not outcome.document.figures["adoptable"]:
+            return outcome.document
+        summary, *others = outcome.document.sections
+        *told, table = summary.blocks
+        blocks = [*told, Table(outcome.document.figures["recommended"], (), (), key=ADOPT), table]
+        return replace(outcome.document, sections=[replace(summary, blocks=blocks), *others])
 
     def showEvent(self, event: QShowEvent) -> None:
         super().showEvent(event)
         if self._attempted is None and self.session.outcome(self.method.name) is None:
             self.run()
 
-    def _offer(self) -> None:
-        project, figures = self.session.project, self.outcome.document.figures if self.outcome else {}
-        self._strip.setVisible(bool(figures.get("adoptable")))
-        if not figures.get("adoptable"):
-            return
-        model, official = figures["recommended"], project.official is not None
-        in_use = is_in_use(project, model)
-        self.adopt_button.setText(literal(f"Make {model} the official model" if official else f"Use {model}"))
-        self.adopt_button.setVisible(not in_use)
-        self.adopt_button.setEnabled(not self.session.read_only)
-        if in_use:
-            self.standing.setText(f"Nothing to change: {model} is {'the official model' if official else 'in use'}.")
-        else:
-            self.standing.setText(OFFICIAL if official else "On every page, and at the first close.")
-
-    def _adopt(self) -> None:
+    def adopt(self) -> None:
         if (outcome := self.outcome) and self.session.may_edit():
             adopt = partial(self._enter, outcome.document.figures["recommended"], outcome.document.figures["reason"])
             take_up_file(self.session, self._adopting, adopt, self._refuse)
@@ -73,3 +64,36 @@ class LeaguePage(ResultPage):
 
     def _refuse(self, error: InputError) -> None:
         self.notice.say(without_flags(str(error)), "bad")
+
+
+class AdoptCard(Card):
+    """Its block is an empty table that has the recommended model for a title."""
+
+    def __init__(self, page: LeaguePage) -> None:
+        super().__init__()
+        self._page, self._model = page, ""
+        self.button, self.standing = button("", page.adopt, "primary"), label("", "note", wrap=True)
+        self.title.hide()
+        self.body.setContentsMargins(GAP, 4, GAP, 8)
+        line = row(self.button, self.standing)
+        line.setStretch(1, 1)
+        self.body.addLayout(line)
+        page.session.changed.connect(self._refresh)
+
+    def show_block(self, block: Table) -> None:
+        self._model = block.title
+        self._refresh()
+
+    def _refresh(self) -> None:
+        session, model = self._page.session, self._model
+        current = bool(model and self._page.outcome)
+        self.button.setEnabled(current and not session.read_only)
+        if not current:
+            return
+        official, in_use = session.project.official is not None, is_in_use(session.project, model)
+        self.button.setText(literal(f"Make {model} the official model" if official else f"Use {model}"))
+        self.button.setVisible(not in_use)
+        if in_use:
+            self.standing.setText(f"Nothing to change: {model} is {'the official model' if official else 'in use'}.")
+        else:
+            self.standing.setText(OFFICIAL if official else "On every page, and at the first close.")

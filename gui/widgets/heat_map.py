@@ -38,7 +38,7 @@ class HeatMapCard(PictureCard):
         self.grid.set_map(heat_map)
 
     def needed_width(self) -> int:
-        return 350
+        return 250
 
     def _pick(self, row: int, column: int) -> None:
         heat_map = self.grid.heat_map
@@ -72,8 +72,15 @@ class HeatGrid(QWidget):
         self._decimals = decimals_for(heat_map.format, [heat_map.limit])
         if heat_map.format == "number":
             self._decimals = max(2 - math.ceil(math.log10(heat_map.limit or 1)), 0)
-        self.setMinimumHeight(min(max(26 * len(heat_map.row_names), 120), 340) + self._name_widths[1] + KEY_HEIGHT + 12)
+        self.setMinimumHeight(min(max(18 * len(heat_map.row_names), 120), 220) + self._name_widths[1] + KEY_HEIGHT + 12)
         self.setCursor(Qt.CursorShape.PointingHandCursor if heat_map.picks else Qt.CursorShape.ArrowCursor)
+        self.update()
+
+    def mark(self, row_name: str, column_name: str) -> None:
+        self._chosen = (
+            list(self.heat_map.row_names).index(row_name),
+            list(self.heat_map.column_names).index(column_name),
+        )
         self.update()
 
     def reset_zoom(self) -> None:
@@ -204,7 +211,7 @@ class HeatGrid(QWidget):
 
     def _paint_key(self, painter: QPainter) -> None:
         limit = self.heat_map.limit
-        key = QRect(QPoint(self._area().center().x() - 70, self.height() - 14), QSize(140, 8))
+        key = QRect(QPoint(min(self._area().center().x(), self.width() - 120) - 70, self.height() - 14), QSize(140, 8))
         painter.drawImage(key, self._image(np.linspace(-limit, limit, 70)[None]))
         for value, shift, side in ((-limit, -146, Align.AlignRight), (limit, 146, Align.AlignLeft)):
             text = display(value, self.heat_map.format, self._decimals)

@@ -1,15 +1,17 @@
 """The plotting area of a chart: drag a box or Ctrl+wheel to zoom, double-click to see it all again."""
 
 import html
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QPoint, QSize, Qt, Signal
+from PySide6.QtCore import QPoint, QRectF, QSize, Qt, Signal
 from PySide6.QtGui import QColor, QMouseEvent, QWheelEvent
 from PySide6.QtWidgets import QToolTip
 
+from engine.core.arrays import Integers
+from engine.documents import palette
 from engine.documents.document import Axis, Chart, Marker
 from engine.documents.palette import curve_colours, marker_colours
 from gui.theme import colours, is_dark
@@ -18,17 +20,34 @@ from gui.widgets.chart_items import ScaleAxis, screen_pixels, trace_items
 from gui.widgets.chart_layout import ChartLayout, Trace
 from gui.widgets.table_model import exact_text
 
+FEW_POINTS = 200
+
+
+class _Box(pg.ViewBox):
+    """A dragged box zooms, unless it has been given another use."""
+
+    boxed: Callable[[QRectF], None] | None = None
+
+    def showAxRect(self, ax: QRectF, **more: Any) -> None:
+        if self.boxed:
+            self.boxed(ax.normalized())
+        else:
+            super().showAxRect(ax, **more)
+
 
 class Plot(pg.PlotWidget):
     picked = Signal(object)
     mark_clicked = Signal(str, int)
+    points_chosen = Signal(object)  # Their places in the first curve, after `choose_by_box`.
 
     def __init__(self) -> None:
         axes = {side: ScaleAxis(side) for side in ("left", "bottom")}
-        super().__init__(axisItems=axes, enableMenu=False, background=None)
+        super().__init__(viewBox=_Box(enableMenu=False), axisItems=axes, enableMenu=False, background=None)
         self.chart_layout = ChartLayout(Chart("", Axis(""), Axis(""), ()))
         self.marker_lines: list[Any] = []
         self._traces: list[Trace] = []
+        self.highlighted: Integers = np.empty(0, int)
+        self._highlight: Any = None
         self._box = self.plotItem.getViewBox()
         self._box.setMouseMode(pg.ViewBox.RectMode)
         self._box.disableAutoRange()
@@ -40,6 +59,7 @@ class Plot(pg.PlotWidget):
 
     def draw(self, chart: Chart, hidden: Collection[str] = ()) -> None:
         self.plotItem.clear()
+        self._highlight, same = None, chart is self.chart_layout.chart
         layout = self.chart_layout = ChartLayout(chart)
         self._dress_axes()
         self._traces = [trace for trace in layout.traces if trace.curve.name not in hidden]
@@ -51,6 +71,33 @@ class Plot(pg.PlotWidget):
         self.marker_lines = []
         for marker, colour in zip(chart.markers, marker_colours(chart, is_dark()), strict=True):
             self._add_marker(marker, colour)
+        self.highlight(self.highlighted if same else np.empty(0, int))
+
+    def choose_by_box(self) -> None:
+        self._box.boxed = self._choose
+
+    def highlight(self, points: Integers) -> None:
+        """Picks out some points of the first curve."""
+        self.highlighted = points
+        if self._highlight is not None:
+            self.plotItem.removeItem(self._highlight)
+            self._highlight = None
+        if points.size and self._traces:
+            trace, theme = self._traces[0], colours()
+            size = 10 if points.size <= FEW_POINTS else 5
+            pen = pg.mkPen(theme.text if points.size <= FEW_POINTS else None)
+            brush = palette.colour("caution", is_dark())
+            self._highlight = pg.ScatterPlotItem(
+                trace.x[points], trace.y[points], symbol="d", size=size, pen=pen, brush=brush
+            )
+            self._highlight.setZValue(3)
+            self.plotItem.addItem(self._highlight, ignoreBounds=True)
+
+    def _choose(self, box: QRectF) -> None:
+        if self._traces:
+            x, y = self._traces[0].x, self._traces[0].y
+            inside = (box.left() <= x) & (x <= box.right()) & (box.top() <= y) & (y <= box.bottom())
+            self.points_chosen.emit(np.flatnonzero(inside))
 
     def reset_zoom(self) -> None:
         x, y = self._turned(*self.chart_layout.extent(self._traces))
@@ -71,6 +118,8 @@ class Plot(pg.PlotWidget):
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         self.reset_zoom()
+        if self._box.boxed:
+            self.points_chosen.emit(np.empty(0, int))
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         super().mouseMoveEvent(event)

@@ -1,7 +1,11 @@
 """The Distributions and Correlation tabs, on the demo."""
 
-from PySide6.QtCore import Qt
+import numpy as np
+from PySide6.QtCore import QPointF, Qt
+from PySide6.QtWidgets import QLabel
 
+from engine.analyses.distributions.steps import STEP_KEYS
+from engine.core.wording import money
 from engine.risk.presets import ModelSet
 from gui.correlation.tab import CorrelationTab
 from gui.distributions.tab import DistributionsTab
@@ -44,3 +48,30 @@ def test_a_click_on_a_heat_map_chooses_the_pair(demo_session, show, settle, qtbo
     canvas = cards[0].grid
     qtbot.mouseClick(canvas, Qt.MouseButton.LeftButton, pos=canvas.cell_box(2, 0).center().toPoint())
     assert settle(page).outcome.document.sections[1].title == f"{names[2]} and {names[0]}"
+    assert {card.grid._chosen for card in cards} == {(2, 0)}
+    steps = demo_session.outcome("var-steps").document.figures["steps"]
+    shown = " ".join(label.text() for label in page.steps.figures.findChildren(QLabel))
+    assert all(money(step["var"], "EUR") in shown for step in steps)
+
+
+def test_days_boxed_at_one_step_are_marked_at_all_three(demo_session, show, settle, qtbot):
+    demo_session.set_options(RECENT)
+    page = settle(show(DistributionsTab(demo_session)).show_page("fit"))
+    cards = [page.view.card(key) for key in STEP_KEYS]
+    assert len({card.y() for card in cards}) == 1
+    plot, changes = cards[0].plot, cards[0].chart.curves[0].y
+    box = plot.plotItem.getViewBox()
+    (left, right), (_, top) = zoom = box.viewRange()
+    start, end = (
+        plot.mapFromScene(box.mapViewToScene(QPointF(*at))) for at in ((left + 5, 0.99 * top), (right, 0.0125))
+    )
+    qtbot.mousePress(plot.viewport(), Qt.MouseButton.LeftButton, pos=start)
+    for point in ((start + end) / 2, end):
+        qtbot.wait(30)
+        qtbot.mouseMove(plot.viewport(), point)
+    qtbot.mouseRelease(plot.viewport(), Qt.MouseButton.LeftButton, pos=end)
+    chosen = set(plot.highlighted)
+    assert set(np.flatnonzero(changes > 0.013)) <= chosen <= set(np.flatnonzero(changes > 0.012)) and chosen
+    assert all(set(card.plot.highlighted) == chosen for card in cards) and box.viewRange() == zoom
+    demo_session.set_options({"fit.show": "EURJPY"})
+    assert not settle(page).view.card(STEP_KEYS[2]).plot.highlighted.size

@@ -13,6 +13,7 @@ from engine.core.findings import Finding
 from engine.core.job import Job
 from engine.core.settings import Options
 from engine.documents.document import Block, Column, Document, Section, Table, Text
+from engine.documents.formats import display
 from engine.models.diagnostics.correlations import Correlations
 from engine.models.diagnostics.sampling import Sampling
 from engine.risk.desk import Desk
@@ -44,8 +45,8 @@ def _describe(desk: Desk, request: CorrelateRequest, found: Correlations) -> Doc
     if len(found.names) > 1:
         pair, findings = request.pair.among(desk.market, found)
         sections = [
-            Section("Summary", [_headline(found), days, _heat_maps(found)]),
-            Section(" and ".join(found.names[factor] for factor in pair), [scatter_plots(found, pair)]),
+            Section("Summary", [_headline(found), _pair_in_words(found, pair), _heat_maps(found)]),
+            Section(" and ".join(found.names[factor] for factor in pair), [scatter_plots(found, pair), days]),
             Section("Pairs", [_largest_differences(found)]),
         ]
     figures = {
@@ -67,6 +68,16 @@ def _headline(found: Correlations) -> Text:
         f"The transform moves a correlation by {gaps.mean():.3f} on average, and by {gaps[0]:.3f} at most "
         f"({first} and {second}).",
         "headline",
+    )
+
+
+def _pair_in_words(found: Correlations, pair: list[int]) -> Text:
+    raw, transformed = (
+        display(float(matrix[pair[0], pair[1]]), "number", 3) for matrix in (found.raw, found.transformed)
+    )
+    return Text(
+        f"{found.names[pair[0]]} and {found.names[pair[1]]}: {raw} between their changes, and {transformed} between "
+        f"their normal scores, over {len(found.scores):,} days."
     )
 
 

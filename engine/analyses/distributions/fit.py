@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from engine.analyses.catalogue import ANALYSES
+from engine.analyses.distributions.steps import largest_days, step_charts, steps_of
 from engine.analyses.fitting.charts import histogram, qq_plot
 from engine.analyses.fitting.columns import BEYOND, DAYS, SERIES, parameter_columns
 from engine.analyses.fitting.request import Conventions, Fitting, MarginalParts, VolatilityParts
@@ -41,19 +42,25 @@ def _describe(desk: Desk, request: FitRequest, fits: Fits) -> Document:
     moving = {fit.series: fit for fit in fits.each if fit.marginal}
     summary: list[Block] = [Text("No series moves on any of these days.", "headline")]
     findings: list[Finding] = []
+    shape: list[Section] = []
     if moving:
         series, findings = request.shown.among(desk.market, list(moving))
-        summary = _one_series(moving[series], fits.pooled if len(moving) > 1 else None)
+        summary, fitted = _one_series(moving[series], fits.pooled if len(moving) > 1 else None)
+        shape = [Section("The fitted marginal", fitted)]
     volatility = request.fitting.model.volatility
     figures = {
         "fits": [_figures(fit, volatility) for fit in fits.each],
         "pooled": {"exceedances": fits.pooled_exceedances.tolist(), "marginal": _marginal_figures(fits.pooled)},
     }
-    sections = [Section("Summary", summary), Section("All series", [_marginals(fits), _volatilities(fits, volatility)])]
+    sections = [
+        Section("Summary", summary),
+        *shape,
+        Section("All series", [_marginals(fits), _volatilities(fits, volatility)]),
+    ]
     return Document("Fitted distributions", sections, (*findings, *fits.findings), [request.fitting.facts()], figures)
 
 
-def _one_series(fit: SeriesFit, pooled: Marginal | None) -> list[Block]:
+def _one_series(fit: SeriesFit, pooled: Marginal | None) -> tuple[list[Block], list[Block]]:
     assert fit.marginal
     name, z, dates = fit.series.name, fit.series.values, fit.series.dates
     marginals: dict[str, Marginal] = {"normal": Normal(), fit.marginal.name: fit.marginal}
@@ -62,11 +69,20 @@ def _one_series(fit: SeriesFit, pooled: Marginal | None) -> list[Block]:
     rows = [(name, *fit.exceedances), *((label, *predicted_exceedances(m)) for label, m in marginals.items())]
     seen, normal = fit.exceedances[2], predicted_exceedances(Normal())[2]
     often = f"on 1 day in {1 / seen:,.0f}" if seen else "on no day"
-    return [
+    steps = steps_of(fit.series, fit.marginal)
+    story: list[Block] = [
         Text(
             f"{name} moved over 3 standard deviations {often}; a normal curve says 1 in {1 / normal:,.0f}.", "headline"
         ),
-        Text(f"{len(z):,} {fit.series.kind} changes from {dates[0]} to {dates[-1]}, each divided by its volatility."),
+        Text(
+            f"Hull and White's steps, on {len(z):,} {fit.series.kind} changes from {dates[0]} to {dates[-1]}. "
+            f"Dividing by volatility evens out calm and wild periods, and the {fit.marginal.name} marginal maps the "
+            "fat tails that remain onto a normal curve, whose kurtosis is 3."
+        ),
+        step_charts(fit.series, steps),
+        largest_days(fit.series, steps),
+    ]
+    return story, [
         SideBySide([histogram(name, z, marginals), qq_plot(name, z, marginals)]),
         SideBySide(
             [

@@ -17,6 +17,7 @@ MOVE = "Move, in standard deviations"
 TAIL_STARTS = 1.5
 CENTRE = 5.0
 MOST_POINTS = 400
+SCATTER_KEYS = ("pair-raw", "pair-transformed")
 
 
 def histogram(name: str, z: Floats, marginals: Mapping[str, Marginal], zoom: str = "all", log: bool = False) -> Chart:
@@ -60,14 +61,20 @@ def scatter_plots(found: Correlations, pair: list[int]) -> SideBySide:
     kinds = found.residuals.filtered.history.kinds[pair]
     raw_axes = [Axis(f"{name}, daily change", change_format(kind)) for name, kind in zip(names, kinds, strict=True)]
 
-    def chart(title: str, matrix: Floats, axes: list[Axis], values: Floats) -> Chart:
+    def chart(title: str, matrix: Floats, axes: list[Axis], values: Floats, key: str) -> Chart:
         points = Curve("Days", values[:, 0], values[:, 1], "points", "filtered")
-        return Chart(f"{title}: correlation {matrix[pair[0], pair[1]]:.3f}", axes[0], axes[1], [points])
+        return Chart(f"{title}: correlation {matrix[pair[0], pair[1]]:.3f}", axes[0], axes[1], [points], key=key)
 
     return SideBySide(
         [
-            chart("Raw changes", found.raw, raw_axes, found.residuals.changes[:, pair]),
-            chart("Transformed", found.transformed, [Axis(f"{name}, normal score") for name in names], scores),
+            chart("Raw changes", found.raw, raw_axes, found.residuals.changes[:, pair], SCATTER_KEYS[0]),
+            chart(
+                "Transformed",
+                found.transformed,
+                [Axis(f"{name}, normal score") for name in names],
+                scores,
+                SCATTER_KEYS[1],
+            ),
         ]
     )
 

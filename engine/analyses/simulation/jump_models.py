@@ -46,8 +46,8 @@ def _document(desk: Desk, options: Options, job: Job) -> Document:
     plain, *others = (run.estimates[0].var for run in weeks.runs)
     summary: list[Block] = [
         Text(
-            f"With jumps, the {DAYS}-day VaR is {money(min(others), book.base)} to {money(max(others), book.base)}; "
-            f"without them, {money(plain, book.base)}.",
+            f"With jumps, a normal model's {DAYS}-day VaR is {money(min(others), book.base)} to "
+            f"{money(max(others), book.base)}; without them, {money(plain, book.base)}.",
             "headline",
         ),
         Text(
@@ -131,4 +131,5 @@ JUMP_MODELS = Study(
     ("market", "portfolio"),
     _document,
     slow=True,
+    other_var="The figures here come from normal changes with and without jumps, so that only the jumps differ.",
 )

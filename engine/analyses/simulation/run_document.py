@@ -40,9 +40,10 @@ def simulated_run(desk: Desk, options: Options, job: Job) -> MainRun:
 
 def terms(main: MainRun) -> Text:
     horizon = counted(main.request.simulation.horizon, "day")
-    return Text(
-        f"This is the {main.run.model.name} model at {percent(main.estimate.confidence)} over {horizon}.", "note"
-    )
+    words = f"This is the {main.run.model.name} model at {percent(main.estimate.confidence)} over {horizon}."
+    if (first := main.request.models.models[0]) != main.run.model:
+        words += f" It stands in for {first.name}, which has no scenarios, so its VaR is not the one reported."
+    return Text(words, "note")
 
 
 def run_document(

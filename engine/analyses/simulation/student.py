@@ -89,4 +89,5 @@ T_AGAINST_NORMAL = Study(
     (Draws, Valuation),
     ("market", "portfolio"),
     _document,
+    other_var="The figures here come from a plain t and a plain normal instead, so that only the tails differ.",
 )

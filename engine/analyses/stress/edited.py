@@ -23,7 +23,7 @@ def _document(desk: Desk, options: Options, job: Job) -> Document:
     findings += [text for case in cases for text in case.findings]
     usual, edited = cases[:2]
     how = "With your edits" if edits.scale_volatility or edits.set_correlation else "With volatilities doubled"
-    sentence = f"{how}, the VaR goes from {money(usual.var, book.base)} to {money(edited.var, book.base)}."
+    sentence = f"{how}, a normal model's VaR goes from {money(usual.var, book.base)} to {money(edited.var, book.base)}."
     columns = [
         Column("Case", "text"),
         money_column("VaR", book.base, VAR_HELP),
@@ -60,4 +60,5 @@ EDITED_COVARIANCE = Study(
     (Edits, Links, Valuation),
     ("market", "portfolio"),
     _document,
+    other_var="The figures here take changes to be normal instead, since only then is there one covariance to edit.",
 )

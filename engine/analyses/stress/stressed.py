@@ -71,4 +71,5 @@ STRESSED_VAR = Study(
     (StressedTerms, Valuation),
     ("market", "portfolio"),
     _document,
+    other_var="The figures here take each period's days as they were, not rescaled to today, to show its own risk.",
 )

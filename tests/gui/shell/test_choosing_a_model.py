@@ -5,6 +5,7 @@ from PySide6.QtWidgets import QTabBar
 
 from engine.project.demo import OPTIONS, demo_project
 from engine.project.record.closing import change_set_up
+from gui.backtest.league_page import ADOPT
 from gui.pages.paged_tab import NAME_ROLE
 from gui.shell.driver import settle
 
@@ -26,10 +27,10 @@ def learn_and_adopt(qtbot, window):
     settle(window)
     page = tab.current_page()
     figures = page.outcome.document.figures
-    assert figures["recommended"] != "riskmetrics" and page.adopt_button.isVisible()
-    qtbot.mouseClick(page.adopt_button, LEFT)
+    assert figures["recommended"] != "riskmetrics" and page.view.card(ADOPT).button.isVisible()
+    qtbot.mouseClick(page.view.card(ADOPT).button, LEFT)
     settle(window)
-    assert not page.adopt_button.isVisible() and "Nothing to change" in page.standing.text()
+    assert not page.view.card(ADOPT).button.isVisible() and "Nothing to change" in page.view.card(ADOPT).standing.text()
     return figures
 
 

@@ -107,7 +107,7 @@ def test_correlate_refuses_named_series_that_never_overlap():
         ask("correlate", ragged_desk(), factor="OLD\nNEW")
 
 
-@pytest.mark.parametrize("method", OURS, ids=lambda method: method.name)
+@pytest.mark.parametrize("method", [m for m in OURS if "portfolio" not in m.needs], ids=lambda method: method.name)
 def test_a_twin_a_constant_and_a_broken_peg_give_a_result_with_findings(method):
     peg = np.r_[np.zeros(1100), -0.15, CHANGES[-99:, 1]]
     document = ask(method.name, desk_of(np.c_[CHANGES[:, [0, 0, 1]], np.zeros(1200), peg], []))
