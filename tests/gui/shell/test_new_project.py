@@ -7,6 +7,6 @@ def test_a_new_project_names_adaptive_and_a_saved_one_keeps_filtered(window, tmp
     window.files.new()
     assert ModelSet.read(window.session.project.options).model == ("adaptive",)
     save_project(Project(), path := tmp_path / "old.fractile")
-    window.open_paths([str(path)])
+    window.open_paths([path])
     qtbot.waitUntil(lambda: window.session.path == path)
     assert ModelSet.read(window.session.project.options).model == ("filtered",)
