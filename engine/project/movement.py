@@ -22,6 +22,7 @@ from engine.portfolio.editing import still_excluded, without_rows
 from engine.portfolio.identity import expired_rows
 from engine.project.differences import Pair
 from engine.project.project import RecordedRun
+from engine.project.rescaling import undoing_splits
 from engine.project.runs import recompute, recorded_request
 
 SETTINGS = "model settings"
@@ -57,7 +58,8 @@ def movement(earlier: RecordedRun, later: RecordedRun, job: Job) -> Movement:
     refusals = []
     for index, mix in enumerate(mixes):
         try:
-            figures[mix] = recompute(_mixed(earlier, later, mix), job.step(index, len(mixes))).figures
+            run = _priceable(_mixed(earlier, later, mix), earlier, later, mix, job)
+            figures[mix] = recompute(run, job.step(index, len(mixes))).figures
         except InputError as error:
             refusals.append(f"{_named(mix, causes)} cannot be computed. {str(error).splitlines()[0]}")
     orders = [order for order in permutations(causes) if all(mix in figures for mix in _steps(order))]
@@ -104,6 +106,19 @@ def _mixed(earlier: RecordedRun, later: RecordedRun, mix: Mix) -> RecordedRun:
     request = recorded_request(settings)[1]
     request = replace(request, valuation=replace(request.valuation, exclude=exclude, nav=held.nav, as_of=as_of))
     return replace(settings, inputs=replace(market.inputs, portfolio=portfolio), request=encode(request))
+
+
+def _priceable(run: RecordedRun, earlier: RecordedRun, later: RecordedRun, mix: Mix, job: Job) -> RecordedRun:
+    """A split is neither a trade nor a move, so the prices are put in the units of the positions."""
+    book, market = ((later if cause in mix else earlier).inputs for cause in CAUSES[:2])
+    if book is market or not (book.markets and market.markets):
+        return run
+    own, other = (inputs.desk(cache=job.cache).market for inputs in (book, market))
+    names = dict.fromkeys(run.inputs.portfolio.cells("factor"))
+    if lacking := [name for name in names if name in own.names and other.find(name) is None]:
+        raise InputError(f"Those prices have no {listed(lacking)}.")
+    undone = undoing_splits(book, own, market, other, min(_valued_on(earlier), _valued_on(later)), every=False)
+    return replace(run, inputs=replace(run.inputs, remedies=(*run.inputs.remedies, *undone)))
 
 
 def _valued_on(run: RecordedRun) -> date:

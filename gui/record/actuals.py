@@ -12,10 +12,10 @@ from engine.files.opening import OpenFile
 from engine.project.project import Project
 from engine.project.record.day_report import alert_text
 from engine.project.record.journal import DailyRecord
-from engine.project.record.ordering import with_actuals_from
+from engine.project.record.ordering import DATE_ORDER, with_actuals_from
 from engine.project.record.stamping import UNEXPLAINED
 from gui.record.dialog import RecordDialog, text_box
-from gui.record.questions import DATE_ORDER, ask_date_order
+from gui.record.questions import ask_date_order
 from gui.session import Session
 from gui.widgets.basics import without_flags
 

@@ -11,10 +11,14 @@ from engine.market.remedies import DATA_CORRECTED
 from engine.project.hand_edits import HAND_EDIT_OVERTAKEN, HAND_EDITS_KEPT
 from engine.project.project import Inputs, sources_of
 from engine.project.record.closing import DAYS_SKIPPED, PreparedClose
+from engine.project.record.day_inputs import EXPIRED_IN_FILE
 from engine.project.record.day_report import close_document
 from engine.project.record.deliveries import DAYS_MISSED, PRICES_RESTATED
+from engine.project.record.pnl import SETTLED_BETWEEN
+from engine.project.record.restating import CLOSE_CORRECTED, PNL_RESTATED
 from engine.project.record.set_up import SET_UP_DIFFERS
 from engine.project.record.stamping import UNEXPLAINED
+from engine.project.record.unmoved import PNL_PRICE_MISSING, PRICE_UNCHANGED
 from gui.record.dialog import marks_of
 from gui.widgets.basics import without_flags
 
@@ -24,6 +28,7 @@ FIRST_CLOSE = (
 CURE = "Put the file right and read it again. Or mend it here, or accept it with a reason if it is true."
 # These say what changed, so they are not left behind a count of cautions.
 TOLD = (PRICES_RESTATED, DAYS_MISSED, DAYS_SKIPPED, HAND_EDITS_KEPT, HAND_EDIT_OVERTAKEN, SET_UP_DIFFERS)
+OF_THE_PNL = (CLOSE_CORRECTED, PNL_RESTATED, PNL_PRICE_MISSING, PRICE_UNCHANGED, EXPIRED_IN_FILE, SETTLED_BETWEEN)
 
 
 def led_by(document: Document, titles: Sequence[str], more: Sequence[Block] = ()) -> Document:
@@ -44,7 +49,7 @@ def close_preview(prepared: PreparedClose, first: bool, mended: bool) -> Documen
     if prepared.standing:
         graver = [finding for finding in document.findings if finding.severity != "note"]
         return replace(document, sections=[Section("", [summary.blocks[0], Text(CURE)])], findings=graver, basis=())
-    codes = [code.name for code in (*TOLD, *[DATA_CORRECTED] * mended)]
+    codes = [code.name for code in (*TOLD, *OF_THE_PNL, *[DATA_CORRECTED] * mended)]
     told = [f for f in document.findings if f.severity != "serious" and f.code in codes]
     more: list[Block] = [
         Text(without_flags(f.message), "caution" if f.severity == "caution" else "plain") for f in told

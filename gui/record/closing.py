@@ -19,13 +19,14 @@ from engine.project.importing import refresh
 from engine.project.project import Project
 from engine.project.record.closing import PreparedClose
 from engine.project.record.deliveries import DAYS_MISSED
-from engine.project.record.ordering import RecordOrder, ordered_close
+from engine.project.record.ordering import DATE_ORDER, RecordOrder, ordered_close
 from engine.project.record.overview import back_to_official, unofficial_settings
+from engine.project.record.restating import day_to_amend
 from engine.project.record.set_up import AS_OF, official_settings
 from engine.project.record.stamping import UNEXPLAINED, stamped
 from gui.record.arranging import close_preview, files_read
 from gui.record.dialog import RecordDialog, day_box, text_box
-from gui.record.questions import DATE_ORDER, ask_date_order, ask_table
+from gui.record.questions import ask_date_order, ask_table
 from gui.record.set_up import SetUpDialog
 from gui.session import Session
 from gui.widgets.basics import STRETCH, button, label, row, without_flags
@@ -140,6 +141,9 @@ class CloseDialog(RecordDialog):
         self.view.show_document(document)
         if any(finding.code == DAYS_MISSED.name and finding.severity != "note" for finding in prepared.findings):
             self.catch_up.show()
+        if day := day_to_amend(self.session.project.record, prepared.findings):
+            text = f"The prices change the P&L of {day}, which is closed. Amend it, and then come back to this."
+            self.notice.say(text, "info", (f"Amend {day}…", lambda: self._amend_first(day)))
         if last := prepared.last:
             verb = "Amend" if last.replaced else "Rebuild" if self.base.holdings else "Close"
             count = sum(not day.replaced for day in prepared.days)
@@ -182,6 +186,13 @@ class CloseDialog(RecordDialog):
     def _amend(self) -> None:
         self.ask_reason()
         self.begin()
+
+    def _amend_first(self, day: date) -> None:
+        """From the same delivery, with what was done to mend it."""
+        dialog = AmendDialog(self.session, self.parentWidget() or self, day)
+        dialog.base = replace(self.base, holdings=None, portfolio=None, accept=(), set_up="")
+        self.reject()
+        dialog.open()
 
     def _set_date_order(self, error: InputError) -> None:
         if order := ask_date_order(self, error):

@@ -5,12 +5,11 @@ from pathlib import Path
 from PySide6.QtWidgets import QFileDialog, QWidget
 
 from engine.core.errors import InputError
+from engine.project.record.ordering import DATE_ORDER
 from gui.data.import_dialog import ANSWERS
 from gui.data.importing import SUFFIXES
 from gui.widgets.basics import without_flags
 from gui.widgets.dialogs import CANCEL, ask, last_folder, remember_folder
-
-DATE_ORDER = "reading.date_order"
 
 
 def ask_table(parent: QWidget, title: str) -> Path | None:

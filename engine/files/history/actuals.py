@@ -62,7 +62,13 @@ def _parse(scan: Scan) -> Market:
     if not series:
         raise InputError(f"{scan.where} has no amounts headed 'P&L' or 'Net assets'. Head a column so.")
     scan.settle_bad_cells()
-    dates, values = align_series(scan, series)
+    try:
+        dates, values = align_series(scan, series)
+    except InputError as error:
+        if error.option != "reading.duplicate_dates":
+            raise
+        # They may be parts of the day's figure, so neither row can be chosen.
+        raise InputError(f"{str(error).rpartition('. ')[0]}. Give each date one row, with its total.") from None
     return Market(
         dates, tuple(SeriesInfo(each.name, source=scan.name) for each in series), values, tuple(scan.findings)
     )

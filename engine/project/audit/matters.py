@@ -9,8 +9,9 @@ from engine.backtest.checks.battery import CHECKS, DECIDING
 from engine.core.findings import Finding
 from engine.core.wording import counted, listed, money, percent
 from engine.documents.findings import sentence
-from engine.project.record.day_report import alert_words, sign_off_words
+from engine.project.record.day_report import alert_words, lapsed_words, sign_off_words
 from engine.project.record.journal import ClosedDay, DailyRecord
+from engine.risk.stress.still import HOLDINGS_LEFT_STILL
 
 Figures = Mapping[str, Any]
 
@@ -28,6 +29,7 @@ KINDS = {
 LEFT_OUT = frozenset(
     [
         "books-not-recorded",
+        "close-corrected",
         "expiry-ignored",
         "gamma-left-out",
         "holdings-left-still",
@@ -44,6 +46,7 @@ LEFT_OUT = frozenset(
         "worthless",
     ]
 )
+OF_ONE_PNL = ("close-corrected", "pnl-price-missing")  # Each day has an amount of its own.
 RECORD = "Daily record"
 
 
@@ -88,7 +91,8 @@ def of_record(record: DailyRecord, tested: Figures) -> Iterator[Matter]:
     yield from _summed_up(days)
     for day, alert, signed in sorted(alerts, key=lambda each: each[2] is not None):
         words = alert_words(day, alert).partition(": ")[2]
-        text = f"{words[:1].upper()}{words[1:]} {sign_off_words(signed) if signed else 'Not signed off'}."
+        text = f"{words[:1].upper()}{words[1:]} {sign_off_words(signed) if signed else 'Not signed off'}"
+        text += f"{lapsed_words(day, alert)}."
         text += "".join(f" Comment: {comment}" for comment in day.comments[-1:])
         kind, twice = (
             "breach" if alert.kind == "breach" else "exception",
@@ -115,19 +119,19 @@ def merged(matters: Iterable[Matter]) -> list[Matter]:
 
 
 def _summed_up(days: Sequence[ClosedDay]) -> Iterator[Matter]:
-    def told(kind: str, what: str, hit: Sequence[ClosedDay], days: int, waiting: int) -> Matter:
-        signed = f"{waiting:,} not signed off" if waiting else "all signed off"
-        text = (
-            f"{what} on {len(hit):,} of {counted(days, 'day')}, {signed}: {listed((str(day.date) for day in hit), 4)}."
+    def told(kind: str, what: str, hit: Sequence[ClosedDay], days: int, waiting: Sequence[ClosedDay]) -> Matter:
+        groups = {"Not signed off": waiting, "Signed off": [day for day in hit if day not in waiting]}
+        dates = [f"{title}: {listed((str(day.date) for day in own), 4)}." for title, own in groups.items() if own]
+        return Matter(
+            kind, RECORD, " ".join([f"{what} on {len(hit):,} of {counted(days, 'day')}.", *dates]), 0, in_full=False
         )
-        return Matter(kind, RECORD, text, 0, in_full=False)
 
     uses = defaultdict(list)
     for day in days:
         for use in (use for use in day.forecast.limits if use.breached):
             uses[f"{use.name}{f' in {use.book}' * bool(use.book)}"].append((day, use))
     for name, own in uses.items():
-        waiting = sum(any(alert.subject == use.limit for alert in day.open_alerts) for day, use in own)
+        waiting = [day for day, use in own if any(alert.subject == use.limit for alert in day.open_alerts)]
         most = max(use.utilisation for _, use in own)
         yield told(
             "breach",
@@ -137,7 +141,7 @@ def _summed_up(days: Sequence[ClosedDay]) -> Iterator[Matter]:
             waiting,
         )
     if hit := [day for day in days if any(alert.kind != "breach" for alert in day.alerts)]:
-        waiting = sum(any(alert.kind != "breach" for alert in day.open_alerts) for day in hit)
+        waiting = [day for day in hit if any(alert.kind != "breach" for alert in day.open_alerts)]
         yield told("exception", "The loss passed the VaR", hit, sum(day.pnl is not None for day in days), waiting)
 
 
@@ -172,13 +176,14 @@ def _failed_tests(where: str, result: Figures) -> Iterator[Matter]:
 
 
 def _of_finding(where: str, finding: Finding, base: str | None) -> Iterator[Matter]:
-    same = finding.code, frozenset(finding.subjects), finding.accepted
+    about = finding.message if finding.code in OF_ONE_PNL else frozenset(finding.subjects)
+    same = finding.code, about, finding.accepted
     if finding.accepted:
         text = f"{finding.code} ({finding.severity}), because: {finding.accepted.rstrip('.')}. {finding.message}"
         yield Matter("accepted", where, text, finding=same)
     elif finding.stands:
         yield Matter("serious", where, sentence(finding, base), finding=(*same, finding.message))
-    if finding.code in LEFT_OUT:
+    if finding.code in LEFT_OUT and not (finding.code in OF_ONE_PNL and finding.severity == "note"):
         yield Matter("left-out", where, finding.message, finding=same[:2])
 
 
@@ -187,7 +192,10 @@ def _of_days(days: Sequence[ClosedDay]) -> Iterator[Matter]:
     alike: dict[tuple[object, ...], list[tuple[ClosedDay, Finding]]] = defaultdict(list)
     for day in days:
         for finding in day.findings:
-            alike[finding.code, finding.stands, finding.accepted, frozenset(finding.subjects)].append((day, finding))
+            # The names that a shock leaves still change with the book, and it is one matter all the same.
+            subjects = () if finding.code == HOLDINGS_LEFT_STILL.name else frozenset(finding.subjects)
+            once = day.date if finding.code in OF_ONE_PNL else None
+            alike[finding.code, finding.stands, finding.accepted, subjects, once].append((day, finding))
     for seen in alike.values():
         (day, finding), earlier = seen[0], len({each.date for each, _ in seen}) - 1
         where = f"{day.date} and {counted(earlier, 'earlier day')}" if earlier else str(day.date)
@@ -196,13 +204,37 @@ def _of_days(days: Sequence[ClosedDay]) -> Iterator[Matter]:
 
 
 def _amendments(record: DailyRecord) -> Iterator[Matter]:
-    for entry in reversed(record.entries):
-        if entry.reason and not entry.remark:
-            day = record.versions.get(entry.number)
+    """Those that changed a figure come first. Days that were only added, and a first P&L, amend nothing."""
+    added, followers = [], []
+    for entry in (entry for entry in reversed(record.entries) if entry.reason and not entry.remark):
+        day = record.versions.get(entry.number)
+        made = f"{f' by {entry.by}' * bool(entry.by)} on {entry.recorded_at[:10]}"
+        if day is None:
             what = "The official set-up was changed" if entry.set_up else "Actual figures were amended"
-            what = what if day is None else "It was amended" if day.replaced else "It was added"
-            lost = day and day.replaced and {a.kind for a in day.replaced.alerts} - {a.kind for a in day.alerts}
-            removed = f", which removed its {listed(sorted(lost)).replace('-', ' ')}" if lost else ""
-            by = f" by {entry.by}" if entry.by else ""
-            text = f"{what}{by} on {entry.recorded_at[:10]}{removed}. Reason: {entry.reason}"
-            yield Matter("amendment", str(day.date) if day else RECORD, text)
+            yield Matter("amendment", RECORD, f"{what}{made}. Reason: {entry.reason}")
+        elif not day.replaced:
+            added.append(day)
+        elif day.replaced.outcome or not day.is_remeasured:
+            text = f"It was amended{made}{_effect(day.replaced, day)}. Reason: {entry.reason}"
+            if day.is_remeasured:
+                followers.append(Matter("amendment", str(day.date), text))
+            else:
+                yield Matter("amendment", str(day.date), text)
+    yield from followers
+    first = next(iter(record.versions.values()), None)
+    if within := sorted(str(day.date) for day in added if first and day.date > first.date):
+        reasons = listed(dict.fromkeys(day.entry.reason for day in added if str(day.date) in within), 3)
+        yield Matter("amendment", RECORD, f"Added between closed days: {listed(within, 4)}. Reason: {reasons}")
+
+
+def _effect(old: ClosedDay, new: ClosedDay) -> str:
+    base = new.before.forecast.base if new.before else new.forecast.base
+    figures = {"VaR": (old.forecast.official.var, new.forecast.official.var), "P&L": (old.pnl, new.pnl)}
+    moved = [
+        f"{name} from {money(was, base)} to {money(now, base)}"
+        for name, (was, now) in figures.items()
+        if was is not None and now is not None and money(was, base) != money(now, base)
+    ]
+    lost = {alert.kind for alert in old.alerts} - {alert.kind for alert in new.alerts}
+    removed = f", which removed its {listed(sorted(lost)).replace('-', ' ')}" if lost else ""
+    return f"{f': {listed(moved)}' * bool(moved)}{removed}"

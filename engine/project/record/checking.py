@@ -17,7 +17,8 @@ from engine.project.differences import RELATIVE_TOLERANCE, Pair
 from engine.project.record import deliveries
 from engine.project.record.journal import ClosedDay, DailyRecord
 from engine.project.record.measuring import measure_risk
-from engine.project.record.reopening import inputs_of, pnl_since, requests_of
+from engine.project.record.reopening import inputs_of, requests_of
+from engine.project.record.restating import pnl_since
 
 SIGMA_STEP = 0.011  # They are stored to two decimals.
 _NOT_FIGURES = ("details", "edition", "findings", "fits", "versions")
@@ -63,17 +64,16 @@ def _check(record: DailyRecord, day: ClosedDay, caches: dict[int, Cache], job: J
             desk = inputs.desk(cache=own.cache)
             measured = measure_risk(desk, *requests_of(record, day), own)
             earlier = None if first.day.rebuilt else first.replaced or first.before
-            delivered = deliveries.of_a_day(record, desk, measured, first.before, earlier, own.part(1, 1))
-            findings = [*measured.details.findings, *delivered]
+            findings = list(deliveries.of_a_day(record, desk, measured, first.before, earlier, own.part(1, 1)))
         withheld.update(dict.fromkeys(correction.name for correction in asked))
         figures = {"date": str(measured.book.history.as_of), **_figures(measured.forecast, measured.details)}
         stated = settled(findings, day.day.accepted)
         if day.outcome and day.before:
             with as_in_edition(day.outcome.edition):
                 last = own if day.outcome.edition == day.forecast.edition else under(day.outcome.edition, job)
-                made, split = pnl_since(record, day.before, inputs, day.date, last.part(1, 1))
+                made, split = pnl_since(record, day.before, inputs, day.date, last.part(1, 1), day.is_remeasured)
             figures["outcome"] = _figures(made, split)
-            missed = deliveries.missed_days(day.before, day.date, made)
+            missed = deliveries.missed_days(day.before, day.date, made, inputs)
             stated += _as_accepted(settled([*split.findings, *missed], day.day.accepted), day, first)
         return Stated(figures, gravest_first(stated))
 
@@ -90,8 +90,8 @@ def _check(record: DailyRecord, day: ClosedDay, caches: dict[int, Cache], job: J
 
 def _first_version(day: ClosedDay) -> ClosedDay:
     """The one that made its forecast. A later one may only have had its P&L measured again."""
-    while (earlier := day.replaced) and earlier.forecast == day.forecast and earlier.day.inputs == day.day.inputs:
-        day = earlier
+    while day.replaced and day.is_remeasured:
+        day = day.replaced
     return day
 
 

@@ -17,16 +17,17 @@ from engine.files.source import Imported
 from engine.market.history import VALUATION_DATE_MOVED
 from engine.market.market import join_markets
 from engine.portfolio.book import Book
-from engine.portfolio.editing import without_rows
-from engine.portfolio.identity import Turnover, expired_rows, position_names, turnover
+from engine.portfolio.identity import Turnover, position_names, turnover
 from engine.portfolio.table import Portfolio
 from engine.project.importing import refresh, set_portfolio
 from engine.project.project import Inputs, Project
 from engine.project.record import deliveries
+from engine.project.record.day_inputs import lapsed_findings, lapsed_rows, local_holidays, still_held, with_positions_of
 from engine.project.record.entries import Day, Outcome
 from engine.project.record.journal import ClosedDay, DailyRecord, put_details, with_own_store
 from engine.project.record.measuring import measure_risk
-from engine.project.record.reopening import held_book, inputs_of, pnl_since
+from engine.project.record.reopening import held_book, inputs_of
+from engine.project.record.restating import pnl_since, restated_days
 from engine.project.record.set_up import (
     AS_OF,
     DAILY,
@@ -188,6 +189,8 @@ class _Closer:
         if as_of and known and late and not closing.own_book:
             return [self._earlier_day(as_of, known)]
         book = self._priced(wanted)
+        if last and not as_of and book.history.as_of <= last and (holiday := self._on_a_holiday(wanted, book, last)):
+            wanted, book = holiday
         wanted = replace(wanted, date=book.history.as_of)
         if as_of and wanted.date != as_of:
             raise InputError(f"There are no prices for {as_of}. The latest before it are for {wanted.date}.")
@@ -198,6 +201,15 @@ class _Closer:
         if closed := record.find(wanted.date):
             return [self._amending(closed, wanted)]
         return [replace(wanted, rebuilt=late or bool(last and wanted.date < last))]
+
+    def _on_a_holiday(self, wanted: _Wanted, book: Book, last: date) -> tuple[_Wanted, Book] | None:
+        """Where no new day has a price for every series, the latest that has them for most."""
+        days = local_holidays(self._inputs.desk(cache=self._job.cache).market, book.history.sources, last)
+        if not days or days[-1] == book.history.as_of:
+            return None
+        wanted = replace(wanted, date=days[-1], options=self._options(days[-1]))
+        book = self._priced(wanted)
+        return (wanted, book) if book.history.as_of == wanted.date else None
 
     def _has_prices_after(self, day: date) -> bool:
         """For most series, since a feed may already hold the first few of the next day."""
@@ -211,7 +223,7 @@ class _Closer:
         held = inputs_of(source)
         if source.date != day:
             return self._carried(day, held, source.date)
-        inputs = replace(self._inputs, portfolio=held.portfolio, portfolio_source=held.portfolio_source)
+        inputs = with_positions_of(held, day, self._inputs, self._job.cache, carried=False)
         return self._amending(source, _Wanted(day, inputs, self._set_up, {**source.day.options, AS_OF: str(day)}))
 
     def _amending(self, closed: ClosedDay, wanted: _Wanted) -> _Wanted:
@@ -276,10 +288,10 @@ class _Closer:
         return filled
 
     def _carried(self, day: date, held: Inputs, since: date) -> _Wanted:
-        expired = expired_rows(held.portfolio, day)
+        expired = lapsed_rows(held.portfolio, day)
         gone = f", less what had expired: {listed(position_names(held.portfolio, expired))}" if expired else ""
-        book = without_rows(held.portfolio, expired) if expired else held.portfolio
-        inputs = replace(self._inputs, portfolio=book, portfolio_source=held.portfolio_source)
+        inputs = with_positions_of(held, since, self._inputs, self._job.cache, carried=True)
+        inputs = replace(inputs, portfolio=still_held(held.portfolio, day))
         finding = POSITIONS_CARRIED(f"The positions are those of {since}{gone}.")
         return _Wanted(day, inputs, self._set_up, self._options(day), True, (finding,), carried=True)
 
@@ -294,7 +306,8 @@ class _Closer:
         self.findings += [f.within(str(day.date)) if several else f for f in day.findings]
 
     def _close(self, wanted: _Wanted, job: Job) -> None:
-        record, inputs = self.record, replace(wanted.inputs, ledger=None, as_read=None)
+        record, filed = self.record, wanted.inputs.portfolio
+        inputs = replace(wanted.inputs, portfolio=still_held(filed, wanted.date), ledger=None, as_read=None)
         if NAV in wanted.options and (assets := self._closing.net_assets.get(wanted.date)):
             wanted = replace(wanted, options={**wanted.options, NAV: f"{assets:.15g}"})
         desk = inputs.desk(cache=job.cache)
@@ -303,7 +316,8 @@ class _Closer:
         if measured.book.history.as_of != wanted.date:
             raise InputError("The book's series have no prices for that day.")
         before, amends = record.before(wanted.date), bool(record.days) and wanted.date <= record.days[-1].date
-        findings = [*measured.details.findings, *wanted.findings, *self._own, *self._restated(amends)]
+        findings = [*wanted.findings, *self._own, *self._restated(amends)]
+        findings += lapsed_findings(filed, wanted.date, before.date if before else None)
         earlier = None if wanted.carried else record.find(wanted.date) or before
         findings += deliveries.of_a_day(record, desk, measured, before, earlier, job.part(0.85, 0.9))
         details = replace(measured.details, findings=settled(findings, self._accepted))
@@ -325,31 +339,49 @@ class _Closer:
         for before, day in pairwise(self.record.days):
             if not day.follows(before):
                 accepted = with_acceptances(day.day.accepted, self._closing.accept)
-                outcome = self._outcome(self.record.on(before.date), inputs_of(day), day.date, accepted, job)
+                outcome = self._outcome(self.record.on(before.date), inputs_of(day), day.date, accepted, job, True)
                 reason = f"Its P&L follows {before.date}, which changed: {self._closing.amend.strip()}"
                 self.record = self.record.added(self._closing.by, reason, day=replace(day.day, outcome=outcome))
                 if details := self.record.on(day.date).outcome_details:
                     self.findings += [finding.within(str(day.date)) for finding in details.findings]
 
     def _outcome(
-        self, before: ClosedDay, inputs: Inputs, day: date, accepted: Sequence[Acceptance], job: Job
+        self,
+        before: ClosedDay,
+        inputs: Inputs,
+        day: date,
+        accepted: Sequence[Acceptance],
+        job: Job,
+        again: bool = False,
     ) -> Outcome:
-        outcome, details = pnl_since(self.record, before, inputs, day, job)
-        findings = settled([*details.findings, *deliveries.missed_days(before, day, outcome)], accepted)
+        outcome, details = pnl_since(self.record, before, inputs, day, job, again)
+        findings = settled([*details.findings, *deliveries.missed_days(before, day, outcome, inputs)], accepted)
         return replace(outcome, details=put_details(self.record.store, replace(details, findings=findings)))
 
     def _restatements(self) -> Callable[[bool], list[Finding]]:
         """The findings about them, for a new day or for one that is amended."""
-        if not self.record.days:
+        if not (record := self.record).days:
             return lambda amends: []
-        last = self.record.days[-1]
+        last = record.days[-1]
         then, now = (join_markets([m.content for m in i.markets]) for i in (inputs_of(last), self._inputs))
-        held = held_book(self.record, last, self._job).history.sources
-        return cache(lambda amends: list(deliveries.restated_prices(then, now, held, last.date, amends)))
+        held = held_book(record, last, self._job).history.sources
+        told = cache(lambda amends: list(deliveries.restated_prices(then, now, held, last.date, amends)))
+        # Only the first new day has those about a P&L, or catching up would count each several times.
+        once = restated_days(record, self._inputs.desk(cache=self._job.cache).market, self._job)
+        return lambda amends: [*told(amends), *(() if amends else once)]
 
     def _options(self, as_of: date | None) -> dict[str, str]:
         return {**self._daily, **({AS_OF: str(as_of)} if as_of else {})}
 
     def _priced(self, wanted: _Wanted) -> Book:
-        request = requests_for(self.record.set_up(wanted.set_up), wanted.options, wanted.inputs.portfolio)[0]
-        return open_book(wanted.inputs.desk(cache=self._job.cache), request.valuation, self._job)
+        """Without what has expired by the day, which may be known only once the book is priced."""
+        desk, set_up = wanted.inputs.desk(cache=self._job.cache), self.record.set_up(wanted.set_up)
+
+        def on(day: date) -> Book:
+            held = still_held(desk.portfolio, day)
+            valuation = requests_for(set_up, wanted.options, held)[0].valuation
+            return open_book(replace(desk, portfolio=held), valuation, self._job)
+
+        latest = desk.market.dates[-1].item() if wanted.date == date.min else wanted.date
+        book = on(latest)
+        return on(book.history.as_of) if lapsed_rows(desk.portfolio, latest) else book

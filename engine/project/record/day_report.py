@@ -94,12 +94,14 @@ def close_document(prepared: PreparedClose, preview: bool = False) -> Document:
     tables = next((place for place, block in enumerate(blocks) if not isinstance(block, Text)), len(blocks))
     blocks[tables:tables] = _other_days(record, days, last)
     alerts = [(day, alert) for day in days for alert in day.open_alerts if _is_news(day, alert)]
+    told = [f"{day.date}. {alert_words(day, alert)}" for day, alert in alerts]
+    told += [f"{day.date}. {words}" for day in days if not day.is_remeasured for words in _book_exceptions(day)]
     figures: dict[str, Any] = {
         "closed": made,
         **document.figures,
         "breached": any(use.breached for day in days for use in day.forecast.limits),
         "days": [day_figures(day) for day in days],
-        "announcements": [f"{day.date}. {alert_words(day, alert)}" for day, alert in alerts if not stopped],
+        "announcements": [] if stopped else told,
     }
     sections = [Section("Summary", [Text(headline, "headline"), *blocks]), *document.sections[1:]]
     return replace(document, sections=sections, findings=prepared.findings, figures=figures)
@@ -123,27 +125,31 @@ def _changes(day: ClosedDay) -> Sequence[Sequence[str]]:
 
 
 def _compared_with(day: ClosedDay) -> ClosedDay | None:
-    return day.before if _only_remeasured(day) else day.replaced or day.before
-
-
-def _only_remeasured(day: ClosedDay) -> bool:
-    """Its P&L was measured again because the day before it changed."""
-    old = day.replaced
-    return bool(old and old.outcome != day.outcome and replace(old.day, outcome=day.outcome) == day.day)
+    return day.before if day.is_remeasured else day.replaced or day.before
 
 
 def _is_news(day: ClosedDay, alert: Alert) -> bool:
-    return not (day.replaced and _only_remeasured(day) and alert in day.replaced.alerts)
+    return not (day.replaced and day.is_remeasured and alert in day.replaced.alerts)
 
 
 def _story(day: ClosedDay, alerts: Sequence[Text]) -> Iterator[Text]:
     yield Text(f"{day.date}: {_risk_words(day)}", "headline")
     yield from (*pnl_texts(day), *alerts)
+    yield from (Text(words, "caution") for words in _book_exceptions(day))
     if words := " ".join(_movement_words(day)):
         yield Text(words)
     yield from [Text(REBUILT, "note")] * day.day.rebuilt
     yield from (Text(f"Comment: {comment}") for comment in day.comments)
     yield from (Text(amendment_words(old, new), "caution") for old, new in day.amendments)
+
+
+def _book_exceptions(day: ClosedDay) -> Iterator[str]:
+    """Among many books they come daily, so they are told and wait for no sign-off."""
+    base = day.before.forecast.base if day.before else None
+    hit = sorted((pnl + var, path, pnl, var) for path, (pnl, var) in day.book_outcomes.items() if -pnl > var)
+    if hit and len(day.book_outcomes) > 1:
+        told = (f"{path} lost {money(-pnl, base)} against {money(var, base)}" for _, path, pnl, var in hit)
+        yield f"{'Exception in a book' if len(hit) == 1 else 'Exceptions in books'}: {listed(told, 3)}."
 
 
 def _movement_words(day: ClosedDay) -> Iterator[str]:
@@ -175,10 +181,10 @@ def _track_record(record: DailyRecord, day: ClosedDay) -> Iterator[Block]:
 
 def _other_days(record: DailyRecord, days: Sequence[ClosedDay], last: ClosedDay) -> Iterator[Text]:
     others = [day for day in days if day is not last]
-    if added := [str(day.date) for day in others if not _only_remeasured(day)]:
+    if added := [str(day.date) for day in others if not day.is_remeasured]:
         span = listed(added) if len(added) < 4 else f"{added[0]} to {added[-1]}"
         yield Text(f"With it {'goes' if len(added) == 1 else 'go'} {counted(len(added), 'more day')}: {span}.")
-    if followers := [str(day.date) for day in others if _only_remeasured(day)]:
+    if followers := [str(day.date) for day in others if day.is_remeasured]:
         yield Text(f"The P&L of {listed(followers)} is measured again, since the day before it changes.")
     for name, kinds in (("an exception", ("exception", "actual-exception")), ("a breach", ("breach",))):
         if own := [str(d.date) for d in others if any(a.kind in kinds and _is_news(d, a) for a in d.open_alerts)]:
@@ -218,11 +224,21 @@ def sign_off_words(entry: Entry | None) -> str:
     return f"Signed off by {entry.by} on {entry.recorded_at[:10]}" if entry else "Open"
 
 
+def lapsed_words(day: ClosedDay, alert: Alert) -> str:
+    """Of an open alert that was signed off with other figures."""
+    for entry in reversed(() if day.sign_off(alert) else day.remarks):
+        for old in entry.remark.signs_off if entry.remark else ():
+            if (old.kind, old.subject) == (alert.kind, alert.subject):
+                signed = f"{entry.by} signed it off on {entry.recorded_at[:10]} at {old.amount:,.0f}"
+                return f". {signed}, and an amendment made that lapse"
+    return ""
+
+
 def alert_text(day: ClosedDay, alert: Alert, dated: bool = False, made: bool = True) -> Text:
     signed = day.sign_off(alert)
     if not (made or signed):
         return Text(alert_words(day, alert), "bad")
-    status = sign_off_words(signed) if signed else "It stays open until it is signed off"
+    status = sign_off_words(signed) if signed else f"It stays open until it is signed off{lapsed_words(day, alert)}"
     return Text(f"{f'{day.date}. ' * dated}{alert_words(day, alert)} {status}.", "caution" if signed else "bad")
 
 

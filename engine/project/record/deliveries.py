@@ -1,26 +1,36 @@
 """Checks of a day's files against what was closed before. Accepting one of their findings holds for one close."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from datetime import date
+from fractions import Fraction
 
 import numpy as np
 
-from engine.core.findings import Code, Finding
+from engine.core.findings import Code, Cure, Finding
 from engine.core.job import Job
 from engine.core.wording import counted, listed, money
-from engine.market.faults import BAD_PRICE
+from engine.market.faults import BAD_PRICE, SPLIT
 from engine.market.history import ENOUGH_CHANGES, FEWEST_CHANGES
 from engine.market.market import Market
 from engine.portfolio.book import Book
 from engine.portfolio.grading import Scales, graded
 from engine.portfolio.identity import counterparts, turnover
 from engine.portfolio.table import COLUMNS, Portfolio
+from engine.project.extension import HISTORY_KEPT
 from engine.project.patches import values_on
+from engine.project.project import Inputs
+from engine.project.record.day_inputs import still_held
 from engine.project.record.entries import Outcome
 from engine.project.record.journal import ClosedDay, DailyRecord
-from engine.project.record.measuring import PNL_PRICE_MISSING, Measured
+from engine.project.record.measuring import Measured
 from engine.project.record.reopening import held_book, inputs_of
+from engine.project.record.restating import CLOSE_CORRECTED, PNL_RESTATED
+from engine.project.record.unmoved import PNL_PRICE_MISSING, PRICE_UNCHANGED
+from engine.project.rescaling import quantity_growth, rescalings
+from engine.risk.checks.calendars import CLOSES_DIFFER
 from engine.risk.desk import Desk
+from engine.risk.stress.still import HOLDINGS_LEFT_STILL
 
 REPEATED_SHARE = 0.9
 REPEATED_BY_CHANCE = 0.005
@@ -29,6 +39,7 @@ WILD_SIGMAS, LARGE_SIGMAS, LARGE_RATIO = 25.0, 10.0, 1.6
 RESTATED = 1e-9  # Of the value.
 RESCALED = 1.2  # More than a dividend or a late fixing would change a close by.
 VAR_LEAP = 4.0
+SPLIT_SIGMAS = 5.0  # A split's jump is beyond so many standard deviations, and what it leaves is within them.
 LOST_TAIL, LOST_ANYWHERE, REPEATED_ROWS = 0.2, 0.5, 0.8  # Shares of a book's rows.
 
 PRICES_REPEATED = Code("prices-repeated", "serious", "The day's prices repeat those of the day before.")
@@ -38,6 +49,9 @@ BOOK_REPEATED = Code("book-repeated", "serious", "The positions' file holds the 
 PRICE_RESCALED = Code(
     "price-rescaled", "serious", "A series' history is restated to another scale, and its holding is not.", doubt=1.0
 )
+SPLIT_UNADJUSTED = Code(
+    "split-unadjusted", "serious", "A price and its quantity have changed as in a split, and the history has not."
+)
 VAR_LEAPS = Code("var-leaps", "caution", "VaR is many times that of the previous closed day, or a small part of it.")
 PRICES_RESTATED = Code(
     "prices-restated", "caution", "Prices with which a day was closed have been changed since.", graded=True
@@ -46,28 +60,69 @@ DAYS_MISSED = Code(
     "days-missed", "caution", "A P&L covers several days, and is held against a VaR for one.", graded=True
 )
 _OF_A_DELIVERY = PRICES_REPEATED, PRICE_LEAPS, PRICE_RESCALED, PRICES_RESTATED, BOOK_CUT_SHORT, BOOK_REPEATED, VAR_LEAPS
-FOR_ONE_CLOSE = frozenset(code.name for code in (*_OF_A_DELIVERY, BAD_PRICE, PNL_PRICE_MISSING))
+_OF_A_PNL = PNL_PRICE_MISSING, PRICE_UNCHANGED, CLOSE_CORRECTED, PNL_RESTATED
+FOR_ONE_CLOSE = frozenset(code.name for code in (*_OF_A_DELIVERY, *_OF_A_PNL, BAD_PRICE, SPLIT_UNADJUSTED))
 
 
 def of_a_day(
     record: DailyRecord, desk: Desk, measured: Measured, before: ClosedDay | None, earlier: ClosedDay | None, job: Job
 ) -> Iterator[Finding]:
-    """`before` is the previous closed day, and `earlier` the one whose positions the day's are compared with."""
+    """The forecast's findings, and the delivery's.
+
+    `before` is the previous closed day, and `earlier` the one whose positions the day's are compared with.
+    """
     market, book, forecast, day = desk.market, measured.book, measured.forecast, measured.book.history.as_of
     books = [book, *([held_book(record, before, job)] if before else [])]
     yield from repeated_prices(market, book, day)
-    # One price needs one answer, and the market's own finding has the cures.
-    bad = [f for f in measured.details.findings if f.code == BAD_PRICE.name and f.severity == "serious"]
-    said = {name for finding in bad for name in finding.subjects}
+    # One price needs one answer: that of a split, or else the market's own finding, which has the cures.
+    splits = list(unadjusted_splits(market, books[1], book)) if before else []
+    said = {name for finding in splits for name in finding.subjects}
+    jumps = [f for f in measured.details.findings if f.code in (BAD_PRICE.name, SPLIT.name) and f.severity == "serious"]
+    answered = [finding for finding in jumps if said.issuperset(finding.subjects)]
+    yield from splits
+    yield from (_in_a_record(f, measured, before) for f in measured.details.findings if f not in answered)
+    said |= {name for finding in jumps if finding.code == BAD_PRICE.name for name in finding.subjects}
     leaps = leaping_prices(market, books, day, before.date if before else None)
     yield from (leap for leap in leaps if said.isdisjoint(leap.subjects))
     if earlier:
-        yield from lost_positions(earlier.portfolio, desk.portfolio, earlier.date)
+        yield from lost_positions(still_held(earlier.portfolio, day), desk.portfolio, earlier.date)
         yield from repeated_positions(earlier.portfolio, desk.portfolio, earlier.date)
     if before and before.forecast.base == forecast.base:
         yield from rescaled_prices(inputs_of(before).desk(cache=job.cache).market, market, books[1], book)
     if before and before.terms == (forecast.official.confidence, forecast.horizon, forecast.base):
         yield from leaping_var(before.forecast.official.var, forecast.official.var, forecast.base, before.date)
+
+
+def _in_a_record(finding: Finding, measured: Measured, before: ClosedDay | None) -> Finding:
+    """A caution that comes every morning would hide the one that is news."""
+    longer_horizons = finding.code == CLOSES_DIFFER.name and measured.forecast.horizon == 1
+    known = finding.code == HOLDINGS_LEFT_STILL.name and before and finding.code in {f.code for f in before.findings}
+    return replace(finding, severity="note") if longer_horizons or known else finding
+
+
+def unadjusted_splits(market: Market, held: Book, book: Book) -> Iterator[Finding]:
+    """Since the close of `held`, a quantity has changed by a simple ratio, and its price by the inverse."""
+    growth, history = quantity_growth(held.portfolio, book.portfolio), book.history
+    fresh = int((history.dates > np.datetime64(held.history.as_of)).sum())
+    for factor, name in enumerate(history.names if 0 < fresh < history.today - FEWEST_CHANGES else ()):
+        grown = growth.get(name.casefold(), 1.0)
+        shares = Fraction(max(grown, 1 / grown)).limit_denominator(5)
+        ratio, levels = float(shares if grown > 1 else 1 / shares), history.levels[-ENOUGH_CHANGES - fresh :, factor]
+        if shares == 1 or abs(ratio / grown - 1) > 0.01 or name not in market.names or not (levels > 0).all():
+            continue
+        moves = np.diff(np.log(levels))
+        at = len(moves) - fresh + int(np.abs(moves[-fresh:] + np.log(ratio)).argmin())
+        left, usual = abs(moves[at] + np.log(ratio)), SPLIT_SIGMAS * float(moves[:-fresh].std())
+        if left < min(usual, abs(moves[at]) / 3) and abs(moves[at]) > usual:
+            day = history.dates[at - len(moves)]
+            cure = Cure("Adjust the history for the split", f"split:{name}@{day}={ratio:.12g}")
+            yield SPLIT_UNADJUSTED(
+                f"{name} goes from {levels[at]:.6g} to {levels[at + 1]:.6g} on {day}, and its quantity is {ratio:.4g} "
+                f"times what it was. After a split, adjust the history (--remedy {cure.text}), or the jump counts as "
+                "P&L. If it was news, accept this.",
+                [name],
+                remedies=[cure],
+            )
 
 
 def repeated_prices(market: Market, book: Book, day: date) -> Iterator[Finding]:
@@ -193,29 +248,36 @@ def restated_prices(
     """`before` is what the close of `until` was made from. A series that has gone altogether is not restated."""
     rows = before.dates <= np.datetime64(until)
     old, new = before.values[rows], values_on(after, before.dates[rows], before.names)
-    changed = ~np.isnan(old) & ~(np.abs(new - old) <= RESTATED * np.abs(old)) & np.isin(before.names, after.names)
+    # A blank that is filled in has changed too, though not one that comes before the series' first price.
+    begun = np.maximum.accumulate(~np.isnan(old), axis=0)
+    changed = (
+        begun
+        & ~np.isnan(np.fmax(old, new))
+        & ~(np.abs(new - old) <= RESTATED * np.abs(old))
+        & np.isin(before.names, after.names)
+    )
     columns = np.flatnonzero(changed.any(axis=0)).tolist()
     used = set(held)
     for in_book in (True, False):
         if own := [column for column in columns if (before.names[column] in used) == in_book]:
             names, counts = [before.names[column] for column in own], changed[:, own].sum(axis=0)
             row = int(np.flatnonzero(changed[:, own[0]])[-1])
-            now = "nothing" if np.isnan(new[row, own[0]]) else f"{new[row, own[0]]:.8g}"
+            was, now = ("blank" if np.isnan(each[row, own[0]]) else f"{each[row, own[0]]:.8g}" for each in (old, new))
             spread = listed((f"{name} on {counted(int(n), 'day')}" for name, n in zip(names, counts, strict=True)), 8)
             sequel = "Closed days stand, and later ones use the new prices."
             if amending:
                 sequel = "The amendment uses the new prices."
-            elif in_book and changed[-1, own].any():
-                sequel += f" The change to {until} itself is in no day's P&L until that day is amended."
+            elif rescalings(before, after, until).keys() >= set(names):
+                sequel = "The history is rescaled, as after a split or a dividend, and that makes no P&L."
             yield PRICES_RESTATED(
                 f"Prices have changed since the close of {until}: {spread}. On {before.dates[row]}, {names[0]} was "
-                f"{old[row, own[0]]:.8g} and is now {now}. {sequel}",
+                f"{was} and is now {now}. {sequel}",
                 names,
                 severity="caution" if in_book and not amending else "note",
             )
 
 
-def missed_days(before: ClosedDay, day: date, outcome: Outcome) -> Iterator[Finding]:
+def missed_days(before: ClosedDay, day: date, outcome: Outcome, inputs: Inputs) -> Iterator[Finding]:
     since, trading_days = before.date, outcome.trading_days
     exception = -outcome.pnl > before.forecast.official.one_day_var
     if trading_days > 1:
@@ -224,8 +286,11 @@ def missed_days(before: ClosedDay, day: date, outcome: Outcome) -> Iterator[Find
             f"{trading_days:,} days and is held against a VaR for one. Catching up closes each of them."
         )
     elif (absent := int(np.busday_count(since, day)) - 1) > 0:
+        # A whole history with no row for a day tells of a holiday. Files of one day each may just have missed it.
+        by_day = any(f.code == HISTORY_KEPT.name for market in inputs.markets for f in market.content.findings)
+        cure = " To catch up, give prices that have the missed days." * by_day
         yield DAYS_MISSED(
             f"The prices skip {counted(absent, 'weekday')} between {since} and {day}. Unless markets were shut, the "
-            "P&L covers more than a day.",
-            severity="note" if absent <= 2 and not exception else "caution",
+            f"P&L covers more than a day.{cure}",
+            severity="note" if absent <= 2 and not (exception or by_day) else "caution",
         )

@@ -15,22 +15,29 @@ from engine.core.errors import InputError
 from engine.core.findings import Code, Finding
 from engine.core.job import Job
 from engine.core.settings import Options, setting
-from engine.core.wording import counted, listed
+from engine.core.wording import counted, listed, money
 from engine.documents.document import Block, Cell, Column, Document, Fact, Facts, Section, Table, Text
 from engine.project.record import backtesting
-from engine.project.record.day_report import alert_words, set_up_facts, sign_off_words
+from engine.project.record.day_report import alert_words, lapsed_words, set_up_facts, sign_off_words
 from engine.project.record.deliveries import DAYS_MISSED
 from engine.project.record.entries import Tail
 from engine.project.record.figures import alert_figures, day_figures
 from engine.project.record.journal import NO_DAYS, ClosedDay, DailyRecord
 from engine.project.record.period import book_days, book_exceptions, period_blocks, within
+from engine.project.record.restating import CLOSE_CORRECTED
 from engine.project.record.set_up import setting_differences
+from engine.project.record.unmoved import PNL_PRICE_MISSING, PRICE_UNCHANGED
 from engine.risk.attribution.groups import book_path
 
 DAYS_UNTESTED = Code(
     "days-untested", "caution", "Some days of the record were closed at another confidence or in another currency."
 )
 ACTUALS_INCOMPLETE = Code("actuals-incomplete", "caution", "Actual P&L is not tested, since some days have none.")
+PNL_DOUBTS = (
+    (CLOSE_CORRECTED, "A correction to the previous close is in no day's P&L. It came with"),
+    (PNL_PRICE_MISSING, "A price was missing, and the P&L may be out by about this much, on"),
+    (PRICE_UNCHANGED, "A price may have been stale, and the P&L out by about this much, on"),
+)
 
 
 @dataclass(frozen=True)
@@ -148,6 +155,14 @@ def _findings(days: Sequence[ClosedDay], pairs: backtesting.Pairs, book: str | N
         )
     if long := [str(day.date) for day in tested if day.outcome and day.outcome.trading_days > 1]:
         yield DAYS_MISSED(f"Days were missed before {listed(long)}. Each such P&L is held against a VaR for one day.")
+    for code, words in PNL_DOUBTS:
+        if own := [(d, f) for d in days for f in d.findings if f.code == code.name and f.severity != "note"]:
+            told = [
+                f"{d.date} ({listed(f.subjects, 3)}: {money(f.amount or 0.0, d.before and d.before.forecast.base)})"
+                for d, f in sorted(own, key=lambda pair: -(pair[1].amount or 0.0))
+            ]
+            names = [name for _, finding in own for name in finding.subjects]
+            yield code(f"{words} {listed(told)}.", names, severity="caution")
     lacking = [str(day.date) for day in tested if day.actual_pnl is None]
     if 0 < len(lacking) < len(tested) and not book:
         yield ACTUALS_INCOMPLETE(
@@ -195,7 +210,12 @@ def _marks(day: ClosedDay, book: str | None) -> str:
 def _alerts(days: Sequence[ClosedDay], book: str | None) -> list[Section]:
     """A book's are the breaches of its own limits."""
     rows = [
-        (day.date, alert_words(day, alert), sign_off_words(day.sign_off(alert)), " / ".join(day.comments))
+        (
+            day.date,
+            alert_words(day, alert),
+            sign_off_words(day.sign_off(alert)) + lapsed_words(day, alert),
+            " / ".join(day.comments),
+        )
         for day in reversed(days)
         for alert in day.alerts
         if not book or any(use.limit == alert.subject and within(use.book, book) for use in day.forecast.limits)

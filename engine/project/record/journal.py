@@ -91,6 +91,12 @@ class ClosedDay:
         return replace(self.before.day, outcome=None) == replace(earlier.day, outcome=None)
 
     @property
+    def is_remeasured(self) -> bool:
+        """Whether it only has its P&L measured again, because the day before it changed."""
+        old = self.replaced
+        return bool(old and old.before is not self.before and replace(old.day, outcome=self.outcome) == self.day)
+
+    @property
     def alerts(self) -> tuple[Alert, ...]:
         var, losses = self.previous_var, {"exception": self.pnl, "actual-exception": self.actual_pnl}
         return (

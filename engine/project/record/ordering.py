@@ -1,5 +1,6 @@
 """What the command line and Python ask of a project file's record, carried out on that file."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
@@ -26,6 +27,8 @@ from engine.project.record.closing import Closing, PreparedClose, prepare_close
 from engine.project.record.entries import Actual
 from engine.project.record.remarks import add_actuals, add_comment, sign_off
 from engine.project.record.set_up import AS_OF, NAV, official_options, official_settings, setting_differences
+
+DATE_ORDER = "reading.date_order"
 
 ACTUALS_LEFT_OUT = Code("actuals-left-out", "caution", "Actual figures fall between closed days, and were not taken.")
 
@@ -58,7 +61,7 @@ class RecordOrder:
 
     @property
     def decisions(self) -> dict[str, str]:
-        return {"reading.date_order": self.date_order} if self.date_order else {}
+        return {DATE_ORDER: self.date_order} if self.date_order else {}
 
 
 def ordered_close(project: Project, order: RecordOrder, job: Job) -> PreparedClose:
@@ -70,10 +73,10 @@ def ordered_close(project: Project, order: RecordOrder, job: Job) -> PreparedClo
         inputs = replace(inputs, as_read=None)  # Today's edits are not that day's.
     if order.holdings:
         # The day's own book plays no part, and its file need not be there.
-        fresh = refresh(replace(inputs, portfolio_source=None), job.part(0, 0.1).progress)
+        fresh = _refreshed(replace(inputs, portfolio_source=None), job)
         inputs = replace(fresh, portfolio_source=inputs.portfolio_source)
     else:
-        inputs = refresh(inputs, job.part(0, 0.1).progress)
+        inputs = _refreshed(inputs, job)
     inputs = mended(inputs, Order(remedy=order.remedy, series=order.series, map=order.map, position=order.position))
     typed = {key: text for key, text in order.options.items() if key != AS_OF}
     as_of = parse_date(order.options[AS_OF].strip()) if order.options.get(AS_OF, "").strip() else None
@@ -100,6 +103,17 @@ def ordered_close(project: Project, order: RecordOrder, job: Job) -> PreparedClo
         book = {name: getattr(held, name) for name in ("portfolio", "portfolio_source", "as_read")}
         proposed = replace(proposed, inputs=replace(proposed.inputs, **book))
     return replace(prepared, proposed=proposed, findings=(*prepared.findings, *findings))
+
+
+def _refreshed(inputs: Inputs, job: Job) -> Inputs:
+    """A close reads files as they were imported, and has no flag for how, apart from the order of dates."""
+    try:
+        return refresh(inputs, job.part(0, 0.1).progress)
+    except InputError as error:
+        if not (error.option or "").startswith("reading.") or error.option == DATE_ORDER:
+            raise
+        text = re.sub(r" \(--[^()]*\)", "", str(error))
+        raise InputError(f"{text} How a file is read is chosen by importing it again.", option=error.option) from None
 
 
 def remarked(project: Project, order: RecordOrder, day: date | None = None) -> tuple[Project, list[Finding]]:

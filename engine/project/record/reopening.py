@@ -1,16 +1,13 @@
 """A closed day's inputs, settings and priced book, got back from the record."""
 
 from dataclasses import replace
-from datetime import date
 
 from engine.core.codec import encode
 from engine.core.job import Job
 from engine.portfolio.book import Book
 from engine.project.archive import Damaged
 from engine.project.project import Inputs, RecordedRun
-from engine.project.record.entries import Outcome, OutcomeDetails
 from engine.project.record.journal import ClosedDay, DailyRecord, damaged
-from engine.project.record.measuring import measure_pnl
 from engine.project.record.set_up import requests_for
 from engine.project.stored_inputs import inputs_in
 from engine.risk.prepare import priced_book
@@ -31,14 +28,6 @@ def requests_of(record: DailyRecord, day: ClosedDay) -> tuple[RiskRequest, Stres
 
 def held_book(record: DailyRecord, day: ClosedDay, job: Job) -> Book:
     return priced_book(inputs_of(day).desk(cache=job.cache), requests_of(record, day)[0].valuation, job)
-
-
-def pnl_since(
-    record: DailyRecord, before: ClosedDay, inputs: Inputs, day: date, job: Job
-) -> tuple[Outcome, OutcomeDetails]:
-    """What the positions of `before` made by `day`, whose inputs these are."""
-    ageing, market = requests_of(record, before)[0].valuation.ageing, inputs.desk(cache=job.cache).market
-    return measure_pnl(held_book(record, before, job.part(0, 0.5)), ageing, before.entry.number, market, day, job)
 
 
 def as_run(record: DailyRecord, day: ClosedDay) -> RecordedRun:

@@ -324,3 +324,22 @@ def test_the_record_in_the_other_tabs_and_in_reports(desk, answers):
     assert desk.page.report.figures["verified"] and f"compared for {days[1].date}" in words(desk.page)
     desk.choose(desk.page.day_button, "Amend")
     assert not any(each.isVisible() for each in desk.window.findChildren(QDialog))
+
+
+def test_a_corrected_close_offers_its_amendment_and_a_split_its_cure(desk):
+    true = desk.prices.copy()
+    desk.prices[FIRST, 0] *= 1.02
+    desk.start(closed=2)
+    desk.prices = true.copy()
+    shown = desk.preview(2)
+    assert "in no day's P&L" in shown and "--" not in shown and not desk.dialog.confirm_button.isEnabled()
+    desk.press(f"Amend {DATES[FIRST]}")
+    desk.dialog.reason.setText("The vendor's correction")
+    desk.press(f"Amend {DATES[FIRST]}")
+    desk.prices[FIRST + 1 :, 0] /= 2
+    desk.book["Acme"] = 2000
+    assert "--" not in desk.preview(2)
+    desk.press("Adjust the history")
+    desk.press("Close 2")
+    moves = np.diff(true[FIRST - 1 : FIRST + 2], axis=0) @ [1000, 500, 0]
+    assert [day.pnl for day in desk.saved.days[1:]] == pytest.approx(moves)

@@ -47,13 +47,13 @@ def test_one_unchanged_price_among_several_is_no_bad_delivery(desk):
     assert desk.close_days(1)["closed"]
 
 
-def test_a_last_row_that_lacks_a_held_series_is_named(desk):
+def test_a_last_row_that_is_cut_short_is_named(desk):
     desk.start()
-    desk.levels[TODAY, 2] = np.nan
+    desk.levels[TODAY, 2:] = np.nan
     desk.prices(1)
     status, refusal = desk.close()
     assert status == 2 and "CCC" in refusal
-    assert "pnl-price-missing" in desk.codes(desk.close("--as-of", desk.date(1))[1])
+    assert "pnl-price-missing" in desk.codes(desk.close("--as-of", desk.date(1))[1], "caution")
 
 
 def test_a_book_that_lost_its_last_rows_is_not_closed(desk):
@@ -168,11 +168,24 @@ def test_a_corrected_close_is_said_to_be_in_no_pnl_and_its_amendment_is_not_warn
     desk.close_days(1)
     desk.levels[-11, 0] *= 0.99
     desk.prices(2)
-    (finding,) = (each for each in desk.close("--preview")[1]["findings"] if each["severity"] == "caution")
-    assert f"The change to {desk.date(1)} itself is in no day's P&L" in finding["message"]
+    assert desk.codes(desk.close()[1]) == {"close-corrected"}
     status, answer = desk.close("--as-of", desk.date(1), "--amend", "A corrected price")
     assert (status, desk.codes(answer, "caution")) == (0, set())
     assert answer["pnl"] == approx(sum(q * desk.move(n, 1) for n, q in (("AAA", 1000), ("BBB", -400), ("CCC", 2000))))
+
+
+def test_a_file_of_one_day_that_skips_one_says_how_to_catch_up(desk):
+    desk.start()
+    desk.prices(2, first=2)
+    answer = desk.close("--catch-up")[1]
+    assert len(answer["days"]) == 1 and "days-missed" in desk.codes(answer, "caution") and desk.verifies()
+
+
+def test_a_books_own_exception_is_announced(desk):
+    desk.start()
+    desk.levels[TODAY:, 2] *= 0.965
+    answer = desk.close_days(1)
+    assert not answer["exception"] and "Exception in a book: South lost" in answer["announcements"][0]
 
 
 def test_an_exception_over_days_that_the_prices_skip_says_so(desk):

@@ -39,7 +39,8 @@ def test_the_cover_leads_with_all_that_needs_attention(desk):
     parts, cover = packed(desk)
     assert cover.startswith("Audit pack For attention: 5 breaches of limits, 1 exception in the record")
     assert "Verified" not in cover and "green" not in cover.lower() and parts[0].figures["verified"]
-    assert "breached on 4 of 4 days, 3 not signed off" in cover and f"1 not signed off: {desk.date(3)}" in cover
+    assert f"breached on 4 of 4 days. Not signed off: {desk.date(3)}, " in cover
+    assert f"and {desk.date(1)}. Signed off: {desk.date(0)}." in cover
     assert "because: Sold yesterday" in cover and "excluded from every figure: Odd" in cover
     assert all(heading in cover for heading, *_ in KINDS.values())
     assert [part.title[:12] for part in parts[1:3]] == ["Daily record", f"Close of {desk.date(3)}"[:12]]
@@ -75,6 +76,25 @@ def test_a_serious_finding_and_an_amendment_are_on_the_cover(desk):
     parts, cover = packed(desk)
     assert {matter["kind"] for matter in parts[0].figures["matters"]} == {"serious", "amendment"}
     assert "Run 1: AAA" in cover and "Reason: A late trade" in cover
+
+
+def test_an_amendment_has_its_figures_and_the_sign_off_that_it_undid_and_rebuilt_days_are_none(desk):
+    desk.start()
+    old = desk.close_days(1, 2, 3)
+    desk.history("--sign-off", f"{desk.date(3)}=Boss")
+    desk.book(*(f"{desk.date(day)},AAA,100" for day in (-3, -2, -1)), header="date,factor,quantity", path="past.csv")
+    assert desk.close("--holdings", "past.csv")[0] == 0
+    desk.book("North,AAA,1100", "North,BBB,-400", "South,CCC,2000", path="late.csv")
+    assert desk.close("--as-of", desk.date(2), "--portfolio", "late.csv", "--amend", "A late trade")[0] == 0
+    parts, cover = packed(desk)
+    pnl = old["pnl"] + 100 * desk.move("AAA", 3)
+    assert (
+        "2 amendments" in cover
+        and "VaR from" in cover
+        and f"P&L from {old['pnl']:,.0f} to {pnl:,.0f}" in cover.replace("−", "-")
+    )
+    assert "Boss signed it off" in str(parts[0].figures["matters"])
+    assert "Boss signed it off" in table(parts, "Exceptions and breaches")[0]["Status"]
 
 
 def test_a_forged_day_is_named_on_the_cover_and_over_the_record(desk, rewrite):
