@@ -7,7 +7,7 @@ from typing import Any
 
 from engine.backtest.checks.battery import CHECKS, DECIDING
 from engine.core.findings import Finding
-from engine.core.wording import counted, listed, money, percent
+from engine.core.wording import counted, in_full, listed, money, percent
 from engine.documents.findings import sentence
 from engine.project.record.day_report import alert_words, lapsed_words, sign_off_words
 from engine.project.record.journal import ClosedDay, DailyRecord
@@ -231,9 +231,9 @@ def _effect(old: ClosedDay, new: ClosedDay) -> str:
     base = new.before.forecast.base if new.before else new.forecast.base
     figures = {"VaR": (old.forecast.official.var, new.forecast.official.var), "P&L": (old.pnl, new.pnl)}
     moved = [
-        f"{name} from {money(was, base)} to {money(now, base)}"
+        f"{name} from {in_full(was, base)} to {in_full(now, base)}"
         for name, (was, now) in figures.items()
-        if was is not None and now is not None and money(was, base) != money(now, base)
+        if was is not None and now is not None and in_full(was, base) != in_full(now, base)
     ]
     lost = {alert.kind for alert in old.alerts} - {alert.kind for alert in new.alerts}
     removed = f", which removed its {listed(sorted(lost)).replace('-', ' ')}" if lost else ""

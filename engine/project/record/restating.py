@@ -10,7 +10,7 @@ import numpy as np
 from engine.core.errors import InputError
 from engine.core.findings import CAUTION_EFFECT, Code, Finding
 from engine.core.job import Job
-from engine.core.wording import listed, money
+from engine.core.wording import in_full, listed
 from engine.market.gaps import carried_forward
 from engine.market.market import Market
 from engine.project.patches import values_on
@@ -85,7 +85,7 @@ def _corrected_close(record: DailyRecord, day: ClosedDay, then: Market, now: Mar
     blank = np.isnan(values_on(then, np.array([day.date], "datetime64[D]"), names[:1])).all()
     old = f"with no price for {names[0]}" if blank else f"with {names[0]} at {was:.8g}"
     others = f" So too {listed(names[1:])}." if names[1:] else ""
-    lost = f"{'gain' if pnl > day.pnl else 'loss'} of {money(abs(pnl - day.pnl), day.before.forecast.base)}"
+    lost = f"{'gain' if pnl > day.pnl else 'loss'} of {in_full(abs(pnl - day.pnl), day.before.forecast.base)}"
     text = (
         f"{day.date} was closed {old}, and the prices now give {becomes:.8g}.{others} A {lost} is in no day's P&L: "
         f"{_otherwise(day, pnl)}. {_cure(day)}"
@@ -128,7 +128,7 @@ def _otherwise(day: ClosedDay, pnl: float) -> str:
     assert day.before and day.pnl is not None
     base = day.before.forecast.base
     verdict = f", and {'no' if day.exception else 'an'} exception" * _decides(day, pnl)
-    return f"the P&L of {day.date} would be {money(pnl, base)}, not {money(day.pnl, base)}{verdict}"
+    return f"the P&L of {day.date} would be {in_full(pnl, base)}, not {in_full(day.pnl, base)}{verdict}"
 
 
 def _cure(day: ClosedDay) -> str:
