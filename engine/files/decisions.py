@@ -55,7 +55,7 @@ def _parse_column(text: str) -> str:
 class Reading(SettingGroup):
     scope: ClassVar[str] = "reading"
 
-    sheet: str | None = setting(None, "The sheet of a workbook; * joins the series of all its sheets.", blank=AUTOMATIC)
+    sheet: str | None = setting(None, "The sheet of a workbook; * joins all of its sheets.", blank=AUTOMATIC)
     encoding: str | None = setting(None, "The encoding of a text file.", parse=_parse_encoding, blank=AUTOMATIC)
     separator: str | None = setting(
         None,

@@ -13,7 +13,7 @@ from engine.core.wording import listed
 from engine.files.book.columns import SUBJECTS, find_header, header_uses
 from engine.files.book.other_kinds import refuse_other_kinds
 from engine.files.book.positions import parse_portfolio
-from engine.files.book.soundness import POSITIONS_UNREAD
+from engine.files.book.sheets import Sheet, name_sheets, stacked
 from engine.files.book.tables import find_tables, is_order_list
 from engine.files.book.words import SIZES, SYMBOL
 from engine.files.cells.numbers import looks_numeric
@@ -63,17 +63,20 @@ def preview_file(file: OpenFile, kind: str | None, decisions: Options, progress:
     scan, asked = None, kind
     try:
         reading = Reading.read(decisions)
-        if reading.sheet == EVERY_SHEET and len(file.sheets) > 1 and kind in (None, "market"):
-            return _every_sheet(file, decisions, progress)
+        joined = reading.sheet == EVERY_SHEET and len(file.sheets) > 1
         grid, kind, rivals = _choose_grid(file, kind, reading, portion(progress, 0, READING_SHARE))
+        if joined and kind == "market":
+            return _every_sheet(file, decisions, progress)
         if asked in (None, "portfolio"):
             refuse_other_kinds(grid, file.name)
-        grid = grid if kind == "portfolio" else with_merged_labels(grid)
+        sheets = _sheets_of_book(file, reading) if kind == "portfolio" and len(file.sheets) > 1 else []
+        read = [sheet for sheet in sheets if joined and sheet.holds and not sheet.hidden]
+        grid = stacked(read) if read else grid if kind == "portfolio" else with_merged_labels(grid)
         scan = Scan(file.name, grid, reading, portion(progress, READING_SHARE, 1))
-        if rivals:
-            cure = "choose one (--sheet NAME)" + (", or join them all (--sheet *)" if kind == "market" else "")
-            code = POSITIONS_UNREAD if kind == "portfolio" else PART_LEFT_OUT
-            scan.note(code, f"sheet '{grid.sheet}' was read, and not {listed(rivals)}. To change that, {cure}.")
+        unsettled = bool(sheets) and name_sheets(scan, sheets, read)
+        if rivals and not sheets:
+            cure = "Choose one (--sheet NAME)" + (", or join them all (--sheet *)" if kind == "market" else "")
+            scan.note(PART_LEFT_OUT, f"sheet '{grid.sheet}' was read, and not {listed(rivals)}. {cure}.")
         if reading.sheet is None and len(file.sheets) > 1:
             scan.found["sheet"] = grid.sheet
         if grid.encoding_guessed:
@@ -89,7 +92,7 @@ def preview_file(file: OpenFile, kind: str | None, decisions: Options, progress:
         content = PARSERS[kind](scan)
     except InputError as error:
         return Preview(kind or "market", scan, error=_blaming_formulas(error, scan))
-    return Preview(kind, scan, Imported(_source(file, decisions, scan), content))
+    return Preview(kind, scan, Imported(_source(file, decisions, scan, unsettled), content))
 
 
 def kind_of(grid: Grid) -> str | None:
@@ -151,6 +154,8 @@ def _choose_grid(file: OpenFile, kind: str | None, reading: Reading, progress: P
     kinds = [kind_of(with_merged_labels(grid)) for grid in grids]
     kind = kind or next(filter(None, kinds), "market")
     fitting = [grid for grid, own in zip(grids, kinds, strict=True) if own == kind]
+    if kind == "portfolio":  # A year's trades take more room than the positions do.
+        fitting = [grid for grid in fitting if "positions" in Sheet(grid).roles] or fitting
     best = max(fitting or grids, key=lambda grid: grid.height * grid.width)
     return (
         best,
@@ -161,6 +166,21 @@ def _choose_grid(file: OpenFile, kind: str | None, reading: Reading, progress: P
             if grid is not best and (kind != "market" or grid.text.size > SMALL_SHEET)
         ],
     )
+
+
+def _sheets_of_book(file: OpenFile, reading: Reading) -> list[Sheet]:
+    """All that have something in them besides history."""
+    sheets = []
+    for name in file.sheets:
+        try:
+            grid = file.grid(name, reading, silent)
+        except InputError:  # Too large for a book, and not the sheet that was chosen.
+            continue
+        if grid.text.size and grid.filled().any():
+            sheet = Sheet(grid, name not in file.visible_sheets)
+            if sheet.is_named_for_holdings or kind_of(with_merged_labels(grid)) in (None, "portfolio"):
+                sheets.append(sheet)
+    return sheets
 
 
 def _every_sheet(file: OpenFile, decisions: Options, progress: Progress) -> Preview:
@@ -180,14 +200,15 @@ def _every_sheet(file: OpenFile, decisions: Options, progress: Progress) -> Prev
     return Preview("market", scans[0], Imported(replace(file.source, decisions=dict(decisions)), joined))
 
 
-def _source(file: OpenFile, decisions: Options, scan: Scan) -> Source:
+def _source(file: OpenFile, decisions: Options, scan: Scan, sheet_unsettled: bool) -> Source:
     """Keeps the user's decisions and what this file proved, which settles a later one that proves nothing.
 
-    Rows and columns are left to be found again, since they move as a file grows.
+    Rows and columns are left to be found again, since they move as a file grows. So is a sheet that has rivals, or
+    the next import would take it for the user's choice.
     """
     kept = {key: text for key, text in decisions.items() if text.strip()}
     kept |= {f"reading.{name}": next(iter(proved)) for name, proved in scan.proved.items() if len(proved) == 1}
-    if "sheet" in scan.found:
+    if "sheet" in scan.found and not sheet_unsettled:
         kept["reading.sheet"] = scan.found["sheet"]
     return replace(file.source, decisions=kept)
 

@@ -8,7 +8,7 @@ from engine.core.errors import InputError
 from engine.core.findings import Code
 from engine.core.settings import parse_number
 from engine.core.wording import in_full, listed
-from engine.portfolio.holding_names import HELD_OUTRIGHT, HoldingNames, spelt_as_option
+from engine.portfolio.holding_names import HELD_OUTRIGHT, HoldingNames, is_unknown_type, spelt_as_option
 from engine.portfolio.identity import position_names
 from engine.portfolio.position import read_cell
 from engine.portfolio.statement import HUNDREDTH, SMALL_UNITS, Answered, StatedValue, Statement, near
@@ -92,13 +92,13 @@ def is_option(cells: Mapping[str, str]) -> bool:
 
 
 def seems_an_option(cells: Mapping[str, str]) -> bool:
-    """Of a row that would be priced as a share."""
+    """Of a row that would be priced as a share, or whose type is not known."""
     quantity, price, value = (_number(cells[column]) for column in ("quantity", "price", "value"))
     worth_its_price = bool(quantity and price and value) and near(abs(quantity * price), abs(value))
     spelt = spelt_as_option(cells["factor"]) or (spelt_as_option(cells["id"]) and not worth_its_price)
     sized = bool(quantity and price) and near(abs(value), abs(100 * quantity * price), 0.005)
     sized = sized and cells["currency"] not in SMALL_UNITS and cells["multiplier"] in ("", "1")
-    return cells["type"].lower() in HELD_OUTRIGHT and (spelt or sized)
+    return (cells["type"].lower() in HELD_OUTRIGHT or is_unknown_type(cells["type"])) and (spelt or sized)
 
 
 def with_answers(book: Portfolio, answers: Mapping[str, str], strict: bool = False) -> Portfolio:
@@ -149,6 +149,8 @@ def _answered(cells: Cells, answer: Answer, stated: StatedValue | None) -> Cells
         return _as_cash(cells, answer.get("currency", ""), stated)
     if is_option(cells) and cells["type"].lower() not in ("call", "put") and not kind:
         raise ValueError("it seems to be an option, so say whether it is a call or a put, with its terms")
+    if is_unknown_type(cells["type"]) and not kind:
+        raise ValueError(f"its type, '{cells['type']}', is not known, so say what it is too, as with type=spot")
     if kind == "spot" and (cells["strike"] or cells["type"].lower() in ("call", "put")):
         raise ValueError("it has the terms of an option")
     changed = {key: value for key, value in answer.items() if key in COLUMNS}
@@ -221,7 +223,9 @@ def _with_findings(book: Portfolio) -> Portfolio:
     cured = {name for each in whole for name in (each.name, ids.get(each.row), dict(each.cells).get("id"))}
     cured |= {f"row {each.row}" for each in whole}
     sized = {ids.get(each.row) for each in answered if "multiplier=" in each.text}
+    placed = {ids.get(each.row) for each in answered if "currency=" in each.text}
     settles = {"row-unclear": cured, "multiplier-unknown": cured | sized, "contract-adjusted": cured | sized}
+    settles |= {"currency-sign": cured | placed, "not-shares": cured}
     findings = [
         finding
         for finding in book.findings

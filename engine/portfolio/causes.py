@@ -23,6 +23,7 @@ SAME_PRICE = 0.002  # For several rows on one day. One row alone would meet so c
 SAME_PRICE_ALONE = 0.0001
 SAME_RATE = 0.02
 MOST_ROWS_DATED = 200
+AS_A_FUTURE = 49.0  # The doubt about a share that may be a contract on 50 times as much.
 ORDINARY = 0.2  # What a price may move by between two statements, where no day can be found.
 
 
@@ -56,6 +57,11 @@ class Causes:
         if position.type == "spot" and any(map(spelt_as_option, (position.id, position.factor))):
             detail = "its name looks like an option's, and it was priced as a share; give its terms"
             return Difference("option", detail, doubt=max(doubt, AS_AN_OPTION))
+        if not times and position.type == "spot":
+            detail = "it may be a future or a CFD, which files value at nothing; if so, say that (--position)"
+            return Difference("nothing", detail, doubt=AS_A_FUTURE)
+        if not times:
+            return Difference("nothing", "the file has no price for it, or it is no longer held", doubt=doubt)
         if times < 0:
             return Difference(
                 "sign", "the quantity and the value have different signs; check which is short", "", doubt
@@ -68,6 +74,9 @@ class Causes:
         if found:
             # A currency brings a risk of its own, however near to 1 its rate is.
             return found._replace(doubt=max(doubt, 0.5 * (found.cause == "currency")))
+        if position.type == "bond" and position.price:
+            detail = f"it has the file's price, so its face may need an index ratio or a pool factor of {times:.3g}"
+            return Difference("factor", detail, "", doubt)
         if position.type in ("call", "put", "bond"):
             return Difference("model", "it is priced by a model; check its terms, or give its price", "", doubt)
         if near(times, 1, ORDINARY):
@@ -82,6 +91,9 @@ class Causes:
             return Difference("pence", f"the series seems to be in {SMALL_UNITS.get(own, 'pence or cents')}", "pence")
         if near(row.times, 100, 0.1) and own in SMALL_UNITS and row.position.type == "spot":
             return Difference("pence", f"the file's value seems to be in {SMALL_UNITS[own]}; if so, ours is right")
+        for size, name in ((1e-3, "thousands"), (1e-6, "millions")):
+            if near(row.times, size) and row.position.type in ("spot", "cash") and not self._currency(row):
+                return Difference("thousands", f"the file's value seems to be in {name}; if so, ours is right")
         return None
 
     def _currency(self, row: Compared) -> Difference | None:
@@ -102,7 +114,7 @@ class Causes:
 
     def _size(self, row: Compared) -> Difference | None:
         wanted = row.times * row.position.multiplier
-        sizes = (1, *USUAL_SIZES, *(1 / size for size in (10, 1000)))
+        sizes = (1, *USUAL_SIZES, 0.1)
         size = next((size for size in sizes if near(wanted, size, 0.03)), None)
         if size is None or row.position.type in ("cash", "bond"):
             return None

@@ -10,7 +10,7 @@ from engine.core.wording import listed
 from engine.market.market import Market
 from engine.portfolio.identity import TERMS, position_names
 from engine.portfolio.position import Position
-from engine.portfolio.table import Portfolio
+from engine.portfolio.table import WORDS, Portfolio
 
 MATCHED_BY_CODE = Code("matched-by-code", "note", "A holding is priced on the series that bears its ISIN or CUSIP.")
 MATCHED_BY_NAME = Code("matched-by-name", "caution", "A holding is priced on the series that bears its full name.")
@@ -26,7 +26,14 @@ _OPTION = re.compile(
     r"|[ _/.-][CP] ?\d{2,}(\.\d+)?(?![A-Z\d])|[ _/@-]\d{2,}(\.\d+)? ?[CP](?![\w.]).*\d|\d\D+\d{2,}(\.\d+)? ?[CP]E?$"
     r"|\d[CP]\d{2,}"
 )
-_NO_OPTION = re.compile(r"\b(ETF|ETN|ETP|FUND|FD|UCITS|INCOME|TRUST|STRATEGY|COVERED|PFD|PREF\w*|ORD|PLC|LTD)\b|%")
+_NO_OPTION = re.compile(
+    r"\b(ETF|ETN|ETP|FUND|FD|UCITS|INCOME|TRUST|STRATEGY|COVERED|WRITE|PFD|PREF\w*|ORD|PLC|LTD)\b|%"
+)
+
+
+def is_unknown_type(kind: str) -> bool:
+    """A file's own word, such as `Warrant`."""
+    return kind.lower() not in ("", "option", *WORDS["type"])
 
 
 def spelt_as_option(text: str) -> bool:
@@ -58,7 +65,8 @@ class HoldingNames:
     def of(self, place: int) -> list[str]:
         """The best first. A ticker names the shares, and not the options on them."""
         own, currency = position_names(self._portfolio, [place])[0], self.cell(place, "currency")
-        plain = self.cell(place, "type").lower() in (*HELD_OUTRIGHT, "future", "option")
+        kind = self.cell(place, "type").lower()
+        plain = kind in (*HELD_OUTRIGHT, "future", "option") or is_unknown_type(kind)
         names = [own, *self.codes(place), self.cell(place, "factor") * plain, f"{own} in {currency}" * bool(currency)]
         return list(dict.fromkeys(filter(None, names)))
 

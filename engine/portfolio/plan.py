@@ -1,6 +1,5 @@
 """What a portfolio needs from the market: its factors, and the series that convert it to the base currency."""
 
-import difflib
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import date
@@ -19,13 +18,17 @@ from engine.market.currency_factors import ONE_FACTOR_A_CURRENCY, CurrencyFactor
 from engine.market.curves import Curves
 from engine.market.market import Market, SeriesInfo
 from engine.portfolio.closes import Closes
+from engine.portfolio.exchanges import import_findings, listing_doubts
+from engine.portfolio.fund_values import with_fund_values
 from engine.portfolio.holding_names import with_series_matched
 from engine.portfolio.instruments.base import Family, Input, Unpriceable
 from engine.portfolio.instruments.idle import IDLE, ZERO_ADDS_NO_FACTOR, has_no_size
 from engine.portfolio.instruments.registry import FAMILIES
+from engine.portfolio.likely_names import likely_name
 from engine.portfolio.position import ROWS_BETWEEN_PAUSES, Faults, Position, read_positions
 from engine.portfolio.proxy_rules import OPTION as PROXY_OPTION
 from engine.portfolio.proxying import Proxying, can_follow, with_proxies
+from engine.portfolio.repeats import repeated_rows
 from engine.portfolio.series_currency import in_series_currencies
 from engine.portfolio.stated_evidence import Evidence, with_evidence
 from engine.portfolio.table import Portfolio
@@ -100,12 +103,16 @@ def plan_book(
     positions = in_series_currencies(positions, market, faults)
     currencies_named = {position.currency for position in positions} - {""}
     base = valuation.base or (min(currencies_named) if len(currencies_named) == 1 else None)
-    positions, evidence = with_evidence(positions, Closes(market, valuation.as_of), base, faults)
+    closes = Closes(market, valuation.as_of)
+    positions, evidence = with_evidence(positions, closes, base, faults)
+    doubts = [*repeated_rows(portfolio, places), *listing_doubts(positions, portfolio, closes, base)]
+    positions = with_fund_values(positions, closes, base, faults)
     positions, weighing = with_weights(positions, valuation.nav, faults)
     positions, proxying = with_proxies(positions, market, valuation.proxy, faults)
     planner, holdings, curves = _plan_positions(positions, market, valuation, faults, pause)
-    findings = [*portfolio.findings, *weighing, *proxying.findings, *curves.findings, *planner.pair_findings(holdings)]
-    findings += [*matches, *evidence.findings]
+    findings = [*import_findings(portfolio, base), *weighing, *proxying.findings, *curves.findings]
+    findings += planner.pair_findings(holdings)
+    findings += [*matches, *evidence.findings, *doubts]
     if planner.base and not valuation.base:
         findings += planner.base_findings(holdings)
     currencies = planner.currencies(holdings) if by_currency else CurrencyFactors()
@@ -278,6 +285,7 @@ class _Planner:
                     and can_follow(position.type, position.factor)
                     and self.market.find(position.factor) is None
                 ):
+                    cause += ", say that it is cash (--position)" * (position.id == position.factor)
                     self.faults.add(position.place, column, f"{cause}, or give it a proxy (--proxy)", PROXY_OPTION)
                 else:
                     self.faults.add(position.place, column, cause)
@@ -327,9 +335,10 @@ class _Planner:
             return f"the market data has no series '{name}'; import it, or say which series is that pair"
         # Searching for near names is slow, and only the first few faults are ever read out.
         if name not in self._suggestions and len(self._suggestions) < 50:
-            close = difflib.get_close_matches(name.upper(), self.market.names, 1)
-            self._suggestions[name] = f" (perhaps {close[0]})" if close else ""
-        return f"the market data has no series '{name}'{self._suggestions.get(name, '')}; import it or correct the name"
+            self._suggestions[name] = likely_name(name, self.market) or ""
+        likely = self._suggestions.get(name)
+        hint, flag = (f" (perhaps {likely})", f' "{name}={likely}"') if likely else ("", "")
+        return f"the market data has no series '{name}'{hint}; import it or match it to a series (--map{flag})"
 
 
 def _family(position: Position) -> Family:

@@ -56,7 +56,7 @@ class Position(NamedTuple):
     factor2: str
     # From the book's labels:
     spread: str = ""  # The series that moves a bond's credit spread.
-    weighted: bool = False  # Its `value` comes from a weight, and so is in the base currency.
+    weighted: bool = False  # Its `value` comes from a weight or a fund's value, and is in the base currency.
 
 
 @dataclass

@@ -18,6 +18,9 @@ class Difference(NamedTuple):
 
 CAUSES = {
     "sign": "The other sign",
+    "nothing": "Stated as worth nothing",
+    "thousands": "Values in thousands",
+    "factor": "An index ratio or a pool factor",
     "pence": "Pence or cents",
     "option": "An option read as a share",
     "ticker": "One ticker for two companies",

@@ -28,6 +28,7 @@ VALUE_DIFFERS = Code(
 VALUES_UNCHECKED = Code("values-unchecked", "caution", "Stated values are in a currency that no series converts.")
 
 BY_NOTIONAL = ("future", "forward")  # What a value means, where it sizes the row.
+UNVALUED = (*BY_NOTIONAL, "swap")  # A file may put 0 for these, whatever they are worth.
 OF_NOTIONAL = 0.01  # What a forward's or a swap's worth may differ by.
 ROUNDING = 1.0
 MOST_NAMED = 5
@@ -44,7 +45,7 @@ def reconciled(book: Book, plan: Plan, faults: Faults) -> Book:
     numbers, statement = book.portfolio.row_numbers, book.portfolio.stated
     resized = statement.edited & statement.values.keys()
     stated = {at: own for at, p in held if numbers[p.place] not in resized and (own := stated_value(p, faults))}
-    if not stated:
+    if not stated or (len(stated) > 2 and not any(own.amount for own in stated.values())):  # Noughts for blanks.
         return book
     comparer = _Comparer(book, plan)
     compared = [pair for at, p in held if at in stated and (pair := comparer.compare(at, p, stated[at]))]
@@ -95,7 +96,7 @@ class _Comparer:
             return Compared(position, amount, amount), kind in BY_NOTIONAL, True
         if kind == "sensitivity" or (kind == "future" and not stated.notional and position.value != stated.amount):
             return None
-        if (rate := self._rate(member, position, stated)) is None or (kind == "future" and not stated.amount):
+        if (rate := self._rate(member, position, stated)) is None or (kind in UNVALUED and not stated.amount):
             return None
         amount, face = stated.amount * rate, abs(position.quantity * position.multiplier * self._rates[member])
         notional = kind == "future" or (kind == "forward" and abs(amount) > abs(size) / 2)
@@ -109,7 +110,7 @@ class _Comparer:
             allowed += OF_NOTIONAL * (face if kind == "swap" else abs(size))
         row = Compared(position, amount, computed, position.place in self._plan.proxying.followers)
         shared = position.place in self._plan.evidence.shared
-        return row, notional, not shared and (abs(amount - computed) <= allowed or not amount)
+        return row, notional, not shared and abs(amount - computed) <= allowed
 
     def _rate(self, member: int, position: Position, stated: StatedValue) -> float | None:
         own, named = self._rates[member], stated.currency or self._plan.evidence.values_in

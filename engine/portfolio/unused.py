@@ -12,9 +12,9 @@ _FORWARD = {"factor", "strike", "expiry", "rate", "dividend_yield", "underlying_
 _OPTION = _FORWARD | {"volatility", "price", "style", "barrier", "barrier_type"}
 _BOND = {"factor", "expiry", "coupon", "frequency"}
 _OWN = {
-    "spot": {"factor"},
+    "spot": {"factor", "price"},  # Its price is checked against the series.
     "cash": set(),
-    "future": {"factor", "expiry", "underlying_type"},
+    "future": {"factor", "price", "expiry", "underlying_type"},
     "forward": _FORWARD,
     "call": _OPTION,
     "put": _OPTION,

@@ -12,7 +12,7 @@ from engine.portfolio.table import Portfolio
 
 # As a header reads once all but its letters and percent signs are gone.
 _HEADER = re.compile(
-    r"%?(portfolio|fund|index|target)?(weight(ing)?s?|wt|wgt|allocation|gewicht(ung)?|poids|pond[eé]ra[ct]i[oó]n|peso"
+    r"%?(portfolio|fund|index|target|current|actual)?(weight(ing)?s?|wt|wgt|allocation|gewicht(ung)?|poids|pond[eé]ra[ct]i[oó]n|peso"
     r"|weging)(in)?(%|pct|percent)?|(%|pct|percent(age)?)(of)?(total)?(nav|netassets?|assets|portfolio|fund|aum)"
 )
 _PERCENT = re.compile(r"%|pct|percent", re.IGNORECASE)
@@ -28,12 +28,17 @@ def is_weight(header: str) -> bool:
     return bool(_HEADER.fullmatch(re.sub(r"[^\w%]|[\d_]", "", header.casefold())))
 
 
+def is_aim(header: str) -> bool:
+    """An index's weight, or a target, serves only where the file has none of its own."""
+    return is_weight(header) and bool(re.search("index|target", header, re.I))
+
+
 def with_weights(
     positions: Sequence[Position], nav: float | None, faults: Faults
 ) -> tuple[list[Position], list[Finding]]:
     """A weight stays a label, and sizes only a row that has neither a quantity nor a value."""
     portfolio = faults.portfolio
-    label = next(filter(is_weight, portfolio.labels), None)
+    label = min(filter(is_weight, portfolio.labels), key=is_aim, default=None)
     cells = [cell.strip() for cell in portfolio.cells(label)] if label else []
     unsized = [p for p in positions if cells and cells[p.place] and p.quantity is None and p.value is None]
     unsized = [position for position in unsized if position.type != "sensitivity"]

@@ -43,7 +43,7 @@ class DecisionsForm(QWidget):
     def _field(self, setting: Setting) -> Field:
         if setting.name != "sheet":
             return make_field(setting, tuple)
-        every = {EVERY_SHEET: "Join the series of every sheet"}
+        every = {EVERY_SHEET: "Join every sheet"}
         return ChoiceField(replace(setting, choices={}), lambda _: dict.fromkeys(self._sheets, "") | every)
 
     def commit(self) -> None:

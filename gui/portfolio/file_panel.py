@@ -11,11 +11,11 @@ from PySide6.QtWidgets import QHeaderView, QWidget
 from engine.core.wording import counted
 from engine.portfolio.answers import TAKE_BACK, is_option
 from engine.portfolio.causes import cure_title
-from engine.portfolio.holding_names import HELD_OUTRIGHT, HoldingNames, spelt_as_option
+from engine.portfolio.holding_names import HELD_OUTRIGHT, HoldingNames, is_unknown_type, spelt_as_option
 from engine.portfolio.table import Portfolio
 from gui.data.proxy_dialog import choose_proxy
 from gui.pages.curing import say_of_holdings
-from gui.portfolio.file_rows import PROXY, SERIES, STATE_COLUMN, FileRow, FileRows
+from gui.portfolio.file_rows import FUTURE, PROXY, SERIES, STATE_COLUMN, FileRow, FileRows
 from gui.portfolio.holding_dialogs import FutureDialog, OptionDialog, SeriesDialog
 from gui.session import Session
 from gui.theme import colours, set_role
@@ -25,6 +25,7 @@ from gui.widgets.table_model import Index, Role, TableModel
 from gui.widgets.table_view import TableView
 
 WIDTHS = (7, 38, 16, 16, 16)  # Characters.
+SHARES = "type=spot"
 MOST_LOOKED_AT = 500  # Of the selected rows, in deciding which cures to offer.
 
 
@@ -57,7 +58,8 @@ class FilePanel(QWidget):
         self._suggested = button("", self._take_suggestion, "primary")
         self._cures = {
             "option": button("This is an option…", partial(self._ask, OptionDialog), help="Give its terms."),
-            "future": button("This is a future…", partial(self._ask, FutureDialog), help="Give its multiplier."),
+            FUTURE: button("This is a future…", partial(self._ask, FutureDialog), help="Give its multiplier."),
+            SHARES: button("These are shares", partial(self._say, SHARES), help="It moves as its series does."),
             SERIES: button("Choose its series…", partial(self._ask, SeriesDialog), help="For this holding alone."),
             PROXY: button("Give it a proxy…", lambda: choose_proxy(session, self), help="It follows another series."),
             "cash": button("Cash", partial(self._say, "cash"), help="It is cash, at its stated value."),
@@ -103,21 +105,23 @@ class FilePanel(QWidget):
         held, one = bool(rows) and all(own.place is not None for own in rows), len(rows) == 1
         kinds, options = {own["type"].lower() for own in cells}, any(map(is_option, cells))
         shares = held and not options and kinds <= set(HELD_OUTRIGHT)
+        unknown = held and all(map(is_unknown_type, kinds))
         named = any(spelt_as_option(own[column]) for own in cells for column in ("id", "factor"))
         unread, unvalued = options and not kinds <= {"call", "put"}, any(own.tone == "bad" for own in rows)
         wanted = rows[0].suggested if rows and len({own.suggested for own in rows}) == 1 and not unread else ""
-        suggested = "" if wanted in (SERIES, PROXY) else wanted
+        suggested = "" if wanted in (SERIES, PROXY, FUTURE) else wanted
         offered = {
-            "option": held and one and (options or shares),
-            "future": one and unread and not named and kinds <= set(HELD_OUTRIGHT),
-            SERIES: held and one and kinds != {"cash"} and not unread,
+            "option": held and one and (options or shares or unknown),
+            FUTURE: one and not named and (unknown or wanted == FUTURE or (unread and kinds <= set(HELD_OUTRIGHT))),
+            SHARES: unknown and not options,
+            SERIES: held and one and kinds != {"cash"} and not (unread or unknown),
             PROXY: wanted == PROXY,
             "cash": held and not options and kinds != {"cash"},
             "pence": shares and not unvalued and not suggested.endswith("pence"),
             "ignore": held,
             TAKE_BACK: any(own.answered for own in rows),
         }
-        first = "option" if unread else SERIES if wanted == SERIES else ""
+        first = "option" if unread else wanted if wanted in (SERIES, FUTURE) else ""
         for key, cure in self._cures.items():
             cure.setVisible(offered[key])
             set_role(cure, "primary" if key == first else "")

@@ -1,5 +1,6 @@
 """The book's rows beside their file's, with what each needs. Nothing here touches Qt, so it can run on a worker."""
 
+import re
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -9,7 +10,7 @@ from engine.core.wording import counted
 from engine.documents.document import Cell, Column, Table
 from engine.portfolio.answers import in_words
 from engine.portfolio.appraisal import Appraisal
-from engine.portfolio.holding_names import MATCHED_BY_CODE, MATCHED_BY_NAME
+from engine.portfolio.holding_names import HELD_OUTRIGHT, MATCHED_BY_CODE, MATCHED_BY_NAME
 from engine.portfolio.identity import position_names
 from engine.portfolio.proxy_rules import OPTION as PROXY_OPTION
 from engine.portfolio.proxying import FOLLOWS_PROXY
@@ -18,7 +19,7 @@ from engine.portfolio.stated_evidence import PRICED_IN_PENCE
 from gui.widgets.basics import without_flags
 
 STATE_COLUMN = 5
-SERIES, PROXY = "series", "proxy"  # Cures that need a dialog.
+SERIES, PROXY, FUTURE = "series", "proxy", "future"  # Cures that need a dialog.
 STATES = {
     PRICED_IN_PENCE.name: "Agrees, allowing for pence or cents",
     MATCHED_BY_CODE.name: "Agrees, on the series with its code",
@@ -60,7 +61,7 @@ def file_rows(appraisal: Appraisal) -> FileRows | None:
         row = FileRow(place, tone, detail, cure, answer.name if answer else "")
         lines.append((row, (numbers[place], names[place], *amounts, state)))
 
-    currencies = book.cells("currency")
+    currencies, kinds = book.cells("currency"), book.cells("type")
     for place, (problem, *_) in problems.items():
         stated = book.stated.values.get(numbers[place])
         worth = stated.amount if stated and (stated.currency or currencies[place]) in ("", appraisal.base) else None
@@ -76,7 +77,8 @@ def file_rows(appraisal: Appraisal) -> FileRows | None:
         amounts = amount, ours, round(ours - amount, 2) + 0.0
         if difference := own.differences.get(place):
             cure = difference.answer or SERIES * (difference.cause in ("ticker", "series"))
-            add(place, "caution", CAUSES[difference.cause], amounts, f"{difference.detail}.", cure)
+            cure = FUTURE if difference.cause == "nothing" and kinds[place].lower() in HELD_OUTRIGHT else cure
+            add(place, "caution", CAUSES[difference.cause], amounts, f"{without_flags(difference.detail)}.", cure)
         else:
             add(place, "", states.get(book.ids[place], "Agrees" + ", by notional" * bool(own.notional[at])), amounts)
     places = {number: place for place, number in enumerate(numbers)} if said else {}
@@ -104,4 +106,6 @@ def _fault(problem: Problem) -> tuple[str, str, str]:
         return "no series", f"{cause.partition(';')[0]}.", PROXY
     if problem.column == "type" and "option" in cause:
         return "it seems to be an option", cause.removeprefix("'option' cannot be used; "), ""
+    if problem.column == "type" and (word := re.match(r"'.*'(?= cannot be used)", cause)):
+        return f"its type, {word[0]}, is not known", f"{word[0]} is no type that can be priced. Say what it is.", ""
     return cause.partition(";")[0].rstrip("."), cause, ""

@@ -1,7 +1,7 @@
 """Tells a portfolio's positions from its headings, totals, repeated headers and footers."""
 
 import re
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +9,7 @@ import numpy as np
 from engine.core.arrays import Flags, Integers
 from engine.core.wording import listed
 from engine.files.book.columns import SUBJECTS, is_own_layout
+from engine.files.book.shorts import is_title_of_shorts
 from engine.files.book.tables import Table, heading_type
 from engine.files.book.words import BOUGHT_CURRENCY, RIGHT, SIZES, SYMBOL
 from engine.files.cells.dates import read_date
@@ -26,6 +27,8 @@ _TOTAL = re.compile(
 _GRAND = re.compile(r"\W*(grand|account|portfolio|overall|gesamt|end)|.*\b(portfolio|account|net assets)\b", re.I)
 _ONLY_TOTALS = ("totals", "summe", "totale", "totalt", "summa", "suma")
 _VOID = ("canceled", "cancelled", "rejected", "void", "storniert", "annule")
+_CLOSED = ("closed", "expired", "matured", "exercised", "liquidated", "terminated", "geschlossen", "cloture")
+_CLOSING_DATES = ("dateclosed", "closeddate", "exitdate", "datesold", "solddate")
 _LEVELS = ("levelofdetail", "datadiscriminator", "level", "rowtype", "recordtype")
 
 
@@ -92,7 +95,10 @@ def find_body(scan: Scan, columns: dict[str, int], tables: Sequence[Table], rows
             kept[row] = heading
     if dropped:
         summed = {plain(total.label) for total in totals}
-        titled = (heading_type(text) or f"total{plain(text)}" in summed for text in dropped.values())
+        titled = (
+            heading_type(text) or is_title_of_shorts(text) or f"total{plain(text)}" in summed
+            for text in dropped.values()
+        )
         code = READ_AS if all(titled) else PART_LEFT_OUT
         named = (f"{row + 1} ('{text[:30]}')" for row, text in dropped.items())
         scan.note(code, f"left out, as they are not positions: row {listed(named)}.")
@@ -131,14 +137,24 @@ def _first_summed(row: int, label: str, kept: Collection[int], totals: list[Tota
 def _without_cancelled(scan: Scan, rows: Integers) -> Integers:
     if is_own_layout(scan):
         return rows
+    said = set(map(plain, scan.headers.values()))
+    closing = (*_CLOSING_DATES, *["closedate"] * ("opendate" in said))  # Alone, it may be the day of the price.
     for column, header in scan.headers.items():
         if plain(header).endswith(("status", "state")):
-            void = np.array([plain(cell) in _VOID for cell in scan.grid.column(column, rows)], bool)
-            if void.any():
-                numbers = listed(str(row + 1) for row in rows[void].tolist())
-                scan.note(PART_LEFT_OUT, f"row {numbers} never traded, by '{header}', and was left out.")
-            rows = rows[~void]
+            rows = _without(scan, rows, column, lambda cell: plain(cell) in _VOID, "never traded")
+            if not plain(header).startswith(("market", "exchange", "fund", "trading", "order")):
+                rows = _without(scan, rows, column, lambda cell: plain(cell) in _CLOSED, "is no longer held")
+        elif plain(header) in closing and not all(scan.grid.column(column, rows)):
+            rows = _without(scan, rows, column, lambda cell: read_date(cell) is not None, "is no longer held")
     return rows
+
+
+def _without(scan: Scan, rows: Integers, column: int, is_gone: Callable[[str], bool], why: str) -> Integers:
+    gone = np.array(list(map(is_gone, scan.grid.column(column, rows))), bool)
+    if gone.any():
+        numbers = listed(str(row + 1) for row in rows[gone].tolist())
+        scan.note(PART_LEFT_OUT, f"row {numbers} {why}, by '{scan.headers[column]}', and was left out.")
+    return rows[~gone]
 
 
 def _without_lots(scan: Scan, columns: dict[str, int], tagged: bool, rows: Integers) -> Integers:

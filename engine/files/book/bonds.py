@@ -17,7 +17,8 @@ _BEFORE_DATE = re.compile(r" (\d{1,2}(?:\.\d+)?)(?: (\d)/(\d\d?))? (?:DUE )?$")
 _COUPON_OR_DATE = re.compile(r"%|\d\D{1,11}\d|\d{8}")  # Spares most shares the search.
 _BILL = re.compile(r"^B \d|\b(T-?BILLS?|BILLS?|BUBILL|ZERO|ZCPN|STRIPS?)\b")
 _FOREIGN_ISIN = re.compile(r"(?!US)[A-Z]{2}[A-Z0-9]{9}\d")
-_NOT_FIXED = re.compile(r"\b(FRN|FLOAT\w*|FLTG|VAR|TIPS|INFL\w*|I/L|CONV|PERP\w*)\b")
+_NOT_FIXED = re.compile(r"\b(FRN|FLOAT\w*|FLTG|VAR|CONV|PERP\w*)\b")
+_INDEXED = re.compile(r"\b(TIPS|TII|UKTI|DBRI|OAT[E€]?I|BTP[E€]I|INFL\w*|I/L|INDEX[- ]LINKED|LINKER)\b")
 
 
 def fold_bond(row: Row) -> None:
@@ -43,7 +44,9 @@ def fold_bond(row: Row) -> None:
     if not (coupon and maturity):
         row.assume("a bond whose coupon or maturity is not in the file. Fill it in", ROW_UNCLEAR)
     if any(_NOT_FIXED.search(text.upper()) for text in row.descriptions):
-        row.assume("described as floating, indexed, convertible or perpetual, and read as a plain bond", ROW_UNCLEAR)
+        row.assume("described as floating, convertible or perpetual, and read as a plain bond", ROW_UNCLEAR)
+    if any(_INDEXED.search(text.upper()) for text in row.descriptions):
+        _fold_indexed(row)
     _fold_face(row)
     _fold_conventions(row)
 
@@ -70,6 +73,15 @@ def _described(row: Row) -> tuple[str, str]:
             row.assume("the maturity in the description was read with its month first", READING_GUESSED)
         return coupon, day.isoformat()
     return ("0", "") if "bill" in (row.cells[ASSET_CLASS], row.heading) else ("", "")
+
+
+def _fold_indexed(row: Row) -> None:
+    """Its price is for 100 of the face before indexation, which the stated value includes."""
+    text = "indexed to inflation, and read as a plain bond, so it moves with nominal yields and shows a false spread"
+    if not row.value_is_foreign and 1.02 < (ratio := 100 * row.scale()) < 4:
+        row.cells["quantity"] = written(round(ratio * row.number("quantity"), 2))
+        text += ". Its face was raised by the index ratio that the stated value implies"
+    row.assume(text, ROW_UNCLEAR)
 
 
 def _fold_face(row: Row) -> None:

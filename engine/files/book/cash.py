@@ -4,7 +4,7 @@ import re
 
 from engine.core.findings import Code
 from engine.files.book.row import Row, RowFault, near
-from engine.files.book.words import ASSET_CLASS, CASH_FLAG, LOCAL_VALUE, NOTIONAL, SYMBOL
+from engine.files.book.words import ASSET_CLASS, CASH_FLAG, LOCAL_VALUE, NOTIONAL, SYMBOL, TYPES, WEIGHT
 from engine.files.cells.vocabulary import plain
 from engine.files.scan import READ_AS, READING_GUESSED
 from engine.market.currencies import CURRENCIES
@@ -85,13 +85,14 @@ def _is_marked(row: Row) -> bool:
         cells["currency"] = cells["currency"] or (codes[0] if codes and named else "")
     flagged = cells[CASH_FLAG].upper() in ("Y", "YES", "TRUE") or cells[ASSET_CLASS] == "cash"
     starred = cells[SYMBOL].endswith("**")  # A broker's mark on the fund that holds an account's cash.
-    return named or flagged or starred
+    translated = not row.own_layout and len(name) > 7 and TYPES.get(name) == "cash"  # Too long for a ticker.
+    return named or flagged or starred or translated
 
 
 def _is_at_par(row: Row) -> bool:
     quantity, value, price = row.number("quantity"), row.number("value"), row.number("price")
     if not row.cells["quantity"]:
-        return bool(row.cells["value"]) and (price == 1 or not row.cells["price"])
+        return bool(row.cells["value"] or row.cells[WEIGHT]) and (price == 1 or not row.cells["price"])
     if row.lacks_symbol and not row.cells["value"] + row.cells["price"]:
         return any(map(_CASH_WORDS.search, row.descriptions))
     return near(value, quantity, 1e-3) if row.cells["value"] and not row.value_is_foreign else price == 1
@@ -125,8 +126,10 @@ def _make_cash(row: Row) -> None:
     currency = cells["factor"] if is_currency else cells["currency"]
     foreign = currency != stated_in and bool(is_currency or (currency and stated_in))
     own = cells[LOCAL_VALUE] or (cells["quantity"] if foreign else "")
-    if foreign and stated_in and not own and row.number("value"):
-        raise RowFault("value", f"This value is in {stated_in}, but the cash is in {currency}. Give it a quantity.")
+    if (row.values_alike or (foreign and stated_in)) and currency and not own and abs(row.number("value")) > 0:
+        if row.own_layout:
+            raise RowFault("value", f"This value is in {stated_in}, but the cash is in {currency}. Give it a quantity.")
+        row.size_by_fund_value()
     amount = own or cells["value"] or cells["quantity"]
     name = cells["id"] if cells["id"].strip("-") else cells["factor"]
     cells.update(type="cash", id=name, currency=currency or stated_in, quantity=amount, value="", price="", factor="")

@@ -8,6 +8,8 @@ import numpy as np
 
 from engine.core.arrays import Integers
 from engine.core.findings import Code
+from engine.files.book.sides import as_sides
+from engine.files.book.small_units import IN_PENCE
 from engine.files.book.words import (
     BOUGHT,
     BOUGHT_CURRENCY,
@@ -20,6 +22,7 @@ from engine.files.book.words import (
     NOTIONAL,
     SETTLES,
     SHORT,
+    SIDE,
     SOLD,
     SOLD_CURRENCY,
     SYMBOL,
@@ -40,6 +43,7 @@ from engine.files.scan import READ_AS, READING_GUESSED, Scan
 from engine.portfolio.percentages import SHARES, as_percentages, bare_numbers, doubtful, has_decimals, proof_of_percent
 
 AMOUNTS = ("quantity", "value", NOTIONAL, SHORT, LOCAL_VALUE, BOUGHT, SOLD)
+MONEY = ("value", NOTIONAL, LOCAL_VALUE)
 NUMBERS = (*AMOUNTS, *SHARES, *GREEKS, "multiplier", "strike", "price", "barrier", "frequency", WEIGHT, FX_RATE)
 NAMES = ("id", "book", "factor", "factor2", SYMBOL, CASH_FLAG)
 POWERS = {"k": 3, "m": 6, "mm": 6, "mn": 6, "mio": 6, "bn": 9}
@@ -50,11 +54,15 @@ _ABBREVIATED = re.compile(r"(.*\d) ?(k|m|mm|mn|mio|bn)(\)?)", re.I)
 _BASIS_POINTS = re.compile(r"(.*\d) ?bps?", re.I)
 _FLAGGED_PRICE = re.compile(r"[Cc] ?(?=[\d.])")  # A broker's mark on a close that stands in for a last trade.
 _OF_FACE = re.compile(r"^(\d{2,3}[.,]\d+) ?%$")  # As German banks quote a bond.
+_UNGROUPED = re.compile(r"\d{1,3},\d{3}\.\d+|\d{4,}\.\d+")  # Thousands that are not written the Swiss way.
 _TERM = re.compile(r"(\d+(?:[.,]\d+)?) ?(d|days?|w|wks?|weeks?|m|mos?|months?|y|yrs?|years?)", re.I)
 
 
-def read_column(scan: Scan, use: str, column: int, rows: Integers) -> list[str]:
+def read_column(scan: Scan, use: str, column: int, rows: Integers, power: int = 0) -> list[str]:
+    """`power` is that of the file's amounts of money, where their own header gives none."""
     cells = scan.grid.column(column, rows)
+    if use == SIDE:
+        cells = as_sides(scan.headers[column], cells)
     if use in NAMES:
         return ["" if cell in ("-", "--") and use != "id" else unwrapped(cell) for cell in cells]
     # An error that Excel shows is no blank: it is passed on, to be refused.
@@ -62,7 +70,7 @@ def read_column(scan: Scan, use: str, column: int, rows: Integers) -> list[str]:
     cells = [blanks.get(cell, cell) for cell in cells]
     if use == "price":
         if "factor" not in map(plain, scan.headers.values()):
-            cells = [_OF_FACE.sub(r"\1", cell) for cell in cells]
+            cells = [IN_PENCE.sub("", _OF_FACE.sub(r"\1", cell)) for cell in cells]
         cells = list(map(_plain_price, cells))
     if use in ("price", "strike", "barrier"):
         cells = _in_decimals(scan, column, cells)
@@ -72,7 +80,7 @@ def read_column(scan: Scan, use: str, column: int, rows: Integers) -> list[str]:
         return [cell.upper() if len(cell) == 3 and cell != "GBp" else cell for cell in cells]
     if use in CELL_WORDS:
         cells = [CELL_WORDS[use].get(plain(cell), cell) for cell in cells]
-    return _numbers(scan, use, column, rows, cells) if use in NUMBERS else cells
+    return _numbers(scan, use, column, rows, cells, power * (use in MONEY)) if use in NUMBERS else cells
 
 
 def settle_percentages(scan: Scan, columns: dict[str, int], rows: Integers, read: dict[str, list[str]]) -> None:
@@ -103,6 +111,8 @@ def _in_decimals(scan: Scan, column: int, cells: list[str]) -> list[str]:
     unclear = [] if style else list(filter(may_be_thousands, quotes))
     if unclear and has_swiss_thousands(scan.grid.text[:500].ravel().tolist()):
         quotes, unclear = [cell for cell in quotes if cell not in unclear], []
+    elif unclear and any(_UNGROUPED.fullmatch(cell) for cell in cells):
+        unclear = []
     if style == "none" or not quotes:
         return cells
     prices = {cell: price for cell, price in read_fractions(quotes, style or "32nds").items() if price is not None}
@@ -119,7 +129,7 @@ def _plain_price(cell: str) -> str:
     return cell[flag.end() :] if (flag := _FLAGGED_PRICE.match(cell)) else cell
 
 
-def _numbers(scan: Scan, use: str, column: int, rows: Integers, cells: list[str]) -> list[str]:
+def _numbers(scan: Scan, use: str, column: int, rows: Integers, cells: list[str], otherwise: int) -> list[str]:
     stored = (~np.isnan(scan.grid.stored(column, rows))).tolist()
     written = [cell for cell, typed in zip(cells, stored, strict=True) if cell and not typed]
     mark = scan.decimal_mark([_without_unit(use, cell)[0] for cell in written], column)
@@ -132,6 +142,7 @@ def _numbers(scan: Scan, use: str, column: int, rows: Integers, cells: list[str]
         power, unit = -2 if said[0].lower().startswith("bp") else 0, "%"
     if power > 0:
         scan.note(READ_AS, f"'{header}' was multiplied by {10**power:,}, as its header says.")
+    power = power or otherwise
     known = {
         (cell, typed): _number(use, cell, "point" if typed else mark, power, unit)
         for cell, typed in set(zip(cells, stored, strict=True))

@@ -9,6 +9,7 @@ from engine.core.errors import InputError
 from engine.core.wording import listed
 from engine.files.book.arithmetic import missing_column
 from engine.files.book.cells import NUMBERS
+from engine.files.book.sides import is_holding_period, names_sides
 from engine.files.book.words import (
     ACCOUNT_TYPE,
     ASSET_CLASS,
@@ -40,10 +41,11 @@ from engine.files.book.words import (
 from engine.files.cells.numbers import is_missing, looks_numeric
 from engine.files.cells.vocabulary import plain, words
 from engine.files.grid import Grid, column_letters
-from engine.files.scan import READ_AS, Scan
+from engine.files.scan import READ_AS, READING_GUESSED, Scan
 from engine.market.currencies import CURRENCIES, pair_of
 from engine.market.market import SeriesInfo
 from engine.portfolio.table import COLUMNS
+from engine.portfolio.weights import is_aim
 
 TOP_ROWS, WIDEST_HEADER = 60, 300
 SAMPLE_ROWS = 200
@@ -53,6 +55,8 @@ SUBJECTS = ("factor", SYMBOL, "id", "type", "currency", BOUGHT_CURRENCY, FIRST_C
 _LEGS = {FIRST_AMOUNT: BOUGHT, FIRST_CURRENCY: BOUGHT_CURRENCY, SECOND_AMOUNT: SOLD, SECOND_CURRENCY: SOLD_CURRENCY}
 _OF_OTHERS = (LOCAL_VALUE, SETTLES, DEALT_CURRENCY, FX_RATE, *_LEGS, *_LEGS.values())
 _NAME_OR_NUMBER = words("position holding holdings pos size long short valeur valor nombre títulos bewertung efectivo")
+_A_PART = re.compile(r"avail|free|settle|opening|begin|start|prior|prev|pledg|block|loan|pending", re.I)
+_UNITS = {"ns", "pa", "nc", "ou", "sh", "prn"}  # What a regulator's form says that a balance counts.
 
 Samples = dict[int, list[str]]
 
@@ -99,6 +103,8 @@ def find_columns(scan: Scan, chosen: dict[int, str], rows: Integers) -> dict[str
             columns.setdefault("quantity", column)  # Beside a notional value, it counts the units.
         elif cells and {plain(cell) for cell in cells} <= {"call", "put"}:
             columns.setdefault(RIGHT, column)
+        elif plain(scan.headers[column]) == "balance" and "value" in columns and {SYMBOL, "id"} & set(columns):
+            columns.setdefault("quantity", column)  # Beside a value, it counts the units too.
     for column in (column for column in samples if plain(scan.headers[column]) == "marketcurrency"):
         if "currency" not in chosen.values() and not set(COLUMNS) <= set(columns):
             columns["currency"] = column
@@ -131,8 +137,12 @@ def _by_cells(scan: Scan, samples: Samples, columns: dict[str, int]) -> None:
     for column, cells in samples.items():
         said, uses = {plain(cell) for cell in cells}, header_uses([scan.headers[column]])
         # Even "Type" may head buys and sells, but PAY and S are companies too.
-        if said and said <= set(SIDES) and max(map(len, said)) > 1 and not uses & {"factor", SYMBOL}:
+        worded = said and said <= set(SIDES) and max(map(len, said)) > 1
+        sided = worded or names_sides(scan.headers[column], cells)
+        if sided and not (uses & {"factor", SYMBOL} or is_holding_period(scan.headers[column])):
             columns.setdefault(SIDE, column)
+        elif said and said <= _UNITS and ("quantity" in uses or plain(scan.headers[column]) in ("unit", "shprn")):
+            columns.setdefault(SUBTYPE, column)
         elif said and said <= ACCOUNT_TYPES and priced and "type" in uses:
             columns.setdefault(ACCOUNT_TYPE, column)
         elif cells and set(cells) <= CURRENCIES:
@@ -162,7 +172,7 @@ def _tell_apart(scan: Scan, samples: Samples, columns: dict[str, int]) -> None:
 def _by_headers(scan: Scan, samples: Samples, columns: dict[str, int]) -> None:
     exported = set(COLUMNS) <= set(scan.headers.values())  # Its labels may be near its own columns' names.
     offers = sorted(
-        (names.index(word) - (exported and scan.headers[column] == use), column, use)
+        (names.index(word) - (exported and scan.headers[column] == use) + is_aim(scan.headers[column]), column, use)
         for column in samples
         for use, names in HEADERS.items()
         if (word := header_word(scan.headers[column])) in names and _suits(use, word, samples[column])
@@ -185,7 +195,12 @@ def _by_last_word(scan: Scan, samples: Samples, columns: dict[str, int]) -> None
         ]
         if len(fitting) == 1 and use not in columns:
             columns[use] = fitting[0]
-            scan.note(READ_AS, f"'{scan.headers[fitting[0]]}' was taken as the {use}.")
+            header = scan.headers[fitting[0]]
+            if use == "quantity" and _A_PART.search(header):
+                cure = "If another column has all that is held, say which (--column HEADER=quantity)"
+                scan.note(READING_GUESSED, f"'{header}' was taken as the quantity, and may be only a part. {cure}.")
+            else:
+                scan.note(READ_AS, f"'{header}' was taken as the {use}.")
 
 
 def _suits(use: str, word: str, cells: list[str]) -> bool:
@@ -194,6 +209,8 @@ def _suits(use: str, word: str, cells: list[str]) -> bool:
         return (2 * sum(map(looks_numeric, cells)) > len(cells)) == (use in NUMBERS)
     if use == "type" and word in ("product", "tipo", "art", "strumento"):
         return not cells or any(plain(cell) in TYPES for cell in cells)
+    if word == "term" and cells:
+        return not all(re.match(r"long|short|[ls]t?$", cell, re.I) for cell in cells)
     if word == "valuta":
         return (set(cells) <= CURRENCIES) == (use == "currency")
     if use == SIDE and word != SIDE:
@@ -249,7 +266,7 @@ def _check_enough(scan: Scan, columns: dict[str, int]) -> None:
         if not set(needed) & set(columns):
             raise InputError(
                 f"{scan.where} has no column of {wanted} among {listed(filter(None, scan.headers.values()), 8)}. "
-                f"Head one '{use}', or say which it is (--column B={use}).",
+                f"Head one '{use}', or say which it is (--column HEADER={use}).",
                 option="reading.column",
             )
 

@@ -7,10 +7,11 @@ from engine.core.findings import Code
 from engine.files.book.contract_sizes import FUTURES, IN_THIRTY_SECONDS, INDEX_OPTIONS, SHARE_OPTION, WEEKLY_ROOTS
 from engine.files.book.row import ROW_UNCLEAR, Row, near, written
 from engine.files.book.symbols import ListedOption, future_root, mentions_a_right, read_future, read_option
-from engine.files.book.words import FX_RATE, LOCAL_VALUE, NOTIONAL, RIGHT, SYMBOL
+from engine.files.book.words import FX_RATE, LOCAL_VALUE, NOTIONAL, RIGHT, SYMBOL, TYPES
 from engine.files.scan import READING_GUESSED
 from engine.market.currencies import pair_of
 from engine.market.market import SeriesInfo
+from engine.portfolio.holding_names import spelt_as_option
 
 CONTRACT_ADJUSTED = Code(
     "contract-adjusted", "serious", "An option's symbol shows that a split or a merger has changed what it delivers."
@@ -22,6 +23,12 @@ MULTIPLIER_UNKNOWN = Code(
 OPTIONS = ("option", "call", "put")
 _CONTRACT_MONTH = re.compile(r"[A-Za-z]{3,9}[- ']{0,2}(20)?\d\d")
 _LINEAR = re.compile(r"\b(futures?|fut|(index|equity|total return) swap)\b", re.I)
+_FUTURE_WORD = re.compile(r"\b(futures?|futs?|futuros?|e-?mini)\b", re.I)
+_NO_FUTURE = re.compile(r"%|\b(etf|etn|etc|fund|trust|inc|corp|plc|ltd|contra|offset|warrants?|\d/\d\d?(?!/))\b", re.I)
+_DELIVERY = re.compile(
+    r"\b(jan|feb|m[aä]r|apr|ma[yi]|jun|jul|aug|sep|o[ck]t|nov|de[cz])[a-z]{0,6}[- ']{0,2}(20)?\d\d\b", re.I
+)
+_US_SHARE = re.compile(r"(?!(WTI|BRENT|OIL|GOLD|XA[UG]|BTC|ETH|SOL|FTSE|CAC|SMI|NKY|NIFTY)$)[A-Z]{1,5}([./-][A-Z])?")
 _ROUND_SIZES = (1, 1.25, 2, 2.5, 5, 6.25, 10)
 
 
@@ -36,7 +43,8 @@ def fold_contract(row: Row) -> None:
     if _CONTRACT_MONTH.fullmatch(cells["expiry"]) and cells[SYMBOL] in FUTURES:  # A clearer's statement.
         cells["type"] = cells["type"] or "future"
         row.in_contracts = True
-    if cells["type"] in ("", "spot") and not cells[RIGHT] and _is_unread_option(row):
+    untyped = cells["type"] == "spot" or cells["type"] not in TYPES.values()
+    if untyped and not cells[RIGHT] and _is_unread_option(row):
         cells["type"] = "option"
     if cells["type"] in ("", "future") and not cells[RIGHT]:
         _fold_future(row)
@@ -67,8 +75,11 @@ def fold_multiplier(row: Row) -> None:
             unmarked = future and row.in_shares and not cells["price"] + cells["value"]
             if unmarked and listed > 1 and row.number("quantity") % listed == 0:
                 row.assume("counted as contracts. If the file counts units, make the multiplier 1", ROW_UNCLEAR)
-        elif _counts_contracts(row):
-            row.assume("nothing gives the contract's size, so it is 1. Add a multiplier", MULTIPLIER_UNKNOWN)
+        elif _counts_contracts(row) and _is_on_a_share(row):
+            cells.update(multiplier=written(SHARE_OPTION), style=cells["style"] or "american")
+            row.assume("taken as listed options, on 100 shares each", READING_GUESSED)
+        elif _counts_contracts(row) and cells["type"] != "option":  # An unread one is asked for all its terms.
+            row.assume("nothing gives the contract's size, so it is 1. Give it (--position)", MULTIPLIER_UNKNOWN)
     if not future and not row.own_layout:
         _fold_premium(row)
 
@@ -114,10 +125,14 @@ def _fold_option(row: Row, text: str, option: ListedOption) -> None:
 
 def _is_unread_option(row: Row) -> bool:
     """A fund may have "covered call" in its name, but its value is its quantity times its price."""
+    scale, symbol = row.scale(), row.cells[SYMBOL]
+    if not math.isfinite(scale) and any(
+        spelt_as_option(text) and (mentions_a_right(text) or text.startswith(f"{symbol} ")) for text in row.descriptions
+    ):
+        return True
     if not any(map(mentions_a_right, row.descriptions)) and row.heading != "option":
         return False
-    scale = row.scale()
-    return scale > 2 if math.isfinite(scale) else not re.fullmatch(r"[A-Za-z.]{1,6}", row.cells[SYMBOL])
+    return scale > 2 if math.isfinite(scale) else not re.fullmatch(r"[A-Za-z.]{1,6}", symbol)
 
 
 def _fold_future(row: Row) -> None:
@@ -127,8 +142,12 @@ def _fold_future(row: Row) -> None:
         points, rest = divmod(row.number("price"), 1000)  # 110'165 was taken for Swiss thousands.
         cells["price"] = written(points + rest / 320)
     sure = any(future.certain or future.root in FUTURES for _, future in futures) or row.heading == "future"
-    if cells["type"] != "future" and (not sure or near(row.scale(), 1)):
+    described = not any(own.certain or own.root in FUTURES for _, own in futures) and _is_described_future(row)
+    if cells["type"] != "future" and (not (sure or described) or near(row.scale(), 1)):
         return
+    futures = [] if described and cells[SYMBOL] else futures  # In `Crude Feb26`, the first word is no root.
+    if described and not cells["type"]:
+        row.assume("taken as futures, by the description or by a value of nothing")
     cells["type"] = "future"
     if _CONTRACT_MONTH.fullmatch(cells["expiry"]):
         cells["expiry"] = ""  # A contract's month is no last trading day, and a future needs none.
@@ -137,7 +156,18 @@ def _fold_future(row: Row) -> None:
         cells["id"] = cells["id"] or text
         cells["expiry"] = cells["expiry"] or (future.expiry.isoformat() if future.expiry else "")
         row.listed_size = row.listed_size or FUTURES.get(future.root)
-    row.in_contracts = row.in_contracts or bool(futures)
+    row.in_contracts = row.in_contracts or bool(futures) or (described and not row.in_shares)
+
+
+def _is_described_future(row: Row) -> bool:
+    """Many roots are shares' tickers too, so it takes two signs: a root, the word, a month, or a value of nothing."""
+    cells, text = row.cells, " | ".join(row.descriptions)
+    rooted = (cells["factor"] or cells[SYMBOL]).lstrip("/").removesuffix("=F") in FUTURES
+    worded = bool(_FUTURE_WORD.search(text))
+    if not (rooted or worded) or not cells["quantity"] or cells["coupon"] or _NO_FUTURE.search(text):
+        return False
+    unvalued = row.among_values and row.number("value") == 0 and row.number("price") > 1
+    return rooted + worded + bool(_DELIVERY.search(text)) + unvalued + cells[SYMBOL].endswith("=F") > 1
 
 
 def _is_linear_exposure(row: Row) -> bool:
@@ -151,6 +181,17 @@ def _counts_contracts(row: Row) -> bool:
     by_symbol = not row.own_layout and cells[SYMBOL] == cells["factor"] and not pair_of(SeriesInfo(cells["factor"]))
     marked = bool(cells["price"] or cells["value"])  # With neither it is a desk's own list, which counts units.
     return bool(cells["quantity"]) and (row.in_contracts or (by_symbol and marked))
+
+
+def _is_on_a_share(row: Row) -> bool:
+    """Of an option in columns. A quantity in round hundreds may count the shares themselves."""
+    cells = row.cells
+    if row.own_layout or "future" in (cells["type"], cells["underlying_type"]) or cells["currency"] not in ("", "USD"):
+        return False
+    if not (row.number("strike") > 0 and cells["expiry"][4:5] == "-"):  # A listed one has a level and a date.
+        return False
+    counts_contracts = row.in_contracts or (not row.in_shares and row.number("quantity") % SHARE_OPTION > 0)
+    return counts_contracts and cells["factor"] not in FUTURES and bool(_US_SHARE.fullmatch(cells["factor"]))
 
 
 def _listed_size(row: Row) -> float | None:

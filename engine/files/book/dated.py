@@ -9,32 +9,13 @@ import numpy as np
 from engine.core.errors import InputError
 from engine.core.progress import Progress, silent
 from engine.core.settings import Options
+from engine.files.book.words import DATE_HEADERS
 from engine.files.cells.vocabulary import plain
 from engine.files.history.date_columns import read_date_column, settle_days
 from engine.files.opening import OpenFile
 from engine.files.preview import preview_file
 from engine.files.source import Imported
 from engine.portfolio.table import COLUMNS, Portfolio
-
-# The likeliest first.
-DATE_HEADERS = [
-    "date",
-    "asof",
-    "asofdate",
-    "positiondate",
-    "holdingdate",
-    "holdingsdate",
-    "valuationdate",
-    "reportdate",
-    "businessdate",
-    "cobdate",
-    "cob",
-    "day",
-    "datum",
-    "stichtag",
-    "fecha",
-    "data",
-]
 
 
 def read_holdings(file: OpenFile, decisions: Options, progress: Progress = silent) -> dict[date, Imported[Portfolio]]:

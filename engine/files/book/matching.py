@@ -15,10 +15,9 @@ from engine.market.market import Market, SeriesInfo, differ_as_tickers
 from engine.portfolio.answers import UNREAD_OPTION, seems_an_option
 from engine.portfolio.closes import Closes
 from engine.portfolio.holding_names import HELD_OUTRIGHT, HoldingNames, other_series
+from engine.portfolio.likely_names import DECORATION, MICRO_ROOTS
 from engine.portfolio.table import Portfolio
 
-# What data vendors add to a ticker.
-_DECORATION = re.compile(r"^\^|^\.|( [A-Z]{2})? (Equity|Index|Curncy|Comdty)$|=[XF]?$|\.[A-Z]{1,2}$|^[A-Z]+:", re.I)
 _LEGAL_FORM = re.compile(r"\b(the|inc|corp(oration)?|co|ltd|limited|plc|ag|se|sa|nv|ab|asa|spa|com|ord|reg)\b", re.I)
 CURVE_TYPES = ("bond", "swap")
 SAME_CLOSE, MOST_PRICES_TRIED = 1e-4, 1000
@@ -99,14 +98,14 @@ def _company(name: str) -> str:
 
 def _by_ticker(names: list[str], market: Market) -> dict[str, str]:
     """The same ticker under other decoration, a future's root, or else a near spelling."""
-    bare = [plain(_DECORATION.sub("", name)) for name in market.names]
+    bare = [plain(DECORATION.sub("", name)) for name in market.names]
     counts = Counter(bare)
     series = {key: name for key, name in zip(bare, market.names, strict=True) if counts[key] == 1}
     likely = {}
     for name in names:
-        key = plain(_DECORATION.sub("", name))
+        key = plain(DECORATION.sub("", name))
         if key not in series and (future := read_future(name)):
-            key = plain(future.root)
+            key = plain(future.root if plain(future.root) in series else MICRO_ROOTS.get(future.root, future.root))
         # Short tickers that differ by a letter are different companies.
         close = [key] if key in series else get_close_matches(key, series, 1, 0.9) if len(key) > 6 else []
         if close and not differ_as_tickers(name, series[close[0]]):

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,9 +10,12 @@ from engine.core.errors import InputError
 from engine.core.wording import listed
 from engine.files.book.balances import account_currency, find_account_totals, find_balances
 from engine.files.book.body import find_body, is_total_word
+from engine.files.book.captions import read_caption
 from engine.files.book.columns import SUBJECTS, TOP_ROWS, find_columns, find_labels, header_uses
+from engine.files.book.extent import check_dated_sections, check_whole
 from engine.files.book.merged import find_merged_header, with_merged_headers, with_merged_terms
 from engine.files.book.records import Records, read_records
+from engine.files.book.row import written
 from engine.files.book.soundness import POSITIONS_UNREAD, check_holdings, check_lengths
 from engine.files.book.tables import Table, find_tables, is_order_list, is_trade_list, split_footer
 from engine.files.book.words import SIDE, SIZES, SYMBOL
@@ -30,11 +34,12 @@ def parse_portfolio(scan: Scan) -> Portfolio:
     tables, footer = split_footer(scan.grid, find_tables(scan.grid, anchor))
     groups = _groups_to_read(scan, tables, anchor)
     scan.found["header_row"] = str(groups[0][0].header + 1)
-    records, loose = _read(scan, groups[0], main=True)
+    around = [*range(min(tables[0].header, TOP_ROWS)), *footer]
+    records, loose = _read(scan, groups[0], around, main=True)
     shown = scan.header_rows, scan.headers, dict(scan.uses)
     read = list(groups[0])
     for group in groups[1:]:
-        further, passed_over = _read(scan, group, main=False)
+        further, passed_over = _read(scan, group, around, main=False)
         if _repeats(records, further):
             scan.body -= {number - 1 for number in further.cells}
             scan.note(PART_LEFT_OUT, f"{group[0].name} was left out, as it repeats positions that stand above it.")
@@ -49,6 +54,7 @@ def parse_portfolio(scan: Scan) -> Portfolio:
     if footer:
         scan.note(READ_AS, f"the summary from row {footer[0] + 1} down was not read as positions.")
     _say_which(scan, read, others)
+    check_whole(scan, (table.title for table in read), [*around, *loose])
     _check_tags(scan, tables)
     numbers, columns = sorted(records.cells), (*COLUMNS, *records.labels)
     rows = tuple(tuple(records.cells[number].get(column, "") for column in columns) for number in numbers)
@@ -94,8 +100,8 @@ def _groups_to_read(scan: Scan, tables: list[Table], anchor: int) -> list[list[T
     return list(groups.values())
 
 
-def _read(scan: Scan, tables: list[Table], main: bool) -> tuple[Records, list[int]]:
-    """The positions of tables with the same headers, and the rows that are none."""
+def _read(scan: Scan, tables: list[Table], around: list[int], main: bool) -> tuple[Records, list[int]]:
+    """The positions of tables with the same headers, and the rows that are none. Titles stand `around` them."""
     header = scan.grid.row(tables[0].header)
     scan.header_rows = [tables[0].header]
     scan.headers = {column: " ".join(cell.split()) for column, cell in enumerate(header)}
@@ -117,7 +123,9 @@ def _read(scan: Scan, tables: list[Table], main: bool) -> tuple[Records, list[in
     scan.settle_bad_cells()
     check_lengths(scan, columns, body.positions, filled)
     check_holdings(scan, columns, labels, body.positions)
-    return read_records(scan, columns, labels, body), body.passed_over
+    check_dated_sections(scan, columns, body.positions, body.headings)
+    caption = read_caption(scan.grid, [*around, *body.passed_over[:TOP_ROWS]])
+    return read_records(scan, columns, labels, body, caption), body.passed_over
 
 
 def _repeats(held: Records, further: Records) -> bool:
@@ -138,10 +146,13 @@ def _add_account(scan: Scan, records: Records, tables: Sequence[Table], loose: l
     """The cash and the total that stand apart from the positions."""
     summaries = [row for table in tables if table.role == "a summary" for row in table.rows[:TOP_ROWS].tolist()]
     currencies = {cells["currency"] for cells in records.cells.values()}
-    currency = account_currency(scan, [*loose, *summaries]) or (min(currencies) if len(currencies) == 1 else "")
+    caption = read_caption(scan.grid, loose[:TOP_ROWS])
+    currency = account_currency(scan, [*loose, *summaries]) or caption.currency
+    currency = currency or (min(currencies) if len(currencies) == 1 else "")
     has_cash = any(cells["type"] == "cash" for cells in records.cells.values())
     balances = [own for own in find_balances(scan, tables, loose, has_cash) if float(own.amount)]
-    for row, name, amount, own in balances:
+    for row, name, printed, own in balances:
+        amount = written(float(printed) * 10**caption.power) if caption.power else printed
         records.cells[row + 1] = {"id": name, "type": "cash", "quantity": amount, "currency": own or currency}
         records.values[row + 1] = StatedValue(float(amount), own or currency)
         scan.body.add(row)
@@ -153,7 +164,8 @@ def _add_account(scan: Scan, records: Records, tables: Sequence[Table], loose: l
             scan.note(READING_GUESSED, f"{text}, besides that among the positions. Check that it is not the same.")
         else:
             scan.note(READ_AS, f"{text}.")
-    records.totals += find_account_totals(scan, tables, loose, currency)
+    totals = find_account_totals(scan, tables, loose, currency)
+    records.totals += [replace(total, amount=total.amount * 10**caption.power) for total in totals]
 
 
 def _say_which(scan: Scan, read: list[Table], others: list[Table]) -> None:

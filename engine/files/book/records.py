@@ -9,23 +9,27 @@ import numpy as np
 
 from engine.core.arrays import Integers
 from engine.core.errors import InputError, Problem
+from engine.core.findings import Code
 from engine.core.wording import listed
+from engine.files.book.arithmetic import settle_values_alike, values_are_products
 from engine.files.book.body import Body
-from engine.files.book.cells import read_column, settle_percentages
+from engine.files.book.captions import Caption
+from engine.files.book.cells import MONEY, read_column, settle_percentages
 from engine.files.book.columns import header_uses, is_own_layout
-from engine.files.book.row import ROW_UNCLEAR, Row, RowFault
+from engine.files.book.consolidated import divides_accounts, settle_consolidated
+from engine.files.book.money_signs import currency_in, fold_signs, mark_in
+from engine.files.book.row import Row, RowFault
 from engine.files.book.rows import fold_row
-from engine.files.book.small_units import fold_small_unit, take_small_unit
+from engine.files.book.shorts import doubt_blank_sides, sign_by_headings, sign_by_words
+from engine.files.book.small_units import IN_PENCE, fold_small_unit, take_small_unit
 from engine.files.book.tables import heading_type
-from engine.files.book.words import FOLDED, NOTIONAL, SIDE, SYMBOL, WEIGHT, header_word
+from engine.files.book.words import FOLDED, NOTIONAL, SIDE, SYMBOL, WEIGHT, header_power, header_word
 from engine.files.cells.vocabulary import plain
-from engine.files.scan import Scan
-from engine.market.currencies import CURRENCIES
+from engine.files.scan import READ_AS, Scan
 from engine.portfolio.statement import StatedTotal, StatedValue
 from engine.portfolio.table import COLUMNS
 
-_SHORTS = re.compile(r"\b(shorts?(?![- ](term|dated|duration))|written)\b", re.I)
-_CURRENCY_SIGNS = {"US$": "USD", "€": "EUR", "£": "GBP", "C$": "CAD", "CA$": "CAD", "A$": "AUD", "HK$": "HKD"}
+SCALE_UNCLEAR = Code("scale-unclear", "serious", "A title puts amounts in thousands, and quantities may be so too.")
 
 
 @dataclass
@@ -44,8 +48,14 @@ class Records:
         self.totals += other.totals
 
 
-def read_records(scan: Scan, columns: dict[str, int], labels: dict[str, int], body: Body) -> Records:
-    rows = _rows(scan, columns, body)
+def read_records(scan: Scan, columns: dict[str, int], labels: dict[str, int], body: Body, caption: Caption) -> Records:
+    caption = _checked(scan, columns, body.positions, caption)
+    rows = _rows(scan, columns, body, caption)
+    totals = _totals(scan, columns, body, caption)
+    settle_values_alike(scan, labels, body.positions, rows, totals)
+    extras = {label: scan.grid.column(column, body.positions) for label, column in labels.items()}
+    if SIDE not in columns and not is_own_layout(scan):
+        sign_by_words(rows, extras)
     numbers = (body.positions + 1).tolist()
     assumed, problems = defaultdict(list), []
     for number, row in zip(numbers, rows, strict=True):
@@ -64,20 +74,42 @@ def read_records(scan: Scan, columns: dict[str, int], labels: dict[str, int], bo
         raise InputError.of(problems)
     for (code, text), names in assumed.items():
         scan.note(code, f"{listed(names, 3)}: {text}.", *names)
-    extras = {label: scan.grid.column(column, body.positions) for label, column in labels.items()}
+    names = [row.cells["id"] or f"row {number}" for number, row in zip(numbers, rows, strict=True)]
+    accounts = [cells for label, cells in extras.items() if divides_accounts(label, cells)]
+    settle_consolidated(scan, rows, names, [*accounts, [row.cells["book"] for row in rows], body.headings])
     extras |= {WEIGHT: [row.cells[WEIGHT] for row in rows]} if WEIGHT in columns else {}
-    records = Records(labels=dict.fromkeys(extras), totals=_totals(scan, columns, body))
+    records = Records(labels=dict.fromkeys(extras), totals=totals)
     for place, (number, row) in enumerate(zip(numbers, rows, strict=True)):
         if row.held:
             own = {column: row.cells[column] for column in COLUMNS}
             records.cells[number] = own | {label: cells[place] for label, cells in extras.items()}
             records.values |= {number: row.stated} if row.stated else {}
+            if row.fund_value:
+                label, records.cells[number][label] = row.fund_value
+                records.labels[label] = None
     return records
 
 
-def _rows(scan: Scan, columns: dict[str, int], body: Body) -> list[Row]:
+def _checked(scan: Scan, columns: dict[str, int], places: Integers, caption: Caption) -> Caption:
+    """Values that are their quantities times their prices are not in thousands, unless the quantities are too."""
+    money = [columns[use] for use in MONEY if use in columns and not header_power(scan.headers[columns[use]])]
+    if not (caption.power and money):
+        return caption
+    times = f"{10**caption.power:,}"
+    if values_are_products(scan, columns, places):
+        scan.note(
+            SCALE_UNCLEAR,
+            f"a title says that amounts count {times} each, yet the values are the quantities times the prices. "
+            "Nothing was multiplied. If the quantities count so too, say it in both headers, as in 'Shares (000)'.",
+        )
+        return caption._replace(power=0)
+    scan.note(READ_AS, f"'{scan.headers[money[0]]}' was multiplied by {times}, as a title says.")
+    return caption
+
+
+def _rows(scan: Scan, columns: dict[str, int], body: Body, caption: Caption) -> list[Row]:
     places, own_layout = body.positions, is_own_layout(scan)
-    read = {use: read_column(scan, use, column, places) for use, column in columns.items()}
+    read = {use: read_column(scan, use, column, places, caption.power) for use, column in columns.items()}
     settle_percentages(scan, columns, places, read)
     texts = [read[use] for use in (SYMBOL, "factor") if use in read]
     for column, header in () if own_layout else scan.headers.items():
@@ -88,70 +120,57 @@ def _rows(scan: Scan, columns: dict[str, int], body: Body) -> list[Row]:
     counted, among_values = any(read.get("quantity", ())), any(cell.strip("-0.") for cell in read.get("value", ()))
     blank, rows = dict.fromkeys(FOLDED, ""), []
     kinds = {heading: "" if own_layout else heading_type(heading) for heading in set(body.headings)}
-    for place, currency in enumerate(_value_currencies(scan, columns, places)):
+    for place, currency in enumerate(_value_currencies(scan, columns, places, caption)):
         cells = blank | {use: own[place] for use, own in read.items()}
         described = tuple(dict.fromkeys(own[place] for own in texts if own[place]))
         row = Row(cells, currency, described, kinds[body.headings[place]], own_layout, in_contracts)
         row.has_factor, row.lacks_symbol = bool(cells["factor"]), SYMBOL in read and not cells[SYMBOL] + cells["factor"]
         row.counted, row.among_values, row.in_shares = counted, among_values, unit.startswith(("shares", "units"))
         rows.append(row)
+    fold_signs(scan, rows, *(_marks(scan, columns.get(use), places) for use in ("price", "value")))
+    if "price" in columns and not own_layout:
+        for row, cell in zip(rows, scan.grid.texts(columns["price"], places), strict=True):
+            if row.cells["currency"] in ("", "GBP") and IN_PENCE.search(cell):
+                row.cells["currency"] = "GBX"
     if SIDE not in columns:
-        _sign_by_headings(rows, body.headings)
+        sign_by_headings(rows, body.headings)
     elif {"buy", "sell"} <= set(read[SIDE]):
-        _doubt_blank_sides(rows)
+        doubt_blank_sides(rows)
     return rows
 
 
-def _doubt_blank_sides(rows: list[Row]) -> None:
-    """A merged "Short" that is saved as text stands in its first row alone."""
-    above = ""
-    for row in rows:
-        above = row.cells[SIDE] or above
-        size = row.number("quantity" if row.cells["quantity"] else "value")
-        if above == "sell" and not row.cells[SIDE] and size > 0 and row.cells["type"] != "cash":
-            row.assume("taken as long, though the side is blank beneath a short. Fill it in", ROW_UNCLEAR)
+def _marks(scan: Scan, column: int | None, rows: Integers) -> list[str]:
+    """The sign of money on each cell, or else on their header."""
+    if column is None:
+        return [""] * len(rows)
+    headed = mark_in(scan.headers[column])
+    return [(mark_in(cell) or headed) if cell else "" for cell in scan.grid.column(column, rows)]
 
 
-def _sign_by_headings(rows: list[Row], headings: list[str]) -> None:
-    """A section of shorts may count them upwards, since its title says what they are."""
-    for heading in (text for text in set(headings) if _SHORTS.search(text) and "long" not in text.lower()):
-        own = [row for row, above in zip(rows, headings, strict=True) if above == heading]
-        titled = heading_type(heading) or re.fullmatch(
-            r"shorts?|.*(short (\w+ )?(positions?|sales)|sold short).*", heading, re.I
-        )
-        if titled and not any(row.number("quantity" if row.cells["quantity"] else "value") < 0 for row in own):
-            for row in own:
-                row.cells[SIDE] = "sell"
-                row.assume(f"taken as short, as they stand under '{heading[:40]}'")
-
-
-def _value_currencies(scan: Scan, columns: dict[str, int], rows: Integers) -> list[str]:
-    """What each value is in, by its header, its own sign, or a fund's currency beside the market's."""
+def _value_currencies(scan: Scan, columns: dict[str, int], rows: Integers, caption: Caption) -> list[str]:
+    """What each value is in, by its header, a fund's currency beside the market's, its own sign, or a title."""
     column = columns.get("value", columns.get(NOTIONAL))
-    if code := _currency_in(scan.headers.get(column, "") if column is not None else ""):
+    if code := currency_in(scan.headers.get(column, "") if column is not None else ""):
         return [code] * len(rows)
     funds = [c for c, text in scan.headers.items() if plain(text) == "currency" and c != columns.get("currency", c)]
     if funds:
         cells = scan.grid.column(funds[0], rows)
-        codes = {cell: _currency_in(normalize("NFKC", cell).upper()) for cell in set(cells) - {"GBp"}}
+        codes = {cell: currency_in(normalize("NFKC", cell).upper()) for cell in set(cells) - {"GBp"}}
         return [codes.get(cell) or cell for cell in cells]
-    return [""] * len(rows) if column is None else list(map(_currency_in, scan.grid.texts(column, rows)))
+    cells = [""] * len(rows) if column is None else scan.grid.texts(column, rows)
+    return [currency_in(cell) or caption.currency for cell in cells]
 
 
-def _currency_in(text: str) -> str:
-    marks = re.findall(r"[A-Z]{3}|[A-Z]{1,2}\$|[€£]", text)
-    return next((code for mark in marks if (code := _CURRENCY_SIGNS.get(mark, mark)) in CURRENCIES), "")
-
-
-def _totals(scan: Scan, columns: dict[str, int], body: Body) -> list[StatedTotal]:
+def _totals(scan: Scan, columns: dict[str, int], body: Body, caption: Caption) -> list[StatedTotal]:
     if "value" not in columns or not body.totals:
         return []
     places = np.array([total.row for total in body.totals])
-    amounts, currencies = read_column(scan, "value", columns["value"], places), _value_currencies(scan, columns, places)
+    amounts = read_column(scan, "value", columns["value"], places, caption.power)
+    currencies = _value_currencies(scan, columns, places, caption)
     own = scan.grid.column(columns["currency"], places) if "currency" in columns else [""] * len(places)
     return [
         StatedTotal(
-            total.label, total.row + 1, float(amount), currency or _currency_in(code), (total.first + 1, total.row)
+            total.label, total.row + 1, float(amount), currency or currency_in(code), (total.first + 1, total.row)
         )
         for total, amount, currency, code in zip(body.totals, amounts, currencies, own, strict=True)
         if re.fullmatch(r"-?\d*\.?\d+\.?", amount)

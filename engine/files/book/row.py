@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from engine.core.findings import Code
 from engine.files.book.words import LOCAL_VALUE
 from engine.files.scan import READ_AS
+from engine.portfolio.fund_values import BASE, value_label
 from engine.portfolio.statement import StatedValue
 
 ROW_UNCLEAR = Code("row-unclear", "serious", "A row lacks a term that its kind of position needs.", doubt=1.0)
@@ -36,10 +37,15 @@ class Row:
     assumed: list[tuple[Code, str]] = field(default_factory=list)
     stated: StatedValue | None = None
     held: bool = True
+    values_alike: bool = False  # Its table's values are all in one currency, which the file does not name.
+    fund_value: tuple[str, str] | None = None  # The label and the cell of a size that is not in its own currency.
 
     def assume(self, text: str, code: Code = READ_AS) -> None:
         """Rows with the same `text` share one finding."""
         self.assumed.append((code, text))
+
+    def size_by_fund_value(self) -> None:
+        self.fund_value, self.cells["value"] = (value_label(self.value_currency or BASE), self.cells["value"]), ""
 
     def number(self, use: str) -> float:
         try:

@@ -7,6 +7,7 @@ from engine.files.book.bonds import fold_bond
 from engine.files.book.cash import fold_cash, fold_worthless
 from engine.files.book.contracts import fold_contract, fold_multiplier
 from engine.files.book.currency_deals import fold_currency_deal
+from engine.files.book.described import doubt_description
 from engine.files.book.row import ROW_UNCLEAR, Row, RowFault, near, written
 from engine.files.book.words import (
     ACCOUNT_TYPE,
@@ -23,6 +24,7 @@ from engine.files.book.words import (
     TYPES,
     WEIGHT,
 )
+from engine.files.cells.vocabulary import plain, words
 from engine.files.scan import READING_GUESSED
 from engine.market.currencies import pair_of
 from engine.market.market import SeriesInfo
@@ -30,6 +32,7 @@ from engine.portfolio.statement import StatedValue
 
 _DERIVATIVES = ("future", "forward", "swap", "option", "futures-option", "call", "put")
 
+_NO_TYPE = words("other others misc miscellaneous unknown unclassified sonstige sonstiges autre autres otros altro")
 # The last words of types that are spelt out, such as "Domestic common stock".
 _ENDINGS = {
     "spot": "stock|share|equity|equities|investment trust|depos[io]t[ao]ry receipt|crypto",
@@ -55,6 +58,7 @@ def fold_row(row: Row) -> None:
     fold_multiplier(row)
     _fold_future_value(row)
     _fold_notional(row)
+    doubt_description(row)
     _fold_value_currency(row)
     if row.lacks_symbol and cells["type"] in ("", "spot"):
         cells["factor"] = cells["factor"] or cells["id"]  # So that it can be matched to a series, or follow a proxy.
@@ -67,6 +71,8 @@ def _fold_short(row: Row) -> None:
         if math.isnan(net):
             raise RowFault(SHORT, "The long and the short quantity must both be numbers.")
         cells["quantity"] = written(net)
+        if net < 0 < row.number("value") and not (row.own_layout or cells[SIDE]) and _is_worth_its_price(row):
+            cells["value"] = f"-{cells['value']}"
 
 
 def _fold_side(row: Row) -> None:
@@ -93,11 +99,14 @@ def _fold_side(row: Row) -> None:
 
 def _fold_sign_of_value(row: Row) -> None:
     """Some statements count every position upwards, and show a short by its value alone."""
-    if row.own_layout or not (row.number("quantity") > 0 > row.number("value") and row.number("price")):
-        return
-    if near(row.scale(), 1, 0.005) or near(row.scale(), 100, 0.005):
+    if not row.own_layout and row.number("quantity") > 0 > row.number("value") and _is_worth_its_price(row):
         row.cells["quantity"] = "-" + row.cells["quantity"]
         row.assume("taken as short, since the value is negative though the quantity is not", READING_GUESSED)
+
+
+def _is_worth_its_price(row: Row) -> bool:
+    """Its value is then no profit so far, which has a sign of its own."""
+    return near(row.scale(), 1, 0.005) or near(row.scale(), 100, 0.005)
 
 
 def _state_value(row: Row) -> None:
@@ -112,6 +121,8 @@ def _fold_class(row: Row) -> None:
     """Of a type, a second type and an asset class, the most exact."""
     cells = row.cells
     kind, broad = cells["type"], cells[ASSET_CLASS]
+    if not row.own_layout and plain(kind) in _NO_TYPE:
+        kind = ""
     if cells[SUBTYPE] in TYPES.values() and (kind in ("", "spot", "option") or kind not in TYPES.values()):
         kind = cells[SUBTYPE] if cells[SUBTYPE] != "spot" or not kind else kind
     if not kind and (broad in _DERIVATIVES or (broad == "bond" and cells["coupon"])):
@@ -187,6 +198,8 @@ def _fold_notional(row: Row) -> None:
 def _fold_value_currency(row: Row) -> None:
     """A portfolio's values are in each position's own currency, but a file's may all be in one."""
     cells, currency = row.cells, row.value_currency
+    if row.values_alike and cells["value"] and cells["currency"] and not cells["quantity"]:
+        row.size_by_fund_value()
     if not (currency and cells["value"]) or cells["currency"] == currency:
         return
     pair = pair_of(SeriesInfo(cells["factor"]))
@@ -197,5 +210,7 @@ def _fold_value_currency(row: Row) -> None:
         cells["value"] = cells[LOCAL_VALUE]
     elif pair and pair[0] == currency and cells["type"] in ("", "spot", "forward"):
         cells.update(quantity=cells["value"], value="")
+    elif not row.own_layout and cells["type"] in ("", "spot", "bond", "future"):
+        row.size_by_fund_value()
     else:
         raise RowFault("value", f"This value is in {currency}, but the position is in {own}. Give it a quantity.")

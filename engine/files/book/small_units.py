@@ -8,13 +8,14 @@ from engine.files.scan import READING_GUESSED
 from engine.portfolio.statement import HUNDREDTH
 
 WHOLE_UNITS = {"GBp": "GBP", "GBX": "GBP", "ZAC": "ZAR", "ZAX": "ZAR", "ILA": "ILS"}
-_IN_PENCE = re.compile(r"(?i:\b(pence|GBX)\b)|\bGBp\b|\(p\)")
+IN_PENCE = re.compile(r"(?<=\d) ?(p|GBp|GBX)$|^(GBp|GBX) ?(?=\d)")  # On a price.
+_PENCE_HEADER = re.compile(r"(?i:\b(pence|GBX)\b)|\bGBp\b|\(p\)")
 
 
 def take_small_unit(row: Row, price_header: str) -> str:
     """Puts the row's currency and values in pounds, before it is folded, and gives the small unit if it has one."""
     cells = row.cells
-    headed = cells["price"] and cells["currency"] in ("", "GBP") and _IN_PENCE.search(price_header)
+    headed = cells["price"] and cells["currency"] in ("", "GBP") and _PENCE_HEADER.search(price_header)
     if row.own_layout or (unit := "GBX" if headed else cells["currency"]) not in WHOLE_UNITS:
         return ""
     cells["currency"] = WHOLE_UNITS[unit]

@@ -10,7 +10,7 @@ from engine.core.errors import InputError
 from engine.core.findings import Code
 from engine.core.wording import listed
 from engine.files.book.cells import NUMBERS
-from engine.files.book.words import SYMBOL
+from engine.files.book.words import DATE_HEADERS, SYMBOL
 from engine.files.cells.vocabulary import plain
 from engine.files.scan import READING_GUESSED, Scan
 
@@ -65,7 +65,7 @@ def _check_split_numbers(scan: Scan, numeric: set[int], rows: Integers, lengths:
 
 def check_holdings(scan: Scan, columns: dict[str, int], labels: dict[str, int], rows: Integers) -> None:
     for label, column in labels.items():
-        if plain(label) in ("date", "asof", "asofdate", "reportdate", "positiondate", "valuationdate"):
+        if plain(label) in DATE_HEADERS:
             _check_one_day(scan, columns, label, scan.grid.column(column, rows), rows)
         elif plain(label) in ("status", "orderstatus"):
             cells = zip(rows.tolist(), scan.grid.column(column, rows), strict=True)

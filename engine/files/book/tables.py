@@ -165,7 +165,7 @@ def _with_roles(grid: Grid, tables: list[Table], coded: bool) -> Iterator[Table]
     earlier: dict[tuple[str, ...], Role] = {}
     for table in tables:
         headers = grid.row(table.header)[2 if table.tagged else 0 :]
-        titled = _role_by_title(table.title)
+        titled = role_by_title(table.title)
         role: Role
         if named and _POSITIONS.fullmatch(table.title):
             role = "positions"
@@ -179,7 +179,7 @@ def _with_roles(grid: Grid, tables: list[Table], coded: bool) -> Iterator[Table]
         yield replace(table, role=role)
 
 
-def _role_by_title(title: str) -> Role | None:
+def role_by_title(title: str) -> Role | None:
     if _POSITIONS.fullmatch(title):
         return "positions"
     name = title.partition(";")[0]

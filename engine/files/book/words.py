@@ -80,27 +80,30 @@ _FURTHER = {
     "id": "holdingdescription instrumentdescription investment product wertpapierbezeichnung wertpapiername produkt "
     "titel libellé désignation nom produit titre valeur nombre descripción producto nome descrição produto valor "
     "descrizione denominazione titolo prodotto naam omschrijving fonds namn navn värdepapper verdipapir nazwa",
-    "type": "investmenttype typeofsecurity wertpapierart gattung tipo tipologia soort soortbelegging strumento",
+    "type": "investmenttype typeofsecurity wertpapierart gattung tipo tipologia soort soortbelegging strumento "
+    "assetcat",
     "factor": "subyacente sottostante onderliggendewaarde",
     "quantity": "currentquantity quantityheld unitsheld sharesowned parvalueshares principalamount currentface "
     "bestand stk stücknominale stücknominal stücknennwert anzahlnominal nennwert qté nombre nombredetitres títulos "
     "participaciones acciones quantidade quantità qtà aantal stuks antal antall volym ilość liczba "
-    "shrsorprnamt",
+    "shrsorprnamt tradedatequantity tradedateqty tradedateposition tdquantity closingquantity closingqty "
+    "closingposition closingshares closingunits endingquantity endingqty endingposition endingshares endingunits "
+    "endquantity totalquantity totalqty totalshares",
     "value": "markvalue endingvalue endingmarketvalue closingvalue netliq valuation holdingvalue basemarketvalue "
     "marketvaluebase basevalue aktuellerwert depotwert gesamtwert bewertung valorisation valeurdemarché "
     "valeurboursière valeuractuelle évaluation valordemercado valormercado valoractual valoratual valoración "
     "controvalore valoredimercato valore marktwaarde waarde huidigewaarde marknadsvärde värde markedsværdi værdi "
-    "markedsverdi verdi wartość wartośćrynkowa valor totalwert positionswert efectivo curval",
+    "markedsverdi verdi wartość wartośćrynkowa valor totalwert positionswert efectivo curval val currencyvalue",
     "multiplier": "multiplikator kontraktgröße multiplicateur multiplicador moltiplicatore",
-    "currency": "whg dev monnaie divisa moneda moeda valuta munt waluta",
+    "currency": "whg dev monnaie divisa moneda moeda valuta munt waluta curcd",
     "strike": "fwdrate outrightrate agreedrate ausübungspreis prixdexercice preciodeejercicio uitoefenprijs",
     "expiry": "endfälligkeit verfallstag vencimiento vencimento scadenza vervaldatum looptijd förfallodag "
-    "contractmonth",
+    "contractmonth maturitydt",
     "price": "closeprice closingprice currentprice cleanprice shareprice aktuellerkurs schlusskurs letzterkurs cours "
     "derniercours prix clôture precio cotización últimoprecio preço cotação prezzo quotazione koers slotkoers "
     "senastekurs sistekurs cena pxlast px bewertungskurs settlementprice settleprice último pzo ltp",
     "rate": "zinssatz taux tasso rente",
-    "coupon": "cupón cupão cedola kupong",
+    "coupon": "cupón cupão cedola kupong annualizedrt",
     SIDE: "sens achatvente compraventa segno koopverkoop",
     SYMBOL: "instrumentid securityid symbolcusip symbolticker contract optioncode symboolisin "
     "símboloisin tickerisin codeisin códigoisin sedol wkn commodity",
@@ -113,6 +116,11 @@ HEADERS = {
 }
 FOLDED = (*HEADERS, SUBTYPE, ACCOUNT_TYPE)
 _KNOWN = {word for group in HEADERS.values() for word in group}
+# Of the day on which a row was held, the likeliest first.
+DATE_HEADERS = words(
+    "date asof asofdate positiondate holdingdate holdingsdate valuationdate reportdate businessdate cobdate cob day "
+    "datum stichtag fecha data statementdate snapshotdate navdate periodend monthend bewertungsdatum"
+)
 GREEKS = ("delta", "gamma", "vega")
 SIZES = ("quantity", "value", NOTIONAL, SHORT, LOCAL_VALUE, BOUGHT, FIRST_AMOUNT, WEIGHT, *GREEKS)
 
@@ -126,16 +134,18 @@ TYPES = RIGHTS | _meanings(
     spot="equity equities stock stocks stk share shares commonstock etf etfs fund index fx fxspot "
     "commodity adr reit aktie aktien mutualfund mutualfunds etfsclosedendfunds commonstocks common ordinaryshares "
     "preferred preferredstock preferredstocks etp etn funds closedendfund fonds action actions acción acciones ações "
-    "azione azioni aandeel aandelen aktier aksjer akcje rentavariable exchangetradedfund exchangetradedfunds",
+    "azione azioni aandeel aandelen aktier aksjer akcje rentavariable exchangetradedfund exchangetradedfunds "
+    "ec ep ns sh equitycommon equitypreferred",
     cash="deposit moneymarket cashcollateralandmargins cashandequivalents cashequivalents cashandmoneymarket kasse "
     "geldmarkt barmittel moneymarketfund moneymarketfunds cashbalance cashandcashequivalents liquidität liquidités "
-    "espèces efectivo liquidez liquidità contanten liquiditeiten",
+    "espèces efectivo liquidez liquidità contanten liquiditeiten stiv",
     future="futures fut indexfuture equityfuture commodityfuture futurescontracts futuro futuros",
     forward="forwards fwd fxforward fxfwd outright fxforwards currencyforward currencyforwards fxoutright ndf "
     "devisentermingeschäft changeàterme",
     bond="bonds fixedincome governmentbond govtbond corporatebond anleihe governmentbonds corporatebonds "
     "municipalbond municipalbonds treasury treasuries ustreasury ustreasuries treasurynote treasurybond anleihen "
-    "renten obligation obligations bono bonos rentafija obrigações obbligazione obbligazioni obligatie obligaties",
+    "renten obligation obligations bono bonos rentafija obrigações obbligazione obbligazioni obligatie obligaties "
+    "dbt debt pa prn",
     bill="bills tbill tbills treasurybill treasurybills commercialpaper",
     swap="swaps irs interestrateswap",
     sensitivity="sensitivities greeks",
@@ -170,18 +180,19 @@ CELL_WORDS = {
 }
 
 _SCALES = (
-    (9, r"\b(bn|billions?)\b"),
-    (6, r"\b(m|mm|mn|mio|millions?)\b|\b[A-Z]{3}m\b"),
-    (3, r"\b(k|000s?|x?1,?000s?|thousands?)\b"),
+    (9, r"(?i:\b(bn|mrd|billions?)\b)"),
+    (6, r"(?i:\b(mm|mn|mio|mln|millions?|millionen)\b|[$€£(]m\b)|\bm\b|\b[A-Z]{3}( ?M|m)\b|\bM(EUR|CHF|USD|SEK)\b"),
+    (3, r"(?i:\b(k|000s?|x?1,?000s?|thousands?|tsd|tausend|milliers)\b)|\b[Tk](EUR|CHF|USD|SEK)\b"),
 )
 _UNIT_SUFFIX = (
     r"[ _]([ie][nm]?[ _])?"
-    r"([$€£]|[A-Z]{3}m?|[$€£]?(m|mm|mn|bn|k)|'?000s?|(thousand|million|billion)s?|pct|percent|bps?|local)$"
+    r"([$€£¥]|[Tk]?[A-Z]{3}m?|[$€£]?(?i:mm?|mn|bn|k)|[A-Z]{0,3}[$€£]? ?'?000s?|"
+    r"(thousand|million|billion)s?|pct|percent|bps?|local)$"
 )
 _COUNTS = re.compile(r"/ ?(nom|nenn|par|face|contract|unit|principal|share|quantit|amount)", re.I)
 _PERCENT = re.compile(r"((?<![a-z])in[ _]?)?(%|per ?cent(age)?|prozent|(?<![a-z])pct)( ?p\.? ?a\.?)?", re.I)
 _WEIGHT = re.compile(
-    r"(portfolio|fund|target|index|market|net)?(weight(ing)?s?|allocation|gewicht(ung)?|poids|ponderation|peso|weging)"
+    r"(portfolio|fund|target|index|market|net|current|actual)?(weight(ing)?s?|allocation|gewicht(ung)?|poids|ponderation|peso|weging)"
     r"|(percent(age)?|pct)?of(total)?(netassets|nav|fund|funds|portfolio|assets|marketvalue|account)"
 )
 # Words that say no more than "today's" of a price or a value, and "number of" of a quantity.
@@ -204,7 +215,7 @@ def header_word(header: str) -> str:
         word = plain(_PERCENT.sub("", without_brackets(header)))
         return word if any(word in HEADERS[use] for use in SHARES) else ""
     whole = without_brackets(header.replace("\uff08", "(").replace("\uff09", ")"))  # Full-width brackets.
-    bare = re.sub(_UNIT_SUFFIX, "", whole)
+    bare = re.sub(_UNIT_SUFFIX, "", re.sub(r"(?<=[a-z])(?=[A-Z]{3}$)", " ", whole))  # Also `valUSD`.
     # `Stück/Nom.` counts shares or face, but `Price/Earnings` is no price.
     counted = [part for part in map(plain, bare.split("/")[:1]) if part in HEADERS["quantity"]]
     readings = [plain(bare), plain(whole), plain(_QUALIFIER.sub("", bare.replace("_", " ")))]

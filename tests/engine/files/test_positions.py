@@ -57,6 +57,7 @@ BOOKS = {
                 "type": "call",
                 "factor": "A",
                 "quantity": "2",
+                "multiplier": "100",
                 "strike": "9",
                 "expiry": "2031-03-15",
                 "style": "european",
@@ -143,9 +144,9 @@ def test_trades_below_the_holdings_are_left_out_with_a_finding():
     assert records(read(text, header_row="4")) == [{"factor": "B", "quantity": "5"}]
 
 
-def test_foreign_cash_with_only_a_value_in_another_currency_is_refused():
-    with pytest.raises(InputError, match="in USD, but the cash is in JPY"):
-        read("Ticker,Asset Class,Value (USD)\nJPY,Cash,65")
+def test_foreign_cash_with_only_a_value_in_another_currency_keeps_that_apart():
+    book = read("Ticker,Asset Class,Value (USD)\nJPY,Cash,65")
+    assert [book.cells(column) for column in ("currency", "quantity", "value in USD")] == [["JPY"], [""], ["65"]]
 
 
 def test_other_columns_are_labels_and_rows_keep_their_numbers():

@@ -23,8 +23,8 @@ def opened(session, show, settle, tmp_path):
     """Imports a book of these rows, over whatever the session has."""
     page = show(PortfolioTab(session)).page("positions")
 
-    def with_rows(*rows, name="book.csv"):
-        (tmp_path / name).write_text("\n".join([HEAD, *rows]))
+    def with_rows(*rows, name="book.csv", head=HEAD):
+        (tmp_path / name).write_text("\n".join([head, *rows]))
         files = [
             ("market", read_market(write_market(tmp_path / "m.csv"))),
             ("portfolio", read_portfolio(tmp_path / name)),
@@ -124,3 +124,18 @@ def test_a_finding_beside_a_result_offers_the_same_cure(opened, session, settle)
     (finding,) = [each for each in page.model.appraisal.findings if each.code == "value-differs"]
     act_on(session, page, finding, finding.remedies[0])
     assert worth(settle(page)) == approx(20_000) and session.option("valuation.base") == "USD"
+
+
+def test_a_share_that_is_stated_at_nothing_is_offered_a_futures_terms(opened):
+    page = opened(SOUND, "CORE,Core index,-2,400,0,USD")
+    assert states(page)["Core index"] == "Stated as worth nothing" and "This is a future…" in offered(page)
+
+
+def test_a_row_of_an_unknown_type_is_asked_what_it_is(opened, press):
+    head = f"{HEAD},Type"
+    page = opened(f"{SOUND},Stock", "BOLT,Bolt tracker,10,50,500,USD,Tracker", head=head)
+    assert offered(page) == {"This is an option…", "This is a future…", "These are shares", "Cash", "Ignore"}
+    press(page.file_panel, "These are shares", page)
+    assert worth(page) == approx(10_500)
+    page = opened(f"{SOUND},Stock", "ACME-X,ACME MAR 110 CALLS,-3,2,-600,USD,Other", name="next.csv", head=head)
+    assert offered(page) == {"This is an option…", "Ignore"}
