@@ -31,7 +31,7 @@ def main() -> None:
     first = demo.market.dates[-1] - np.timedelta64(round(365.25 * YEARS), "D")
     for model in PRESETS:
         options = {**project.options, "model.model": model, "backtest.from": str(first)}
-        target = "5 s" if model == "filtered" else "60 s"
+        target = {"filtered": "5 s", "adaptive": "10 s"}.get(model, "60 s")
         report(f"{YEARS} years of the demo, {model}", measure(demo, options, all_cores()), target)
     large = reference_desk()
     for workers in sorted({1, all_cores()}):

@@ -216,4 +216,5 @@ class Historical:
 
 
 def within(most: Floats, changes: Floats) -> Floats:
-    return np.maximum(np.minimum(changes, most), -most)
+    held = np.minimum(changes, most)
+    return np.maximum(held, -most, out=held)

@@ -16,9 +16,16 @@ def component_correction(standardised: Floats, weight: float, decay: float) -> F
     for a while, and this follows them. A component's variance is `weight` parts EWMA and the rest its average.
     """
     scores, loadings = _principal_components(standardised)
-    average = np.square(scores).mean(axis=0)
-    deviations = np.sqrt(weight * smoothed(np.square(scores), decay, average) + (1 - weight) * average)
-    return (scores * (deviations[-1] / deviations[:-1] - 1)) @ loadings
+    squares = np.square(scores)
+    average = np.ones(len(squares)) @ squares / len(squares)
+    # In place, since a backtest spends much of its time here. Only ratios count, so the variances are over `weight`.
+    deviations = smoothed(squares, decay, average)
+    deviations += (1 - weight) / weight * average
+    np.sqrt(deviations, out=deviations)
+    growth = np.divide(deviations[-1], deviations[:-1], out=squares)
+    growth -= 1
+    growth *= scores
+    return growth @ loadings
 
 
 def _principal_components(values: Floats) -> tuple[Floats, Floats]:

@@ -15,6 +15,7 @@ from engine.models.volatility.base import Volatility
 from engine.models.volatility.registry import VolatilityTerms, fit_volatility
 
 TINY_DEVIATION = 1e-100  # Stands for none, so that a move out of a perfect peg is enormous and not NaN.
+_LATELY = 20  # Days, which usually show that every factor moves.
 
 MOVES_CAPPED = Code(
     "moves-capped", "note", "Enormous moves were cut to the cap, so that they do not wreck a fit or a rescaling."
@@ -80,7 +81,8 @@ class Residuals:
 
     @cached_property
     def moving(self) -> Flags:
-        return np.asarray(self.changes.any(axis=0))
+        lately = np.asarray(self.changes[-_LATELY:].any(axis=0))
+        return lately if lately.all() else np.asarray(self.changes.any(axis=0))
 
     @cached_property
     def uncapped(self) -> Floats:
