@@ -6,7 +6,7 @@ from engine.core.settings import Options
 from engine.core.shipped import resource_path
 from engine.files.reader import read_market, read_portfolio
 from engine.files.source import Source
-from engine.project.project import Inputs, Project
+from engine.project.project import Inputs, Project, new_project
 from engine.project.record.entries import Day
 from engine.project.record.journal import DailyRecord
 from engine.project.storage import load_project
@@ -40,7 +40,8 @@ def with_inputs(project: Project, inputs: Inputs) -> Project:
     kept = {key: text for key, text in project.options.items() if not demo_book_goes or WINDOW_OPTIONS.get(key) != text}
     only_demo_days = all(_is_demo_day(day.day) for day in project.record.days)
     record = DailyRecord() if demo_book_goes and only_demo_days else project.record
-    return replace(project, inputs=inputs, options=kept, record=record)
+    changed = replace(project, inputs=inputs, options=kept, record=record)
+    return new_project(changed) if demo_book_goes and only_demo_days else changed
 
 
 def _is_demo_day(day: Day) -> bool:

@@ -29,4 +29,5 @@ def test_it_recomputes_by_todays_methods(demo):
 
 def test_it_goes_when_the_demos_book_does(demo):
     assert with_inputs(demo, replace(demo.inputs, remedies=())).record is demo.record
-    assert not with_inputs(demo, replace(demo.inputs, portfolio_source=Source("own.csv", "0" * 64))).record.days
+    own = with_inputs(demo, replace(demo.inputs, portfolio_source=Source("own.csv", "0" * 64)))
+    assert not own.record.days and own.options["model.model"] == "adaptive"
