@@ -20,11 +20,12 @@ from gui.widgets.basics import GAP, button, label, literal, row, without_flags
 from gui.widgets.card import Card
 
 ADOPT = "adopt"
+MOST_POSITIONS_UNASKED = 200  # A fund's league takes minutes, and its dates are worth choosing first.
 OFFICIAL = "From the next close on, with this reason on record. Limits keep the model that they were set with."
 
 
 class LeaguePage(ResultPage):
-    """It starts by itself when first opened, since that is the question asked. After an edit it waits for Run."""
+    """For a small book it starts when first opened, since that is the question asked. Otherwise it waits for Run."""
 
     def __init__(self, session: Session, method: Method) -> None:
         super().__init__(session, method)
@@ -41,7 +42,8 @@ class LeaguePage(ResultPage):
 
     def showEvent(self, event: QShowEvent) -> None:
         super().showEvent(event)
-        if self._attempted is None and self.session.outcome(self.method.name) is None:
+        small = len(self.session.project.inputs.portfolio.rows) <= MOST_POSITIONS_UNASKED
+        if small and self._attempted is None and self.session.outcome(self.method.name) is None:
             self.run()
 
     def adopt(self) -> None:

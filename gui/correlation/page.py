@@ -1,5 +1,6 @@
 """Raw and transformed correlations with the chosen pair beside them, and what each step does to the book's VaR."""
 
+import operator
 from dataclasses import replace
 from typing import Any
 
@@ -7,12 +8,14 @@ import numpy as np
 from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QWidget
 
+from engine.analyses.correlation.correlate import PICKS
 from engine.analyses.correlation.var_steps import VAR_STEPS
 from engine.analyses.fitting.charts import SCATTER_KEYS
 from engine.analyses.method import Method
 from engine.core.errors import InputError
 from engine.core.wording import money
 from engine.documents.document import Block, Chart, Document, SideBySide, Table
+from engine.project.project import Project
 from gui.outcome import Outcome, compute
 from gui.pages.result_page import ResultPage
 from gui.session import Session
@@ -80,9 +83,9 @@ class CorrelationPage(ResultPage):
         if (known := session.outcome(VAR_STEPS.name)) and known.is_current(project):
             self._steps_task.cancel()
             self.steps.show_steps(known.document)
-        elif self._steps_of is project and self._refusal:
+        elif _alike(self._steps_of, project) and self._refusal:
             self.steps.say(self._refusal)
-        elif not (self._steps_of is project and self._steps_task.running):
+        elif not (_alike(self._steps_of, project) and self._steps_task.running):
             self._steps_of, self._refusal = project, ""
             self.steps.say("Working out what each step does to this book's VaR…")
             self._steps_task.start(lambda job: compute(VAR_STEPS, project, job), self._take_steps, self._refuse)
@@ -134,6 +137,12 @@ class StepsCard(Card):
         discard(self.figures)
         self.figures = figures
         self.body.addWidget(figures)
+
+
+def _alike(first: Project, second: Project) -> bool:
+    """Choosing another pair must not start the VaRs again."""
+    settings = ({key: text for key, text in each.options.items() if key not in PICKS} for each in (first, second))
+    return first.inputs is second.inputs and first.record is second.record and operator.eq(*settings)
 
 
 def _change(share: float | None) -> str:

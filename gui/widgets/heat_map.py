@@ -18,6 +18,7 @@ from gui.widgets.chart import HINT
 
 LONGEST_NAME = 130  # Pixels.
 KEY_HEIGHT = 26
+LEAST_MARK = 10  # The chosen cell can be smaller than a pixel.
 DRAG = 8  # Pixels that tell a drag from a click.
 Align = Qt.AlignmentFlag
 
@@ -148,7 +149,9 @@ class HeatGrid(QWidget):
             self._paint_key(painter)
             if self._chosen and self._chosen[0] in self.rows and self._chosen[1] in self.columns:
                 painter.setPen(QPen(QColor(colours().text), 2))
-                painter.drawRect(self.cell_box(*self._chosen))
+                cell = self.cell_box(*self._chosen)
+                grow = max(0.0, (LEAST_MARK - min(cell.width(), cell.height())) / 2)
+                painter.drawRect(cell.adjusted(-grow, -grow, grow, grow))
 
     def _view(self, rows: range, columns: range) -> None:
         self.rows, self.columns = rows, columns
