@@ -39,7 +39,7 @@ def settings_in_force(groups: Groups, options: Options, chosen: Mapping[str, str
     found = {}
     for key, setting in declared.items():
         own, given = revised.get(key, setting), options.get(key, "").strip()
-        if own and key in chosen and not given and own.default is None:
+        if own and key in chosen and not given and not own.default:
             own = replace(own, blank=chosen[key])
         if own or given:
             found[key] = own or replace(setting, blank="not used here")

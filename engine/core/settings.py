@@ -85,7 +85,7 @@ class Setting:
         """A value as a form shows it."""
         if isinstance(value, tuple):
             return ", ".join(map(self.words, value)) or self.blank or "none"
-        if value is None:
+        if value is None or value == "":
             return self.blank or "none"
         if self.name == "confidence":
             return f"{100 * value:g}%"

@@ -15,5 +15,4 @@ class DataTab(PagedTab):
         )
         self.add_page("findings", FindingsPage.title, lambda: FindingsPage(session), FindingsPage.summary)
         self.add_page("files", "Files and remedies", lambda: FilesPage(session), "What was read, and what was mended.")
-        self.add_study("quality")
         self.add_studies("data")

@@ -29,6 +29,7 @@ from gui.widgets.progress import ProgressStrip
 from gui.widgets.veil import Veil
 
 SETTLE_MILLISECONDS = 150  # Edits in quick succession make one run.
+IN_VIEW = ("fit.show", "fit.first", "fit.second")
 NOT_READY = "There are no up-to-date figures here yet. Run the page (F5), or wait for it to finish."
 
 
@@ -94,7 +95,7 @@ class ResultPage(RunnablePage):
         document, listed = None, []
         if self._drawn:
             document = self.arranged(self._drawn)
-            above = standing(document.findings, self._drawn.chosen.get("fit.show", ""))
+            above = standing(document.findings, [name for key, name in self._drawn.chosen.items() if key in IN_VIEW])
             listed = [each for each in document.findings if each.severity != "note" and each not in above]
             document = replace(document, findings=[each for each in document.findings if each not in listed])
             self.findings_button.setText(count_words(listed, above))

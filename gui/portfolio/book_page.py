@@ -19,6 +19,7 @@ from engine.portfolio.valuation import Valuation
 from engine.project.project import Inputs, Project
 from gui.data.proxy_dialog import OFFER, choose_proxy
 from gui.pages.curing import BASE
+from gui.pages.exploring import ExploringMark
 from gui.portfolio.book_edits import book_of
 from gui.portfolio.book_menus import BookMenus
 from gui.portfolio.book_model import FAULT_ROLE, BookModel
@@ -101,6 +102,8 @@ class BookPage(QWidget):
         self.search.setAccessibleName("Find positions")
         self.search.setFixedWidth(self.fontMetrics().horizontalAdvance("0") * 24)
         titles = column(STRETCH, self.headline, self.summary, row(self.notes_button, STRETCH), STRETCH, gap=1)
+        self.exploring = ExploringMark(self.session, self.form.settings, QWidget())
+        titles.insertWidget(3, self.exploring)
         self._top = row(titles, self.form)
         self._top.setStretch(0, 1)
         self._top.setStretch(1, 1)

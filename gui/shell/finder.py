@@ -48,7 +48,7 @@ class Finder(Popup):
         self.listing = QTreeWidget(columnCount=2, headerHidden=True, rootIsDecorated=False)
         self._none_found = label("Nothing has those words.", "note")
         super().__init__(below, self.box, self._none_found, self.listing)
-        self._destinations = destinations
+        self.destinations = destinations
         self.found: list[Destination] = []
         self.box.setAccessibleName("Find")
         self.listing.setAccessibleName("What was found")
@@ -72,7 +72,7 @@ class Finder(Popup):
             super().keyPressEvent(event)
 
     def _search(self) -> None:
-        self.found = best_matches(self._destinations, self.box.text())
+        self.found = best_matches(self.destinations, self.box.text())
         self.listing.clear()
         for each in self.found:
             item = QTreeWidgetItem(self.listing, [each.title, each.place])

@@ -36,6 +36,11 @@ class LivePage(ResultPage):
     def panel(self) -> RiskPanel | None:
         return next((own for own in self.view.findChildren(RiskPanel) if not own.isHidden()), None)
 
+    def show_setting(self, key: str) -> None:
+        if key == LIMIT.key:
+            self.limits.toggle.setChecked(True)
+        super().show_setting(key)
+
     def arranged(self, outcome: Outcome) -> Document:
         """The panel takes the place of the report's first histogram and its tables of positions."""
         if not isinstance(outcome.result, RiskResult):

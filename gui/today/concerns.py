@@ -46,8 +46,8 @@ def concerns_of(
         )
     yield from grave
     if not grave:
-        opening = "No exception or breach is open" if closed else "No limit is breached"
-        yield Concern(f"{opening}, and nothing serious was found.", "good")
+        opening = "No exception or breach is open, and nothing" if closed else "Nothing"
+        yield Concern(f"{opening} serious was found.", "good")
     if lesser := [each for each in day.findings if each.severity != "note" and each not in serious]:
         yield Concern(f"{count_words(lesser, serious)}.", "caution", look if closed else ("The list", the_list))
     if session.newer_files:

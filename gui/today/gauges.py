@@ -11,6 +11,7 @@ from gui.today.cards import Gauge
 from gui.today.concerns import show_in_table
 
 MOST = 3
+MOST_PARTS = 5
 MOST_BOOKS = 8
 
 
@@ -36,7 +37,7 @@ def of_parts(session: Session, day: ClosedDay) -> list[Gauge]:
             part / var,
             open=partial(show_in_table, session, Part(POSITION, name)),
         )
-        for name, part in (largest_parts(day, MOST) if var > 0 else [])
+        for name, part in (largest_parts(day, MOST_PARTS) if var > 0 else [])
     ]
 
 

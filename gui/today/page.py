@@ -11,9 +11,10 @@ from engine.analyses.method import Need
 from engine.core.errors import InputError
 from engine.core.wording import counted
 from engine.project.record import overview
-from engine.project.record.closing import Closing, PreparedClose, prepare_close
+from engine.project.record.closing import PreparedClose
 from engine.project.record.journal import ClosedDay, DailyRecord
 from engine.project.record.reasons import why_var_moved
+from engine.project.record.trial import trial_close
 from engine.risk.attribution.parts import WHOLE
 from gui.pages.runnable import RunnablePage
 from gui.record import commands
@@ -68,6 +69,7 @@ class TodayPage(RunnablePage):
         self._build()
         self.chart.plot.mark_clicked.connect(self._open_mark)
         self.task.cancelled.connect(self._refresh)
+        self.task.interim.connect(self._say_first)
         self.task.crashed.connect(self._refresh)
         session.changed.connect(self._refresh)
         session.files_changed.connect(self._refresh)
@@ -148,8 +150,8 @@ class TodayPage(RunnablePage):
             self.task.cancel()
         elif (terms := (project.inputs, project.options, project.accepted, project.record)) != self._trial_of:
             self._trial, self._trial_of, self._refusal = None, terms, None
-            work = partial(prepare_close, project, Closing(refresh=False))
-            self.task.start(work, self._take_trial, self._take_refusal)
+            self._show_empty_state(None)
+            self.task.start(partial(trial_close, project), self._take_trial, self._take_refusal)
         record = project.record if project.record.days else self._trial
         self._show_empty_state(None if record else need or self._refusal or self.task.running)
         self._overview.setVisible(record is not None)
@@ -171,6 +173,10 @@ class TodayPage(RunnablePage):
     def _take_trial(self, prepared: PreparedClose) -> None:
         self._trial = prepared.proposed.record
         self._refresh()
+
+    def _say_first(self, glance: object) -> None:
+        if isinstance(glance, overview.Glance) and self.empty_state and self._empty_for is True:
+            self.empty_state.title.setText(f"{glance.title} is {glance.figure}. Working out the books and the stress…")
 
     def _take_refusal(self, error: InputError) -> None:
         self._refusal = error

@@ -1,6 +1,6 @@
 """Findings, each with its cures."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from functools import partial
 
 from PySide6.QtWidgets import QWidget
@@ -56,9 +56,9 @@ class FindingList(QWidget):
         return line
 
 
-def standing(findings: Sequence[Finding], in_view: str = "") -> list[Finding]:
-    """Those that belong above a result. `in_view` is its series, if it shows only one."""
-    own = [each for each in findings if not (in_view and each.subjects) or in_view in each.subjects]
+def standing(findings: Sequence[Finding], in_view: Collection[str] = ()) -> list[Finding]:
+    """Those that belong above a result. `in_view` are its series, if it shows only one or two."""
+    own = [each for each in findings if not (in_view and each.subjects) or {*in_view} & {*each.subjects}]
     return [each for each in own if each.stands][:MOST_ABOVE_A_RESULT]
 
 

@@ -16,7 +16,7 @@ from gui.widgets.fields import Field, TextField, make_field
 from gui.widgets.notice import Notice
 from gui.widgets.reflow import Reflow
 
-MOST_IN_SIGHT = 14
+MOST_IN_SIGHT = 7  # One row on a laptop, with the link to the others.
 
 
 @dataclass(frozen=True)

@@ -14,6 +14,7 @@ from engine.core.settings import Options
 from engine.core.wording import money
 from engine.documents.document import Block, Curve, Document, Fact, Facts, Section, Text
 from engine.portfolio.greeks import AMOUNTS
+from engine.portfolio.instruments.option import VOLATILITY_ASSUMED
 from engine.portfolio.strategies import Ticket
 from engine.portfolio.valuation import Valuation
 from engine.risk.desk import Desk
@@ -38,9 +39,9 @@ def _document(desk: Desk, options: Options, job: Job) -> Document:
         position_table("Legs", book, table, ("type", "quantity", "strike")),
     ]
     figures = position_figures(book, table) | {"legs": [{k: cell for k, cell in leg.items() if cell} for leg in legs]}
-    return Document(
-        "Option ticket", [Section("Summary", blocks)], book.findings, [book_facts(book, valuation)], figures
-    )
+    # A volatility from history is the ticket's stated default, and no fault in the user's data.
+    findings = [replace(f, severity="caution") if f.code == VOLATILITY_ASSUMED.name else f for f in book.findings]
+    return Document("Option ticket", [Section("Summary", blocks)], findings, [book_facts(book, valuation)], figures)
 
 
 TICKET = Study(

@@ -34,8 +34,8 @@ _TYPED = ("jump_rate", "jump_size", "jump_share")
 class JumpSettings(Borrowed):
     @classmethod
     def settings(cls) -> tuple[Setting, ...]:
-        offered = (*_TYPED, "window", "volatility")
-        return tuple(replace(s, expert=s.name not in _TYPED) for s in ModelSet.settings() if s.name in offered)
+        offered = ModelSet.overrides_of("jump-diffusion", (*_TYPED, "window", "volatility"))
+        return tuple(replace(s, expert=s.name not in _TYPED) for s in offered)
 
 
 def _document(desk: Desk, options: Options, job: Job) -> Document:

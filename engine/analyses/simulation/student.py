@@ -24,7 +24,7 @@ CHARTED_LEVELS = (0.95, 0.99, 0.999)
 class Draws(Borrowed):
     @classmethod
     def settings(cls) -> tuple[Setting, ...]:
-        overrides = [s for s in ModelSet.settings() if s.name in ("volatility", "window", "hill_threshold")]
+        overrides = ModelSet.overrides_of("student-t", ("volatility", "window", "hill_threshold"))
         return (*(s for s in Simulation.settings() if s.name in ("scenarios", "seed")), *overrides)
 
 

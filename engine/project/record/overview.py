@@ -32,9 +32,13 @@ class Glance:
     help: str = ""
 
 
+def var_title(confidence: float, horizon: int) -> str:
+    return f"VaR at {percent(confidence)} over {counted(horizon, 'day')}"
+
+
 def var_glance(day: ClosedDay, reason: str = "") -> Glance:
     forecast, official = day.forecast, day.forecast.official
-    title = f"VaR at {percent(official.confidence)} over {counted(forecast.horizon, 'day')}"
+    title = var_title(official.confidence, forecast.horizon)
     remark = f"ES is {money(official.es, forecast.base)}."
     help = f"{official.var:,.2f} by the official model, {official.model}. Made at this close, for what follows."
     if before := day.before:

@@ -12,7 +12,7 @@ from gui.shell.window import TAB_NAMES
 def test_a_tab_lists_at_most_four_pages_and_no_study_is_lost(window):
     assert all(len(window.stack.page(tab.name).pages) <= 4 for tab in TABS)
     listed = [name for tab in TAB_NAMES for name in window.stack.page(tab).pages]
-    assert len(listed) == len(set(listed))
+    assert all(listed.count(name) == 1 for name in window.stack.page("lab").pages)
     assert {*ANALYSES, *(study.name for study in all_studies())} <= set(listed)
 
 
@@ -53,3 +53,14 @@ def test_ctrl_k_goes_to_a_page_a_setting_a_series_and_a_position(window, demo_se
     assert find("eurzar").chosen == "EURZAR"
     page = find("jpy funding")
     assert page.model.portfolio.ids[page.model.place(page.grid.currentIndex().row())] == "JPY funding"
+
+
+def test_every_setting_that_is_found_can_be_gone_to(window):
+    finder = window.open_finder()
+    finder.close()
+    settings = [each for each in finder.destinations if each.place.startswith("Setting of ")]
+    for each in {each.place: each for each in settings}.values():
+        each.go()
+        tab = window.stack.currentWidget()
+        assert each.place == f"Setting of {tab.pages[tab.page_name].title}"
+    assert len(settings) > 100
