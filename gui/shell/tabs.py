@@ -58,7 +58,7 @@ MANUAL_PLACES = {
     "revaluations": "attribution#ways-to-revalue",
     "horizons": "volatility#horizons",
     "jump-models": "volatility#jumps",
-    "var-steps": "adaptive#step-by-step",
+    "why-this-var": "adaptive#step-by-step",
     "scenario-count": "volatility#how-many-scenarios",
     "validate": "backtests#another-systems-figures",
     "league": "league",

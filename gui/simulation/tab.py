@@ -12,5 +12,5 @@ class SimulationTab(PagedTab):
         self.add_analysis("var", "Value at risk", LivePage)
         self.add_study("drivers")
         self.add_study("what-if", WhatIfPage)
-        self.add_study("var-steps")
+        self.add_study("why-this-var")
         self.add_studies("simulation")

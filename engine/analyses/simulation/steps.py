@@ -19,7 +19,7 @@ from engine.risk.attribution.steps import Name, Step, Steps, has_steps, leans, s
 from engine.risk.desk import Desk
 from engine.risk.run import uses_paths
 
-TITLE = "VaR step by step"
+TITLE = "Why this VaR"
 SHOWN_FACTORS = 8
 NAMED_FACTORS = 3
 WORTH_NAMING = 0.002  # Of the VaR.
@@ -146,8 +146,8 @@ def _document(desk: Desk, options: Options, job: Job) -> Document:
     return run_document(TITLE, main, step_blocks(found), _figures(found))
 
 
-VAR_STEPS = Study(
-    "var-steps",
+WHY_THIS_VAR = Study(
+    "why-this-var",
     TITLE,
     "Why is today's VaR not the plain historical one, and which factors' trends raise or lower it?",
     RUN_GROUPS,

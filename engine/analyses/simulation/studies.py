@@ -8,7 +8,7 @@ from engine.analyses.simulation.jump_models import JUMP_MODELS
 from engine.analyses.simulation.revaluations import REVALUATIONS
 from engine.analyses.simulation.risk_table import RISK_TABLE
 from engine.analyses.simulation.scenario_count import SCENARIO_COUNT
-from engine.analyses.simulation.steps import VAR_STEPS
+from engine.analyses.simulation.steps import WHY_THIS_VAR
 from engine.analyses.simulation.student import T_AGAINST_NORMAL
 from engine.analyses.simulation.what_if import WHAT_IF
 from engine.analyses.simulation.worst import WORST_SCENARIOS
@@ -16,7 +16,7 @@ from engine.analyses.simulation.worst import WORST_SCENARIOS
 STUDIES: tuple[Study, ...] = (
     RISK_TABLE,
     DRIVERS,
-    VAR_STEPS,
+    WHY_THIS_VAR,
     DIVERSIFICATION,
     WORST_SCENARIOS,
     WHAT_IF,

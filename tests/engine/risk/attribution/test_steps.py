@@ -10,7 +10,7 @@ from tests.leaning import CHANGES, DESK
 
 
 def steps(desk, **flags):
-    figures = ask("var-steps", desk, **{"model": "adaptive", **flags}).figures
+    figures = ask("why-this-var", desk, **{"model": "adaptive", **flags}).figures
     return {step["step"]: step["var"] for step in figures["steps"]}, figures
 
 
@@ -54,7 +54,7 @@ def test_a_longer_horizon_is_the_last_step():
 @pytest.mark.parametrize(("move", "words"), [(-0.01, "raised by the fall in A"), (0.01, "lowered by the rise in A")])
 def test_the_factor_that_drives_volatility_is_named(move, words):
     desk = desk_of(np.vstack([CHANGES, np.full((3, 3), move)]), spots(1e6, 1e6, 1e6))
-    for name, section in (("var-steps", 0), ("var", 1)):
+    for name, section in (("why-this-var", 0), ("var", 1)):
         blocks = ask(name, desk, model="filtered,adaptive").sections[section].blocks
         assert words in " ".join(block.text for block in blocks if isinstance(block, Text))
 
