@@ -42,7 +42,7 @@ TABS = (
 LAB = Tab("lab", "The specialist studies", "window#the-lab")
 # The pages that the manual explains somewhere other than on their tab's page.
 MANUAL_PLACES = {
-    "fit": "models#marginals",
+    "fit": "models#hull-and-whites-steps",
     "hold-out": "models#judging-a-model",
     "volatility": "volatility",
     "term-structure": "volatility#horizons",
@@ -64,6 +64,7 @@ MANUAL_PLACES = {
     "league": "league",
     "random-books": "league#on-random-books",
     "test-power": "backtests#size-and-power",
+    "findings": "findings#curing-and-accepting",
     "today": "window#today",
     "record": "window#the-record-in-the-other-tabs",
     "days": "window#the-record-in-the-other-tabs",

@@ -11,9 +11,11 @@ from engine.documents.findings import sentence
 from engine.portfolio.identity import position_names
 from engine.project.record import overview
 from engine.project.record.day_report import alert_words
+from engine.project.record.entries import LimitUse
 from engine.project.record.journal import ClosedDay
 from engine.project.record.reasons import worst_position
-from engine.risk.attribution.parts import POSITION, Part
+from engine.risk.attribution.parts import BOOK, POSITION, WHOLE, Part
+from engine.risk.limits.usage import NEAR
 from gui.pages.exploring import go_back
 from gui.session import Session
 from gui.today.cards import Action, Concern
@@ -21,6 +23,7 @@ from gui.widgets.findings import count_words
 
 MOST_OPEN_DAYS = 12
 MOST_SERIOUS = 6
+MOST_NEAR = 3
 LONGEST_NAME = 22
 
 OpenDay = Callable[[date], object]
@@ -29,6 +32,10 @@ OpenDay = Callable[[date], object]
 def show_in_table(session: Session, part: Part) -> None:
     session.select(part)
     session.page_requested.emit("simulation", "var")
+
+
+def limit_row(use: LimitUse) -> Part:
+    return Part(BOOK, use.book) if use.book else WHOLE
 
 
 def concerns_of(
@@ -48,6 +55,9 @@ def concerns_of(
     if not grave:
         opening = "No exception or breach is open, and nothing" if closed else "Nothing"
         yield Concern(f"{opening} serious was found.", "good")
+    for use in [each for each in day.forecast.limits if each.utilisation >= NEAR and not each.breached][:MOST_NEAR]:
+        text = f"Near a limit: {use.name}{f' in {use.book}' * bool(use.book)} uses {use.utilisation:.1%} of it."
+        yield Concern(text, "caution", ("Show", partial(show_in_table, session, limit_row(use))))
     if lesser := [each for each in day.findings if each.severity != "note" and each not in serious]:
         yield Concern(f"{count_words(lesser, serious)}.", "caution", look if closed else ("The list", the_list))
     if session.newer_files:
@@ -62,7 +72,7 @@ def concerns_of(
 
 def _breaches(session: Session, day: ClosedDay) -> Iterator[Concern]:
     for alert in day.alerts:
-        yield Concern(alert_words(day, alert), "bad", ("Show", partial(show_in_table, session, Part())))
+        yield Concern(alert_words(day, alert), "bad", ("Show", partial(show_in_table, session, WHOLE)))
 
 
 def _unsaved(session: Session) -> Iterator[Concern]:

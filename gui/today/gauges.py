@@ -5,10 +5,10 @@ from functools import partial
 from engine.core.wording import money
 from engine.project.record.journal import ClosedDay
 from engine.project.record.overview import largest_parts
-from engine.risk.attribution.parts import BOOK, POSITION, WHOLE, Part
+from engine.risk.attribution.parts import BOOK, POSITION, Part
 from gui.session import Session
 from gui.today.cards import Gauge
-from gui.today.concerns import show_in_table
+from gui.today.concerns import limit_row, show_in_table
 
 MOST = 3
 MOST_PARTS = 5
@@ -22,7 +22,7 @@ def of_limits(session: Session, day: ClosedDay) -> list[Gauge]:
             f"{'Breached: ' * use.breached}{use.utilisation:.1%} of {money(use.amount, use.base)}",
             use.utilisation,
             use.breached,
-            partial(show_in_table, session, Part(BOOK, use.book) if use.book else WHOLE),
+            partial(show_in_table, session, limit_row(use)),
         )
         for use in sorted(day.forecast.limits, key=lambda use: (not use.breached, -use.utilisation))[:MOST]
     ]

@@ -19,6 +19,7 @@ from engine.analyses.simulation.limits import (
     terms_note,
 )
 from engine.analyses.simulation.run_document import RUN_GROUPS, run_document, terms
+from engine.core.choices import note_choice
 from engine.core.job import Job
 from engine.core.settings import Options
 from engine.core.wording import listed, money
@@ -62,6 +63,7 @@ def _document(desk: Desk, options: Options, job: Job) -> Document:
     figures: dict[str, Any] = {"after": None, "hedge": hedge and _hedge_figures(hedge), "limits": _limit_figures(found)}
     hedging: list[Block] = [Text("There is no hedge to find: the book or the chosen series does not move.")]
     if hedge:
+        note_choice("what-if.hedge", hedge.instrument.factor)
         hedging = [_hedge_sentence(hedge, before.book.base, traded is None), *_hedge_blocks(hedge, before.book.base)]
     table = _limit_table(found)
     warning = _hedge_verdict(traded.limits if traded else found.limits, found.hedged_limits)
@@ -242,7 +244,7 @@ def _hedge_blocks(hedge: Hedge, base: str | None) -> list[Block]:
     ]
     note = f"{KINDS[instrument.kind]} Its correlation with the book is {hedge.correlation:.2f}.".replace(" -", " −")
     if hedge.trade:
-        note += f" As a trade: {trade_text(hedge.trade)}"
+        note += f" It can be tried as a trade (--trade '{trade_text(hedge.trade)}')."
     chart = Chart(
         "Risk against the size of the hedge",
         Axis(f"{size} in {instrument.factor}", "money"),
