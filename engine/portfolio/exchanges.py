@@ -1,4 +1,4 @@
-"""What a share's exchange suggests of its currency and its unit, where no value in the file settles them."""
+"""What a share's exchange suggests of its currency and its unit, where nothing in the file settles them."""
 
 import re
 from collections import defaultdict
@@ -11,7 +11,7 @@ from engine.portfolio.answers import OPTION
 from engine.portfolio.closes import Closes
 from engine.portfolio.holding_names import HoldingNames
 from engine.portfolio.position import Position
-from engine.portfolio.statement import HUNDREDTH, SMALL_UNITS
+from engine.portfolio.statement import HUNDREDTH, SMALL_UNITS, near
 from engine.portfolio.table import Portfolio
 
 PENCE_LIKELY = Code("pence-likely", "serious", "A share's series may be in pence, and was taken as it is.", graded=True)
@@ -57,8 +57,8 @@ MOST_CURES = 3
 def listing_doubts(
     positions: Sequence[Position], portfolio: Portfolio, closes: Closes, base: str | None
 ) -> Iterator[Finding]:
-    valued = {position.factor for position in positions if position.value and position.type == "spot"}
-    shares = [p for p in positions if p.type == "spot" and p.quantity and p.factor not in valued]
+    shares = [position for position in positions if position.type == "spot" and position.quantity]
+    valued = {position.factor for position in shares if position.value}
     doubter = _Doubter(portfolio, closes)
     exchanges = {name: doubter.currency(name) for name in {position.factor for position in shares}}
     # With no base, a book of one exchange is simply in its currency.
@@ -66,7 +66,10 @@ def listing_doubts(
     abroad, high = defaultdict(list), defaultdict(list)
     for p in shares:
         own, currency = exchanges[p.factor], p.currency or base or exchanges[p.factor]
-        if own and (doubter.is_far(own, p.currency) if p.currency else own not in at_home):
+        if p.factor in valued:
+            if own and not p.currency and own not in at_home and doubter.is_local(p, own):
+                abroad[own].append(p)
+        elif own and (doubter.is_far(own, p.currency) if p.currency else own not in at_home):
             abroad[own].append(p)
         elif currency in SMALL_UNITS and doubter.seems_in_pence(p, currency):
             high[currency].append(p)
@@ -95,6 +98,11 @@ class _Doubter:
     def currency(self, series: str) -> str:
         match = _LISTING.fullmatch(series.upper())
         return _CURRENCIES.get(match[match.lastindex or 0], "") if match and self._closes.last(series) else ""
+
+    def is_local(self, position: Position, currency: str) -> bool:
+        """Whether its value is in the series' own currency. London also lists funds in dollars."""
+        worth = (position.quantity or 0) * position.multiplier * (self._closes.last(position.factor) or 0)
+        return currency != "GBP" and near(position.value or worth, worth)
 
     def is_far(self, currency: str, said: str) -> bool:
         """A column may give the account's currency, but exchanges also list funds in other currencies than theirs."""

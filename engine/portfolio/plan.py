@@ -285,7 +285,8 @@ class _Planner:
                     and can_follow(position.type, position.factor)
                     and self.market.find(position.factor) is None
                 ):
-                    cause += ", say that it is cash (--position)" * (position.id == position.factor)
+                    may_be_cash = position.id == position.factor or position.price == 1
+                    cause += ", say that it is cash (--position)" * may_be_cash
                     self.faults.add(position.place, column, f"{cause}, or give it a proxy (--proxy)", PROXY_OPTION)
                 else:
                     self.faults.add(position.place, column, cause)

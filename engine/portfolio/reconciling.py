@@ -74,7 +74,8 @@ def reconciled(book: Book, plan: Plan, faults: Faults) -> Book:
 def _by_values_alone(book: Book, plan: Plan) -> Reconciliation | None:
     """Each row is sized by its value, and so agrees with it."""
     positions = [holding.position for holding in plan.holdings]
-    stated = np.array([position.value is not None and not position.weighted for position in positions], bool)
+    numbers, values = book.portfolio.row_numbers, book.portfolio.stated.values
+    stated = np.array([p.value is not None and (not p.weighted or numbers[p.place] in values) for p in positions], bool)
     notional = np.array([position.type in BY_NOTIONAL for position in positions], bool)
     amounts = np.where(notional, _rates_and_sizes(book)[1], book.values)[stated]
     own = Reconciliation(book.places[stated], amounts, amounts, notional[stated], independent=False)

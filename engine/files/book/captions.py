@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from engine.files.book.money_signs import currency_in
+from engine.files.book.tables import heading_type
 from engine.files.cells.numbers import looks_numeric
 from engine.files.grid import Grid
 
@@ -21,6 +22,7 @@ _IN_CURRENCY = re.compile(rf"(?:\b{_AMOUNTS} {_GIVEN}|\b(?:expressed|stated) |\(
 _SPELT = {r"u\.?s\.? dollars": "USD", r"\beuros?\b": "EUR", "sterling": "GBP", "swiss francs": "CHF", r"\byen": "JPY"}
 # A figure of the fund as a whole, whose unit is its own.
 _ONE_FIGURE = re.compile(r"(net assets|aum|fund size|market cap\w*|outstanding)\W*\(|\)\W+\d[\d,.]*$", re.I)
+_OF_A_PART = re.compile(r"\b(performance|returns?|cash|nav|prices?|costs?|income|fees?)\b[^,;.]*\(in ", re.I)
 
 
 class Caption(NamedTuple):
@@ -38,7 +40,8 @@ def read_caption(grid: Grid, rows: Iterable[int]) -> Caption:
             continue
         powers |= {power for power, own in _SCALES.items() if re.search(rf"{_OPENING}{_MONEY}(?:{own})", text, re.I)}
         powers |= {3} if _BARE_THOUSANDS.search(text) else set()
-        currencies |= set(map(_currency, _IN_CURRENCY.findall(text))) - {""}
+        if not (heading_type(text) or _OF_A_PART.search(text)):
+            currencies |= set(map(_currency, _IN_CURRENCY.findall(text))) - {""}
     return Caption(min(currencies) if len(currencies) == 1 else "", min(powers) if len(powers) == 1 else 0)
 
 

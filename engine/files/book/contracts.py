@@ -26,7 +26,9 @@ _LINEAR = re.compile(r"\b(futures?|fut|(index|equity|total return) swap)\b", re.
 _FUTURE_WORD = re.compile(r"\b(futures?|futs?|futuros?|e-?mini)\b", re.I)
 _NO_FUTURE = re.compile(r"%|\b(etf|etn|etc|fund|trust|inc|corp|plc|ltd|contra|offset|warrants?|\d/\d\d?(?!/))\b", re.I)
 _DELIVERY = re.compile(
-    r"\b(jan|feb|m[aä]r|apr|ma[yi]|jun|jul|aug|sep|o[ck]t|nov|de[cz])[a-z]{0,6}[- ']{0,2}(20)?\d\d\b", re.I
+    r"\b(jan|feb|m[aä]r|apr|ma[yi]|jun|jul|aug|sep|o[ck]t|nov|de[cz])(r?uary?|ch|z|il|[eiy]|ust|t|[te]*mber|ober)?"
+    r"[- ']{0,2}(20)?\d\d\b",
+    re.I,
 )
 _US_SHARE = re.compile(r"(?!(WTI|BRENT|OIL|GOLD|XA[UG]|BTC|ETH|SOL|FTSE|CAC|SMI|NKY|NIFTY)$)[A-Z]{1,5}([./-][A-Z])?")
 _ROUND_SIZES = (1, 1.25, 2, 2.5, 5, 6.25, 10)
@@ -164,7 +166,7 @@ def _is_described_future(row: Row) -> bool:
     cells, text = row.cells, " | ".join(row.descriptions)
     rooted = (cells["factor"] or cells[SYMBOL]).lstrip("/").removesuffix("=F") in FUTURES
     worded = bool(_FUTURE_WORD.search(text))
-    if not (rooted or worded) or not cells["quantity"] or cells["coupon"] or _NO_FUTURE.search(text):
+    if not (rooted or worded) or not abs(row.number("quantity")) > 0 or cells["coupon"] or _NO_FUTURE.search(text):
         return False
     unvalued = row.among_values and row.number("value") == 0 and row.number("price") > 1
     return rooted + worded + bool(_DELIVERY.search(text)) + unvalued + cells[SYMBOL].endswith("=F") > 1

@@ -25,6 +25,7 @@ def doubt_description(row: Row) -> None:
     cells, name = row.cells, row.cells["id"]
     if row.own_layout or cells["type"] not in ("", "spot") or (cells["quantity"] and cells["value"]):
         return
+    name = name.replace(f"({cells[SYMBOL]})", "").strip()  # TRS and WTS are tickers too.
     if not cells[SYMBOL] or name == cells[SYMBOL] or _FUND.search(name):
         return
     kind = next((kind for kind, pattern in _KINDS.items() if pattern.search(name)), "")

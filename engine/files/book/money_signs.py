@@ -1,4 +1,4 @@
-"""The currency of a row, from the signs on its price and its value."""
+"""The currency of a row, from the signs on its price and its value, or from the title above it."""
 
 import re
 from functools import lru_cache
@@ -45,6 +45,7 @@ _MARK = re.compile(
     r"(?<=\b[TM])(?:EUR|CHF|USD|SEK)|(?![TM](?:EUR|CHF|USD|SEK))[A-Z]{3}"  # TEUR is thousands of euros.
     r"|[A-Z]{0,2}[$¥]|[€£₹₩₽₺₪฿円元]|zł|Kč|(?<![A-Za-z])(?:kr|Fr|Ft|Rs|R)(?![A-Za-z&])"
 )
+_HEADING = re.compile(r"([A-Z]{3})(?: [a-zA-Z][a-z]+)?|.*\((?:in )?([A-Z]{3})\)|.*(?: in| -|:) ([A-Z]{3})")
 _FULL_WIDTH = str.maketrans("\uffe5\uffe1\uffe6", "¥£₩")
 
 
@@ -78,6 +79,18 @@ def fold_signs(scan: Scan, rows: list[Row], price_marks: list[str], value_marks:
             row.value_currency = "" if named else _meant(row, of_value, mixed)
     if marks == {"$"} and not any(row.cells["currency"] or row.value_currency for row in rows):
         scan.note(DOLLARS_UNNAMED, "its amounts are marked $ and name no currency, so they count as the base.")
+
+
+def fold_headings(rows: list[Row], headings: list[str]) -> None:
+    """A table with no currencies may be in sections such as `JPY` or `Stocks (EUR)`."""
+    named = {text: match for text in set(headings) if (match := _HEADING.fullmatch(text))}
+    codes = {text: code for text, match in named.items() if (code := match[match.lastindex or 0]) in CURRENCIES}
+    if len(set(codes.values())) < 2 or rows[0].own_layout or any(row.cells["currency"] for row in rows):
+        return
+    for row, heading in zip(rows, headings, strict=True):
+        if heading in codes:
+            row.cells["currency"] = codes[heading]
+            row.assume(f"taken to be in {codes[heading]}, by the title above")
 
 
 def _meant(row: Row, mark: str, mixed: bool) -> str:

@@ -123,8 +123,9 @@ def _read(scan: Scan, tables: list[Table], around: list[int], main: bool) -> tup
     scan.settle_bad_cells()
     check_lengths(scan, columns, body.positions, filled)
     check_holdings(scan, columns, labels, body.positions)
+    footnotes = [row for row in body.passed_over if row > body.positions.max(initial=0)]
     check_dated_sections(scan, columns, body.positions, body.headings)
-    caption = read_caption(scan.grid, [*around, *body.passed_over[:TOP_ROWS]])
+    caption = read_caption(scan.grid, [*around, *footnotes[:TOP_ROWS]])
     return read_records(scan, columns, labels, body, caption), body.passed_over
 
 

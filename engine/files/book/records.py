@@ -17,7 +17,7 @@ from engine.files.book.captions import Caption
 from engine.files.book.cells import MONEY, read_column, settle_percentages
 from engine.files.book.columns import header_uses, is_own_layout
 from engine.files.book.consolidated import divides_accounts, settle_consolidated
-from engine.files.book.money_signs import currency_in, fold_signs, mark_in
+from engine.files.book.money_signs import currency_in, fold_headings, fold_signs, mark_in
 from engine.files.book.row import Row, RowFault
 from engine.files.book.rows import fold_row
 from engine.files.book.shorts import doubt_blank_sides, sign_by_headings, sign_by_words
@@ -127,6 +127,7 @@ def _rows(scan: Scan, columns: dict[str, int], body: Body, caption: Caption) -> 
         row.has_factor, row.lacks_symbol = bool(cells["factor"]), SYMBOL in read and not cells[SYMBOL] + cells["factor"]
         row.counted, row.among_values, row.in_shares = counted, among_values, unit.startswith(("shares", "units"))
         rows.append(row)
+    fold_headings(rows, body.headings)
     fold_signs(scan, rows, *(_marks(scan, columns.get(use), places) for use in ("price", "value")))
     if "price" in columns and not own_layout:
         for row, cell in zip(rows, scan.grid.texts(columns["price"], places), strict=True):

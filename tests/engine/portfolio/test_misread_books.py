@@ -88,6 +88,12 @@ SAME_BOOKS = {
     "millions": ("Symbol,Value ($MM)\nACME,0.01\nBOLT,-0.015", LONG_SHORT),
     "thousands in German": ("Symbol;Kurswert in TUSD\nACME;10\nBOLT;-15", LONG_SHORT),
     "dollars in dollars": ("Symbol,Value\nACME,$10000\nBOLT,-$15000\n\nPage 1 of 1", LONG_SHORT),
+    "sections by currency": (HEAD + "USD,,,,\n" + ACME + "Stocks (JPY),,,,\n4417.T,Hana,500,3000,1500000", YEN),
+    "one section's currency": (
+        "Ticker,Value,Currency\nACME,10000,USD\nOverseas (in JPY),,\n4417.T,1500000,JPY",
+        YEN,
+    ),
+    "a name like a month": ("Symbol,Name,Quantity\nCL,Marlin 25,30", "CL,,30,,"),
     "trade date": ("Symbol,Settled Quantity,Trade Date Quantity\nACME,40,100\nBOLT,0,-300", LONG_SHORT),
     "closing": ("Symbol,Opening Quantity,Closing Quantity\nACME,40,100\nBOLT,0,-300", LONG_SHORT),
     "a regulator's form": (
@@ -144,6 +150,14 @@ def test_a_funds_own_weight_comes_before_its_targets():
     got = run("Ticker,Current Weight,Target Weight\nACME,90%,50%", nav="1000")
     turned = run("Ticker,Target Weight,Current Weight\nACME,50%,90%", nav="1000")
     assert got.figures["value"] == turned.figures["value"] == approx(900)
+
+
+def test_a_local_value_that_agrees_does_not_settle_the_currency():
+    assert "listed-abroad" in doubts(run(HEAD + ACME + "4417.T,Hana,500,3000,1500000"))
+
+
+def test_values_in_the_funds_currency_are_in_its_total():
+    assert run(SAME_BOOKS["a title's currency"][0]).figures["reconciliation"]["stated"] == approx(20_000)
 
 
 def test_a_multiplier_of_one_says_that_a_series_is_in_pounds():
