@@ -1,7 +1,7 @@
 """The longest stall of the window in each edit, selection and drill-down, on a multi-asset fund of 2,000 positions.
 
-A stall is the time between two ticks of a 5 ms timer. On a busy machine the fairer figure is the processor time that
-the window's own thread took in one.
+A stall is the time between two ticks of a 5 ms timer. On a busy machine the processor time taken in one is the
+fairer figure: an idle machine's stall lies between that of the window's thread and that of all threads.
 """
 
 import os
@@ -157,22 +157,29 @@ def edit_steps(window: MainWindow) -> Iterator[Step]:
     yield "Preview a close", lambda: CloseDialog(window.session, window).open()
 
 
-def longest_stall(window: MainWindow, act: Callable[[], object]) -> tuple[float, float, float]:
-    """By the clock and in the thread's processor time, and the seconds until all is drawn."""
-    ticks, timer = [(time.perf_counter(), time.thread_time())], QTimer(interval=5)
-    timer.timeout.connect(lambda: ticks.append((time.perf_counter(), time.thread_time())))
+def clocks() -> tuple[float, float, float]:
+    return time.perf_counter(), time.thread_time(), time.process_time()
+
+
+def longest_stall(window: MainWindow, act: Callable[[], object]) -> np.ndarray:
+    """By each of the `clocks`, from `act` until its results have been drawn."""
+    ticks, timer = [clocks()], QTimer(interval=5)
+    timer.timeout.connect(lambda: ticks.append(clocks()))
     timer.start()
     act()
     pause(20)
     settle(window)
     timer.stop()
-    waited, busy = np.diff(ticks, axis=0).max(axis=0)
-    return waited, busy, ticks[-1][0] - ticks[0][0]
+    return 1000 * np.diff(ticks, axis=0).max(axis=0)
+
+
+def in_words(stall: np.ndarray) -> str:
+    return "{:4.0f} ms (processor: the window's thread {:3.0f}, all threads {:3.0f})".format(*stall)
 
 
 def main() -> None:
     os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
-    application, worst = Application(), np.zeros(2)
+    application, worst = Application(), np.zeros(3)
     with tempfile.TemporaryDirectory() as name:
         project, window = fund(Path(name)), scratch_window(Path(name))
         preload(window)
@@ -181,11 +188,11 @@ def main() -> None:
         settle(window)
         for steps in (table_steps, filter_steps, edit_steps):
             for title, act in steps(window):
-                waited, busy, whole = longest_stall(window, act)
-                worst = np.maximum(worst, (waited, busy))
-                report(title, f"stall {1000 * waited:4.0f} ms (processor {1000 * busy:3.0f}), done in {whole:.1f} s")
+                stall = longest_stall(window, act)
+                worst = np.maximum(worst, stall)
+                report(title, in_words(stall))
         window.session.close()
-    report("The longest stall", f"{1000 * worst[0]:.0f} ms (processor {1000 * worst[1]:.0f})", "under 100 ms")
+    report("The longest stall", in_words(worst), "under 100 ms")
     application.quit()
 
 
