@@ -21,6 +21,7 @@ from engine.files.reader import read_market, read_portfolio
 from engine.project.importing import add_imports, set_portfolio
 from engine.project.project import Inputs, Project
 from engine.project.record.closing import Closing, prepare_close
+from engine.project.storage import load_project, save_project
 from engine.risk.attribution.parts import WHOLE
 from gui.application import Application, preload
 from gui.record.closing import CloseDialog
@@ -85,13 +86,15 @@ def fund(folder: Path) -> Project:
     """With two closed days, and a third waiting in its files."""
     rng, prices, book = np.random.default_rng(17), folder / "prices.csv", folder / "fund.csv"
     levels, job = market(rng), Job()
-    positions(rng).to_csv(book)
+    held = positions(rng)
+    held.to_csv(book)
     levels[:-2].to_csv(prices, float_format="%.7g")
     inputs = set_portfolio(add_imports(Inputs(), [("market", read_market(str(prices)))]), read_portfolio(str(book)))
     project = Project(inputs, OPTIONS)
     for later in (levels[:-1], levels):
         project = prepare_close(project, Closing(), job).closed()
         later.to_csv(prices, float_format="%.7g")
+        held.assign(quantity=held["quantity"] + rng.integers(0, 3, len(held))).to_csv(book)
     return project
 
 
@@ -155,6 +158,10 @@ def edit_steps(window: MainWindow) -> Iterator[Step]:
     yield "Undo every edit", lambda: window.session.undo_stack.setIndex(0)
     yield "Go to Today", lambda: window.show_tab("today")
     yield "Preview a close", lambda: CloseDialog(window.session, window).open()
+    yield "Confirm it", next(each for each in window.findChildren(CloseDialog) if each.isVisible()).confirm
+    window.session.open(Project(window.session.project.inputs, OPTIONS))
+    settle(window)
+    yield "Preview a first close", lambda: CloseDialog(window.session, window).open()
 
 
 def clocks() -> tuple[float, float, float]:
@@ -181,10 +188,11 @@ def main() -> None:
     os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
     application, worst = Application(), np.zeros(3)
     with tempfile.TemporaryDirectory() as name:
-        project, window = fund(Path(name)), scratch_window(Path(name))
+        window = scratch_window(Path(name))
         preload(window)
         settle(window)
-        window.session.open(project)
+        save_project(fund(Path(name)), path := Path(name, "fund.fractile"))
+        window.session.open(load_project(path), path)
         settle(window)
         for steps in (table_steps, filter_steps, edit_steps):
             for title, act in steps(window):

@@ -186,8 +186,9 @@ class Session(QObject):
         return self._outcomes.get(name)
 
     def valid_outcomes(self) -> dict[str, Outcome]:
-        """Those whose figures still stand, though a comment or an acceptance may have been added since."""
-        return {name: each for name, each in self._outcomes.items() if each.has_figures_of(self._project)}
+        """The whole book's whose figures still stand, though a comment or an acceptance may have been added since."""
+        whole = {name: each for name, each in self._outcomes.items() if not each.document.figures.get("only")}
+        return {name: each for name, each in whole.items() if each.has_figures_of(self._project)}
 
     def is_stale(self, name: str) -> bool:
         """Whether there is a result, and something that it was computed from has changed since."""

@@ -10,8 +10,9 @@ from engine.core.job import Job
 from engine.core.settings import Options, SettingGroup, as_typed, setting
 from engine.core.wording import counted
 from engine.documents.document import Document, Fact, Facts, Text
+from engine.portfolio.plan import POSITIONS_EXCLUDED
 from engine.portfolio.valuation import Valuation
-from engine.risk.attribution.parts import Part, only, parse_part
+from engine.risk.attribution.parts import Part, all_but, parse_part
 from engine.risk.desk import Desk
 from engine.risk.prepare import open_book
 
@@ -29,13 +30,14 @@ class Only(SettingGroup):
 
 
 def part_document(analysis: Analysis[Any, Any], part: Part, desk: Desk, options: Options, job: Job) -> Document:
-    """As if every other row were deleted, on the whole book's date and in its currency."""
+    """With every other position excluded, on the whole book's date and in its currency."""
     book = open_book(desk, Valuation.read(options), job.part(0, 0.05))
     chosen = part.held_in(book)
     own = {s.key: options.get(s.key, "") for group in analysis.groups for s in group.settings()}
-    own |= {"valuation.base": book.base or "", "valuation.as_of": str(book.history.as_of), "valuation.exclude": ""}
+    own |= {"valuation.base": book.base or "", "valuation.as_of": str(book.history.as_of)}
+    own["valuation.exclude"] = "\n".join(all_but(book, chosen))
     # Comments are on the whole book's exceptions.
-    document = analysis.document(replace(desk, portfolio=only(book, chosen), comments={}), own, job.part(0.05, 1))
+    document = analysis.document(replace(desk, comments={}), own, job.part(0.05, 1))
     share = f"{chosen.sum():,} of {counted(len(chosen), 'position')}"
     first, *others = document.sections
     warning = Text(f"These figures are for {part.title} alone ({share}), and not for the whole book.", "note")
@@ -43,6 +45,7 @@ def part_document(analysis: Analysis[Any, Any], part: Part, desk: Desk, options:
         document,
         title=f"{document.title}: {part.title} alone",
         sections=[replace(first, blocks=[warning, *first.blocks]), *others],
+        findings=[finding for finding in document.findings if finding.code != POSITIONS_EXCLUDED.name],
         basis=[Facts("Part of the book", [Fact("Only", part.title), Fact("Holds", share)]), *document.basis],
         figures={"only": {"by": part.by, "name": part.name}, **document.figures},
     )

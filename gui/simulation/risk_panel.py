@@ -9,11 +9,11 @@ from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QMenu
 
 from engine.analyses.simulation.charts import loss_chart
-from engine.analyses.simulation.risk_table import change_note, risk_cells, risk_columns, var_alone
+from engine.analyses.simulation.risk_table import ALONE, change_note, risk_cells, risk_columns, var_alone
 from engine.core.cache import Cache
 from engine.core.errors import InputError
 from engine.core.job import Job
-from engine.core.wording import money
+from engine.core.wording import counted, money
 from engine.documents.document import Axis, Cell, Chart, Table
 from engine.risk.attribution.breakdown import CONTRIBUTION, Breakdown, breakdown
 from engine.risk.attribution.main_run import MainRun
@@ -33,7 +33,8 @@ from gui.widgets.item_editor import Choice
 from gui.widgets.part_bar import SHOW_ALL, offer_ways
 from gui.widgets.tree_card import PENDING, Content, Item, TreeCard
 
-SECONDS_A_BATCH = 0.3  # Each VaR alone is a run. They are shown as they come, for the rows in sight.
+SECONDS_A_BATCH = 0.3  # Each VaR alone is a run. They are shown as they come, those in sight first.
+ALONE_COLUMN = 2
 CHART_SHARE, LEAST_CHART = 0.4, 150
 
 
@@ -45,6 +46,7 @@ class RiskPanel(Card):
         self.session, self._name = session, name
         self.found: Breakdown | None = None
         self._outcome: Outcome | None = None
+        self._fault = ""
         self._alone: dict[Part, float | None] = {}
         self._charted: tuple[Outcome, Part] | None = None
         self._tabling, self._charting, self._measuring = (Task(session.runner, self) for _ in range(3))
@@ -113,17 +115,22 @@ class RiskPanel(Card):
             return
         (desk, main), by = _run_of(outcome), self.by.value()
 
-        def work(job: Job) -> Breakdown:
-            return breakdown(main, by, outcome.result.limits, desk.closed_before(main.book.history.as_of), job)
+        def work(job: Job) -> tuple[Breakdown, str]:
+            try:
+                previous, fault = desk.closed_before(main.book.history.as_of), ""
+            except InputError as error:
+                previous, fault = None, f"No change is shown. {error}"
+            return breakdown(main, by, outcome.result.limits, previous, job), fault
 
         self.table.tree.setEnabled(self.found is None or self.found.by == by)
-        self._tabling.start(work, partial(self._show, main.book.base), self._refuse)
+        self._tabling.start(work, lambda made: self._show(main.book.base, *made), self._refuse)
 
     def _refuse(self, error: InputError) -> None:
         self.found = None
         self.table.show_content(replace(self.table.content, roots=()), without_flags(str(error)))
 
-    def _show(self, base: str | None, found: Breakdown) -> None:
+    def _show(self, base: str | None, found: Breakdown, fault: str) -> None:
+        self._fault = fault
         columns = risk_columns(found, base)
 
         def cells(row: Row, _: int) -> list[Cell]:
@@ -137,15 +144,13 @@ class RiskPanel(Card):
             self.table.tree.scrollToTop()
         self.found = found
         content = Content(list(columns.values()), [found.root], cells, lambda row, _: -abs(row.amounts[CONTRIBUTION]))
-        self.table.show_content(content, change_note(found))
+        self.table.show_content(content, change_note(found) or fault)
         self.table.tree.setEnabled(True)
         self._mark()
 
     def _choose(self, item: Item | None) -> None:
-        if item is not None and item.row.part is not None:
-            self.session.select(item.row.part)
-        elif item is not None:
-            self.session.select(WHOLE)
+        if item is not None:
+            self.session.select(item.row.part or WHOLE)
 
     def _follow_part(self) -> None:
         part, outcome = self.session.part, self._outcome
@@ -196,11 +201,16 @@ class RiskPanel(Card):
         if not (outcome and found and self.isVisible()) or found.by == FACTOR or self._tabling.running:
             return
         self._mark_if_lost()
-        items = [item for item in self.table.in_sight() if item.row.part is not None]
+        items, ranking = list(self.table.items()), self.table.sorted_by == ALONE
         for item in items:
-            if item.text(2) == PENDING and item.row.part in self._alone:
+            if item.text(ALONE_COLUMN) == PENDING and item.row.part in self._alone:
                 self.table.write(item)
-        parts = [item.row.part for item in items if item.row.part is not None and item.row.part not in self._alone]
+        rows = [item.row for item in (*self.table.in_sight(), *items)]
+        if ranking:  # The largest may be among those that are not listed yet.
+            rows += [child for item in items if item.isExpanded() for child in item.row.children]
+        parts = list(dict.fromkeys(row.part for row in rows if row.part is not None and row.part not in self._alone))
+        waiting = f"The order is not final: {counted(len(parts), 'row')} still to be run alone."
+        self.table.say(waiting if ranking and parts else change_note(found) or self._fault)
         if parts and not self._measuring.running and not self.session.is_stale(self._name):
             self._measuring.start(partial(_each_alone, *_run_of(outcome), parts), self._take_alone)
 
@@ -210,6 +220,8 @@ class RiskPanel(Card):
 
     def _take_alone(self, figures: dict[Part, float | None]) -> None:
         self._alone |= figures
+        if self.table.sorted_by == ALONE:
+            self.table.rebuild()
         self._measure()
 
     def _pop_up(self, point: QPoint) -> None:

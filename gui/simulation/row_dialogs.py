@@ -156,8 +156,11 @@ def _run(project: Project, job: Job) -> tuple[Desk, MainRun]:
     return desk, main_run(desk, RiskRequest.read(project.options), job.part(0, 0.1))
 
 
-def _effect(desk: Desk, main: MainRun, part: Part, edited: Portfolio, notes: list[str], job: Job) -> Preview:
-    return Preview(effect_document(*effect_of(desk, main.request, part, edited, job), part, notes), edited)
+def _effect(
+    desk: Desk, main: MainRun, part: Part, edited: Portfolio, multiple: float, notes: list[str], job: Job
+) -> Preview:
+    before, after = effect_of(desk, main.request, part, edited, job)
+    return Preview(effect_document(before, after, part, multiple, notes), edited)
 
 
 class ClosingDialog(RowDialog):
@@ -174,7 +177,7 @@ def _closing(project: Project, part: Part, job: Job) -> Preview:
     edited, count = closed(main.book, chosen, main.request.limits.limit), counted(int(chosen.sum()), "position")
     kept = len(edited.rows) == len(desk.portfolio.rows)
     note = f"{count} would stay with no size, as a limit needs the book" if kept else f"{count} would leave the book"
-    return _effect(desk, main, part, edited, [f"{note}. No cash takes their place."], job.part(0.1, 1))
+    return _effect(desk, main, part, edited, 0.0, [f"{note}. No cash takes their place."], job.part(0.1, 1))
 
 
 class ResizeDialog(RowDialog):
@@ -196,7 +199,7 @@ def _resizing(project: Project, part: Part, multiple: float, job: Job) -> Previe
     desk, main = _run(project, job)
     chosen = part.held_in(main.book)
     note = f"{counted(int(chosen.sum()), 'position')} would be {100 * multiple:,.6g}% of today's size."
-    return _effect(desk, main, part, resized(main.book, chosen, multiple), [note], job.part(0.1, 1))
+    return _effect(desk, main, part, resized(main.book, chosen, multiple), multiple, [note], job.part(0.1, 1))
 
 
 class HedgeDialog(RowDialog):
@@ -245,7 +248,7 @@ def _hedging(
     book = edited.cells("book")[-1]
     action = f"{hedge_action(hedge.instrument, size, main.book.base)}{f', in {book}' * bool(book)}."
     notes = [note for note in (action, why, KINDS[hedge.instrument.kind]) if note]
-    return replace(_effect(desk, main, part, edited, notes, job.part(0.6, 1)), hedge=hedge)
+    return replace(_effect(desk, main, part, edited, 1.0, notes, job.part(0.6, 1)), hedge=hedge)
 
 
 class LimitDialog(RowDialog):

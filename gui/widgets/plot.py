@@ -169,14 +169,15 @@ class Plot(pg.PlotWidget):
         low, high = self._box.viewRange()[0 if upright else 1]
         near = (high - low) * (0.3 if upright else 0.08)  # Lines this close would have their labels overlap.
         crowd = sum(other.angle == line.angle and abs(other.value() - place) < near for other in self.marker_lines)
-        position = 0.95 - 0.085 * (crowd % 10) if upright else 0.005 + 0.25 * (crowd % 4)
+        position = 1.0 if upright else 0.005 + 0.25 * (crowd % 4)
+        drop = -0.85 * (crowd % 10)  # In lines of text, so that a chart of any height has room.
         backing = QColor(colours().card)
         backing.setAlpha(215)
         pg.InfLineLabel(
             line,
             (marker.name + (" ↔" if upright else " ↕") * bool(marker.moves)).replace("{", "{{").replace("}", "}}"),
             position=1 - position if upright and layout.sideways else position,
-            anchors=[(0, 0.5), (1, 0.5)] if upright else [(0, 0), (0, 1)],
+            anchors=[(0, drop), (1, drop)] if upright else [(0, 0), (0, 1)],
             color=colour,
             fill=backing if marker.name else None,
         )

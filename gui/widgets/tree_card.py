@@ -2,9 +2,10 @@
 
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from PySide6.QtCore import QEvent, Qt, Signal
-from PySide6.QtGui import QColor, QKeyEvent, QKeySequence
+from PySide6.QtGui import QColor, QKeyEvent, QKeySequence, QPaintEvent
 from PySide6.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem
 
 from engine.documents.document import Cell, Column, Table
@@ -39,10 +40,17 @@ class Item(QTreeWidgetItem):
     def __init__(self, row: Row, root: int, key: Hashable) -> None:
         super().__init__()
         self.row, self.root, self.key = row, root, key
+        self.written = self.in_order = False
+        self.setText(0, row.name)
 
 
 class _Tree(QTreeWidget):
     copy_wanted = Signal()
+    painting = Signal()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        self.painting.emit()
+        super().paintEvent(event)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.matches(QKeySequence.StandardKey.Copy):
@@ -52,7 +60,7 @@ class _Tree(QTreeWidget):
 
 
 class TreeCard(Card):
-    """What is open stays open when the content changes. Qt holds the texts, so painting never waits for a worker."""
+    """What is open stays open when the content changes. A row's figures are written when it comes into sight."""
 
     sight_changed = Signal()  # Other rows may be in sight.
 
@@ -73,9 +81,10 @@ class TreeCard(Card):
         heading.setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
         heading.setSortIndicatorShown(True)
         heading.setSortIndicatorClearable(True)
-        heading.sortIndicatorChanged.connect(self._rebuild)
+        heading.sortIndicatorChanged.connect(self.rebuild)
         self.tree.itemExpanded.connect(self._open)
         self.tree.itemCollapsed.connect(self._shut)
+        self.tree.painting.connect(self._write_in_sight)
         self.tree.copy_wanted.connect(self.copy)
         self.tree.verticalScrollBar().valueChanged.connect(self.sight_changed)
         self.tree.verticalScrollBar().rangeChanged.connect(self.sight_changed)
@@ -91,14 +100,17 @@ class TreeCard(Card):
             self.tree.header().setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
             self.tree.header().blockSignals(False)
         self.content = content
-        self.note.setText(note)
-        self.note.setVisible(bool(note))
+        self.say(note)
         sample = [
             content.cells(row, index) for index, root in enumerate(content.roots) for row in (root, *root.children[:8])
         ]
         self._formatters = [column_formatter(c, [row[i] for row in sample]) for i, c in enumerate(content.columns)]
         self._head(sample)
-        self._rebuild()
+        self.rebuild()
+
+    def say(self, note: str) -> None:
+        self.note.setText(note)
+        self.note.setVisible(bool(note))
 
     def items(self) -> Iterator[Item]:
         """Those that are not inside a shut row, from the top."""
@@ -112,6 +124,11 @@ class TreeCard(Card):
         while isinstance(item, Item) and self.tree.visualItemRect(item).top() < bottom:
             yield item
             item = self.tree.itemBelow(item)
+
+    @property
+    def sorted_by(self) -> str:
+        column = self.tree.header().sortIndicatorSection()
+        return self.content.columns[column].title if 0 <= column < len(self.content.columns) else ""
 
     def reveal(self, path: Sequence[Row]) -> Item | None:
         """Opens the rows from a root down to the last of `path`."""
@@ -127,6 +144,7 @@ class TreeCard(Card):
 
     def write(self, item: Item) -> None:
         """Its cells, as they are now."""
+        item.written = True
         for index, cell in enumerate(self.content.cells(item.row, item.root)):
             text = self._formatters[index](cell)
             item.setText(index, text)
@@ -140,10 +158,7 @@ class TreeCard(Card):
 
     def table(self) -> Table:
         """The open rows, each with its level, so that a sum in Excel need not count one twice."""
-        rows = [
-            [_level(item), *(None if cell == PENDING else cell for cell in self.content.cells(item.row, item.root))]
-            for item in self.items()
-        ]
+        rows = [[_level(item), *self.content.cells(item.row, item.root)] for item in self.items()]
         return Table(self.title.text(), [Column("Level", "integer"), *self.content.columns], rows)
 
     def copy(self) -> None:
@@ -154,6 +169,11 @@ class TreeCard(Card):
         super().changeEvent(event)
         if event.type() == QEvent.Type.StyleChange and self.isVisible():
             for item in self.items():
+                item.written = False
+
+    def _write_in_sight(self) -> None:
+        for item in self.in_sight():
+            if not item.written:
                 self.write(item)
 
     def _head(self, sample: Sequence[Sequence[Cell]]) -> None:
@@ -172,31 +192,36 @@ class TreeCard(Card):
                 texts += [WIDEST_FIGURE] * (column.format == "money")
                 heading.resizeSection(index, min(max(map(advance, texts)) + 30, advance("0") * 38))
 
-    def _rebuild(self) -> None:
+    def rebuild(self) -> None:
         scrolled = self.tree.verticalScrollBar().value()
         self.tree.blockSignals(True)
         self.tree.clear()
         roots = [Item(row, index, row.name) for index, row in enumerate(self.content.roots)]
-        self._add(None, sorted(roots, key=lambda item: self._order(item.row, item.root)))
+        self._add(None, sorted(roots, key=lambda item: self._order(item.root)(item.row)))
         self.tree.blockSignals(False)
         self.tree.doItemsLayout()
         self.tree.verticalScrollBar().setValue(scrolled)
         self.sight_changed.emit()
 
-    def _order(self, row: Row, root: int) -> tuple[object, ...]:
+    def _order(self, root: int) -> Callable[[Row], Any]:
         """Blanks come last either way."""
-        column = self.tree.header().sortIndicatorSection()
-        if not 0 <= column < len(self.content.columns):
-            return (self.content.rank(row, root),)
-        cell = self.content.cells(row, root)[column]
+        content, column = self.content, self.tree.header().sortIndicatorSection()
+        if not 0 <= column < len(content.columns):
+            return lambda row: content.rank(row, root)
         sign = -1 if self.tree.header().sortIndicatorOrder() == Qt.SortOrder.DescendingOrder else 1
-        if is_numeric(self.content.columns[column].format):
+
+        def by_number(row: Row) -> tuple[int, float]:
+            cell = content.cells(row, root)[column]
             return (0, sign * cell) if isinstance(cell, int | float) else (1, 0.0)
-        return not cell, [sign * ord(letter) for letter in f"{exact_text(cell).casefold()}\0"]
+
+        def by_text(row: Row) -> tuple[bool, list[int]]:
+            text = exact_text(content.cells(row, root)[column]) if column else row.name
+            return not text, [sign * ord(letter) for letter in f"{text.casefold()}\0"]
+
+        return by_number if is_numeric(content.columns[column].format) else by_text
 
     def _add(self, parent: Item | None, items: Sequence[Item]) -> None:
         for item in items:
-            self.write(item)
             if item.row.children:
                 item.setChildIndicatorPolicy(_INDICATOR.ShowIndicator)
         (parent or self.tree.invisibleRootItem()).addChildren(items)
@@ -206,9 +231,12 @@ class TreeCard(Card):
                 item.setExpanded(True)
 
     def _fill(self, item: Item) -> None:
-        if not item.childCount():
-            rows = first_rows(sorted(item.row.children, key=lambda row: self._order(row, item.root)), AT_A_TIME)
-            self._add(item, [Item(row, item.root, (item.key, row.part or row.name)) for row in rows])
+        if item.childCount():
+            return
+        rows = item.row.children if item.in_order else sorted(item.row.children, key=self._order(item.root))
+        items = [Item(row, item.root, (item.key, row.part or row.name)) for row in first_rows(rows, AT_A_TIME)]
+        items[-1].in_order = len(items) < len(rows)  # It holds the others.
+        self._add(item, items)
 
     def _children(self, item: Item | None) -> list[Item]:
         parent = item or self.tree.invisibleRootItem()

@@ -49,7 +49,7 @@ def loss_chart(run: ModelRun, base: str | None, title: str) -> Chart:
     low = min(low, -estimate.es)
     width = (high - low) / LOSS_BARS
     # One edge is the VaR itself, so that no bar is on both sides of it.
-    steps = np.arange(np.floor((low + estimate.var) / width), np.ceil((high + estimate.var) / width) + 1)
+    steps = np.arange(np.floor((low + estimate.var) / width), np.floor((high + estimate.var) / width) + 2)
     edges, cut = steps * width - estimate.var, int(np.count_nonzero(steps < 0))
     if isinstance(outcome, Sample):
         pnl = outcome.pnl * run.scale

@@ -7,13 +7,13 @@ from engine.analyses.simulation.limits import LIMIT_COLUMNS, limit_cells, named,
 from engine.analyses.simulation.run_document import terms
 from engine.core.wording import listed, money
 from engine.documents.document import Block, Cell, Column, Document, Section, Table, Text
-from engine.risk.attribution.changes import State
+from engine.risk.attribution.changes import State, revalued
 from engine.risk.attribution.parts import Part
 from engine.risk.limits.usage import NEAR, Usage
 
 
-def effect_document(before: State, after: State, part: Part, notes: Sequence[str] = ()) -> Document:
-    """Only the doubts that the change brings are listed, since the page has the others."""
+def effect_document(before: State, after: State, part: Part, multiple: float, notes: Sequence[str]) -> Document:
+    """`multiple` is of the part's size. Only the doubts that the change brings are listed."""
     was, now, base = before.main.estimate, after.main.estimate, after.main.book.base
     old, new = money(was.var, before.main.book.base), money(now.var, base)
     verb = "fall" if now.var < was.var else "rise"
@@ -25,7 +25,7 @@ def effect_document(before: State, after: State, part: Part, notes: Sequence[str
     blocks: list[Block] = [
         Text(sentence, "headline"),
         Text(" ".join([*notes, terms(after.main).text]), "note"),
-        *_moved(before, after),
+        *_side_effects(before, after, part, multiple),
         _verdict(before.limits, after.limits),
         Table("Before and after", columns, [(name, a, b, b - a) for name, a, b in figures], key="effect"),
         *_limits(before.limits, after.limits),
@@ -43,11 +43,15 @@ def limit_document(limits: Sequence[Usage], notes: Sequence[str] = ()) -> Docume
     return Document("The effect", [Section("Summary", [*blocks, *_limits((), limits)])])
 
 
-def _moved(before: State, after: State) -> list[Block]:
+def _side_effects(before: State, after: State, part: Part, multiple: float) -> list[Block]:
     days = [state.main.book.history.as_of for state in (before, after)]
-    if days[0] == days[1]:
-        return []
-    return [Text(f"The valuation date would move from {days[0]} to {days[1]}, as other series are held.", "caution")]
+    if days[0] != days[1]:
+        return [Text(f"Other series would be held, so the date would be {days[1]} and not {days[0]}.", "caution")]
+    if before.main.book.base != after.main.book.base:
+        return [Text("The figures would be in another currency. Choose a base currency first.", "bad")]
+    if names := revalued(before.main.book, after.main.book, part, multiple):
+        return [Text(f"{listed(names)} would also be valued differently. Check the positions afterwards.", "bad")]
+    return []
 
 
 def _verdict(before: Sequence[Usage], after: Sequence[Usage]) -> Text:

@@ -1,5 +1,6 @@
 """The risk table in words: its columns and cells for any front, and the study that prints it."""
 
+import math
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
@@ -11,8 +12,7 @@ from engine.core.job import Job
 from engine.core.settings import Options, SettingGroup, setting
 from engine.core.wording import money
 from engine.documents.document import Cell, Column, Document, Table, Text
-from engine.documents.formats import plain
-from engine.risk.attribution.breakdown import CHANGE, CONTRIBUTION, VALUE, Breakdown, breakdown
+from engine.risk.attribution.breakdown import CONTRIBUTION, Breakdown, breakdown
 from engine.risk.attribution.main_run import MainRun, main_run
 from engine.risk.attribution.parts import FACTOR, POSITION, Part
 from engine.risk.attribution.standalone import standalone
@@ -57,7 +57,7 @@ def risk_columns(found: Breakdown, base: str | None) -> dict[str, Column]:
 
 
 def risk_cells(found: Breakdown, row: Row, alone: float | None) -> dict[str, Cell]:
-    value, contribution, change = (plain(row.amounts[index]) for index in (VALUE, CONTRIBUTION, CHANGE))
+    value, contribution, change = (None if math.isnan(amount) else amount for amount in row.amounts.tolist())
     total, limits = found.root.amounts[CONTRIBUTION], found.limits_on(row.part)
     return {
         "name": row.name,

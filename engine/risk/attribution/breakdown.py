@@ -34,10 +34,12 @@ class Breakdown:
 
     def limits_on(self, part: Part | None) -> list[Usage]:
         """The most used first."""
-        return sorted((u for u in self.limits if part is not None and bears_on(u, part)), key=lambda u: -u.utilisation)
+        if part is None or part.by == POSITION:
+            return []
+        return sorted((usage for usage in self.limits if _bears_on(usage, part)), key=lambda usage: -usage.utilisation)
 
 
-def bears_on(usage: Usage, part: Part) -> bool:
+def _bears_on(usage: Usage, part: Part) -> bool:
     limit = usage.limit
     if part.by == FACTOR:
         return (

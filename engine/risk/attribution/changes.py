@@ -1,5 +1,6 @@
 """Closing, resizing or hedging a part of the book, and what that does before it is done."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -61,6 +62,15 @@ def effect_of(desk: Desk, request: RiskRequest, part: Part, edited: Portfolio, j
     return before, state(changed, main_run(changed, request, job.part(0.4, 0.8)), job.part(0.8, 1))
 
 
+def revalued(before: Book, after: Book, part: Part, multiple: float) -> list[str]:
+    """The positions that an edit values otherwise than was meant, as when a row that showed their units has gone."""
+    meant = dict(zip(before.row_numbers, before.values * np.where(part.among(before), multiple, 1.0), strict=True))
+    found = zip(after.ids, after.row_numbers, after.values.tolist(), strict=True)
+    return [
+        name for name, row, value in found if not math.isclose(value, meant.get(row, value), rel_tol=1e-6, abs_tol=0.01)
+    ]
+
+
 def closed(book: Book, chosen: Flags, limits: Sequence[str]) -> Portfolio:
     """The rows go, but stay with no size if a limit is on a book that would go with them."""
     portfolio, places = book.portfolio, book.places[chosen].tolist()
@@ -83,7 +93,9 @@ def resized(book: Book, chosen: Flags, multiple: float) -> Portfolio:
         if not (quantity or value) and portfolio.rows[place][portfolio.columns.index("type")].lower() == "sensitivity":
             quantity = "1"
         if quantity:
-            lines.append((place, (_times(quantity, multiple), value and _times(value, multiple))))
+            # What the file states follows the quantity by itself, and still shows the units of the price.
+            follows = not value or portfolio.row_numbers[place] in portfolio.stated.values
+            lines.append((place, (_times(quantity, multiple), value if follows else _times(value, multiple))))
         elif value:
             lines.append((place, ("", _times(value, multiple))))
         else:

@@ -1,13 +1,13 @@
 """Some of a book's positions, named as a user names them: `book=FX/Options`, `trader=London`, `position=USD cash`."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from engine.core.arrays import Flags
 from engine.core.errors import InputError
+from engine.core.wording import listed
 from engine.portfolio.book import Book
-from engine.portfolio.editing import without_rows
 from engine.portfolio.identity import position_names
 from engine.portfolio.table import Portfolio
 from engine.risk.attribution.factors import slot_factors
@@ -73,7 +73,10 @@ def parse_part(text: str) -> Part:
     return Part(by.lower() if by.lower() in (POSITION, FACTOR, BOOK) else by, name)
 
 
-def only(book: Book, chosen: Flags) -> Portfolio:
-    """The book's portfolio with every other row deleted."""
-    others = set(range(len(book.portfolio.rows))) - set(book.places[chosen].tolist())
-    return replace(without_rows(book.portfolio, others), findings=())
+def all_but(book: Book, chosen: Flags) -> list[str]:
+    """The ids to exclude. Rows are not deleted, since one can show another's price or units."""
+    portfolio, kept = book.portfolio, set(book.places[chosen].tolist())
+    others = list(dict.fromkeys(name for place, name in enumerate(portfolio.ids) if place not in kept))
+    if shared := set(others).intersection(portfolio.ids[place] for place in kept):
+        raise InputError(f"Other positions have the id {listed(sorted(shared))} too. Give each an id of its own.")
+    return others

@@ -159,6 +159,14 @@ def test_a_row_chosen_elsewhere_is_opened_and_the_table_copies_in_full(user):
     assert top[:2] == ["0", "All positions"] and float(top[3]) == user.var
 
 
+def test_sorting_by_var_alone_waits_for_every_row(user):
+    user.table.tree.header().setSortIndicator(2, Qt.SortOrder.DescendingOrder)
+    user.page.panel.by.set_value("position")
+    user.wait()
+    alone = [row[3] for row in user.table.table().rows[1:]]
+    assert len(alone) == 18 and alone == sorted(alone, reverse=True) and not user.table.note.isVisible()
+
+
 def test_stress_follows_the_selection_and_opens_to_positions(user):
     user.select("Carry")
     user.turn_to("Stress")
@@ -183,6 +191,7 @@ def test_a_selected_rows_backtest_is_marked_and_cannot_be_recorded(user):
     user.from_menu("Carry", "Its backtest")
     page = tab.current_page()
     assert "not the whole book's backtest" in words(page) and "FX/Carry alone" in page.outcome.document.title
+    assert set(user.session.valid_outcomes()) == {"var"}
     user.window.on_page(lambda shown: shown.record())
     assert user.session.project is project and user.session.outcome("backtest") is None
     user.press("Show all positions")

@@ -17,7 +17,7 @@ from engine.portfolio.greeks import FIGURES, greeks
 from engine.portfolio.table import Portfolio
 from engine.project.demo import demo_project
 from engine.project.record.by_part import part_history
-from engine.risk.attribution.changes import closed, effect_of, hedge_for, hedged, resized, with_limit
+from engine.risk.attribution.changes import closed, effect_of, hedge_for, hedged, resized, revalued, with_limit
 from engine.risk.attribution.main_run import main_run
 from engine.risk.attribution.parts import WHOLE, Part
 from engine.risk.desk import PreviousClose
@@ -147,6 +147,19 @@ def test_resizing_scales_every_kind_of_position():
     )
     assert smaller.book.values == approx(main.book.values / 4)
     assert smaller.estimate.es_parts == approx(estimate(MIXED, base="USD", model="historical").es_parts / 4, abs=1e-6)
+
+
+def test_a_share_in_pence_keeps_its_units_when_resized_and_its_closing_is_seen_to_revalue_another():
+    lot = {"factor": "A", "quantity": 1000, "currency": "GBP"}
+    desk = desk_at_100({**lot, "id": "shown", "value": 1000}, {**lot, "id": "bare"})
+    main, shown = run_of(desk, model="delta-normal"), Part("position", "shown")
+    assert main.book.values == approx([1000, 1000])
+    for edited, multiple, values, names in (
+        (resized(main.book, shown.among(main.book), 3), 3, [3000, 1000], []),
+        (closed(main.book, shown.among(main.book), []), 0, [100_000], ["bare"]),
+    ):
+        after = effect_of(desk, main.request, shown, edited, Job())[1].main.book
+        assert after.values == approx(values) and revalued(main.book, after, shown, multiple) == names
 
 
 def test_a_rows_hedge_is_that_of_least_variance_for_it_and_counts_towards_its_limit():
