@@ -82,8 +82,9 @@ def _text_csv(rows: Iterable[Sequence[str]]) -> bytes:
 
 def _numbers_csv(header: Sequence[str], labels: Iterable[str], values: Floats) -> bytes:
     # `repr` is the shortest text that reads back as the same number.
-    lines = (",".join([label, *map(repr, row)]) + "\r\n" for label, row in zip(labels, values.tolist(), strict=True))
-    return _text_csv([header]) + "".join(lines).replace("nan", "").encode()
+    # A line at a time, since one long call would hold the interpreter's lock and stall the window.
+    lines = (",".join([label, *map(repr, row.tolist())]) + "\r\n" for label, row in zip(labels, values, strict=True))
+    return b"".join([_text_csv([header]), *(line.replace("nan", "").encode() for line in lines)])
 
 
 def _read_numbers(content: bytes, header: Sequence[str]) -> tuple[list[str], Floats]:

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
+from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QSizePolicy, QStackedWidget, QWidget
 
 
@@ -31,5 +32,9 @@ class LazyStack(QStackedWidget):
         return self._pages[name]
 
     def show_page(self, name: str) -> Any:
+        if name not in self._pages and self.isVisible() and self.updatesEnabled():
+            # Building a page and painting it take a turn of the event loop each, which halves the stall.
+            self.setUpdatesEnabled(False)
+            QTimer.singleShot(0, self, lambda: self.setUpdatesEnabled(True))
         self.setCurrentWidget(self.page(name))
         return self.currentWidget()

@@ -3,8 +3,6 @@
 from collections.abc import Mapping
 from contextlib import suppress
 
-from PySide6.QtGui import QShowEvent
-
 from engine.core.errors import InputError
 from engine.core.settings import parse_confidence, parse_count
 from engine.core.wording import counted, percent
@@ -132,19 +130,17 @@ def _terms(limit: Limit) -> dict[str, str]:
 
 
 class LimitsFold(Fold):
-    """Keeps the editor out of the way of the figures until it is wanted."""
+    """Takes no room until it is wanted. Its page puts `toggle` among its buttons, and then calls `refresh`."""
 
     def __init__(self, session: Session) -> None:
         super().__init__("", lambda: LimitEditor(session))
         self._session = session
-        session.changed.connect(self._refresh)
-        self._refresh()
+        session.changed.connect(self.refresh)
+        self.toggle.toggled.connect(self.refresh)
 
-    def _refresh(self) -> None:
+    def refresh(self) -> None:
         count = len(self._session.option(LIMIT.key).strip().splitlines())
+        offered = not unmet_need(self._session.project, ("market", "portfolio"))
         self.toggle.setText(f"Limits ({count})" if count else "Set limits")
-        if self.parentWidget():
-            self.setHidden(bool(unmet_need(self._session.project, ("market", "portfolio"))))
-
-    def showEvent(self, event: QShowEvent) -> None:
-        self._refresh()
+        self.toggle.setVisible(offered)
+        self.setVisible(offered and self.toggle.isChecked())

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from PySide6.QtCore import QEvent, QObject, QPoint
+from PySide6.QtCore import QEvent, QObject, QPoint, QTimer
 
 from engine.analyses.method import Method
 from engine.documents.document import Block, Chart, Document, Section, SideBySide, Table, Text
@@ -24,13 +24,18 @@ class LivePage(ResultPage):
         super().__init__(session, method, without=[LIMIT.key])
         self.limits = LimitsFold(session)
         self.add_widget(self.limits)
+        self.buttons.insertWidget(1, self.limits.toggle)
+        self.limits.refresh()
         self.live_chart: ChartCard | None = None
         self.view.own_cards[PANEL.key] = lambda: RiskPanel(session, method.name)
         self.task.interim.connect(self._show_interim)
         self.task.running_changed.connect(self._drop_interim)
         self.view.drawn.connect(self._fit_panel)
         self.view.card_created.connect(self._watch)
-        self.scroll_area.viewport().installEventFilter(self)
+        self._fitting = QTimer(self, singleShot=True, interval=0)
+        self._fitting.timeout.connect(self._fit_panel)
+        for each in (self.scroll_area.viewport(), self.view):
+            each.installEventFilter(self)
 
     @property
     def panel(self) -> RiskPanel | None:
@@ -54,13 +59,14 @@ class LivePage(ResultPage):
         return replace(outcome.document, sections=[Section("", [*top, PANEL]), Section("The whole book", rest), *kept])
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
-        if event.type() == QEvent.Type.Resize:
-            self._fit_panel()
+        if event.type() in (QEvent.Type.Resize, QEvent.Type.Move):
+            self._fitting.start()
         return False
 
     def _watch(self, key: str, card: QObject) -> None:
         if isinstance(card, RiskPanel):
             card.fit(LEAST_PANEL)
+            card.installEventFilter(self)
 
     def _fit_panel(self) -> None:
         """It fills what is left of the first screen."""

@@ -190,7 +190,7 @@ class TreeCard(Card):
             if index:
                 texts = [column.title, *(self._formatters[index](row[index]) for row in sample)]
                 texts += [WIDEST_FIGURE] * (column.format == "money")
-                heading.resizeSection(index, min(max(map(advance, texts)) + 30, advance("0") * 38))
+                heading.resizeSection(index, min(max(map(advance, texts)) + 34, advance("0") * 50))
 
     def rebuild(self) -> None:
         scrolled = self.tree.verticalScrollBar().value()
