@@ -26,7 +26,7 @@ class PartPage(ResultPage):
         session.part_changed.connect(self._follow_part)
 
     def arranged(self, outcome: Outcome) -> Document:
-        """The bar says what a report's first sentence does. The list of findings is the whole book's, so lacks these."""
+        """The bar says what a report's first sentence does. The list of findings has only the whole book's."""
         first, *others = outcome.document.sections
         cautions = [Text(each.message, "caution") for each in of_severity(outcome.document, "caution")]
         sections = [replace(first, blocks=first.blocks[1:]), *others, Section("Cautions", cautions)]

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from PySide6.QtCore import QEvent, QObject, QPoint, QTimer
+from PySide6.QtCore import QCoreApplication, QEvent, QObject, QPoint, QTimer
 
 from engine.analyses.method import Method
 from engine.documents.document import Block, Chart, Document, Section, SideBySide, Table, Text
@@ -14,6 +14,7 @@ from gui.simulation.limits import LIMIT, LimitsFold
 from gui.simulation.risk_panel import RiskPanel
 from gui.widgets.basics import discard
 from gui.widgets.chart import ChartCard
+from gui.widgets.document_view import LAYOUT_DEPTH
 
 PANEL = Table("", (), (), key="risk-table")
 LEAST_PANEL = 360
@@ -73,6 +74,8 @@ class LivePage(ResultPage):
         if (panel := self.panel) and not self.live_chart and not self.view.drawing:
             above = panel.mapTo(self.scroll_area.widget(), QPoint()).y()
             panel.fit(max(LEAST_PANEL, self.scroll_area.viewport().height() - above - 6))
+            for _ in range(LAYOUT_DEPTH):  # Or what lies below is painted over it for a moment.
+                QCoreApplication.sendPostedEvents(None, QEvent.Type.LayoutRequest)
 
     def _show_interim(self, interim: object) -> None:
         # The progress strip is the sign that the run is long enough to be worth watching.

@@ -9,7 +9,7 @@ from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QMenu
 
 from engine.analyses.simulation.charts import loss_chart
-from engine.analyses.simulation.risk_table import ALONE, change_note, risk_cells, risk_columns, var_alone
+from engine.analyses.simulation.risk_table import ALONE, change_note, limit_words, risk_cells, risk_columns, var_alone
 from engine.core.cache import Cache
 from engine.core.errors import InputError
 from engine.core.job import Job
@@ -144,6 +144,7 @@ class RiskPanel(Card):
             self.table.tree.scrollToTop()
         self.found = found
         content = Content(list(columns.values()), [found.root], cells, lambda row, _: -abs(row.amounts[CONTRIBUTION]))
+        content = replace(content, last_texts=[limit_words(usage) for usage in found.limits])
         self.table.show_content(content, change_note(found) or fault)
         self.table.tree.setEnabled(True)
         self._mark()
@@ -246,7 +247,7 @@ def _chart_of(desk: Desk, main: MainRun, part: Part, job: Job) -> Chart | None:
     if not chosen.any():
         return None
     own = main if chosen.all() else run_alone(desk, main.request, main.book, chosen, replace(job, cache=Cache()))
-    title = f"Profit and loss of {part.title} alone"
+    title = f"Profit and loss of {part.title}, held alone"
     if own is None:
         return Chart(f"{title}: nothing in it moves with the market", Axis(""), Axis(""), ())
     return loss_chart(own.run, base, f"{title}: VaR {money(own.estimate.var, base)}, ES {money(own.estimate.es, base)}")

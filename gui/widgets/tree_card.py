@@ -34,6 +34,7 @@ class Content:
     roots: Sequence[Row]
     cells: Callable[[Row, int], Sequence[Cell]]  # Of a row under the root with that index.
     rank: Callable[[Row, int], float]  # The order until a heading is clicked, lowest first.
+    last_texts: Sequence[str] = ()  # What the last column must have room for, in rows that are not open yet.
 
 
 class Item(QTreeWidgetItem):
@@ -189,6 +190,7 @@ class TreeCard(Card):
             )
             if index:
                 texts = [column.title, *(self._formatters[index](row[index]) for row in sample)]
+                texts += self.content.last_texts if column is self.content.columns[-1] else ()
                 texts += [WIDEST_FIGURE] * (column.format == "money")
                 heading.resizeSection(index, min(max(map(advance, texts)) + 34, advance("0") * 50))
 

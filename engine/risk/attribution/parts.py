@@ -31,7 +31,7 @@ class Part:
     def title(self) -> str:
         """For the middle of a sentence."""
         if self.by == FACTOR:
-            return f"the positions that {self.name} moves"
+            return f"the positions exposed to {self.name}"
         if self.name == BLANK:
             return f"the positions with no {self.by}"
         return f"{self.by} {self.name}" if self.by not in ("", BOOK, POSITION) else self.name or "all positions"

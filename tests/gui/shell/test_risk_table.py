@@ -118,7 +118,7 @@ def test_the_chart_and_the_table_fit_and_a_selection_touches_nothing_that_is_kep
     user.unfold("Carry")
     user.select("AUD carry")
     alone = float(user.row("AUD carry").text(2).replace(",", ""))
-    assert "AUD carry alone" in panel.chart.chart.title and panel.only_mark.isVisible()
+    assert "AUD carry, held alone" in panel.chart.chart.title and panel.only_mark.isVisible()
     assert -panel.chart.chart.markers[0].at == approx(alone, abs=1)
     assert user.session.project is project and user.page.outcome is whole
     user.press("Record run")
