@@ -104,6 +104,7 @@ def meaning(cell: str) -> Hashable:
         return cell.strip().casefold()
 
 
+@lru_cache(maxsize=8192)  # A close compares the same two books several times.
 def _terms(row: Row) -> tuple[Hashable, ...]:
     return tuple(meaning(row[_AT[column]] or _BLANKS.get(column, "")) for column in TERMS)
 

@@ -142,7 +142,7 @@ class CloseDialog(RecordDialog):
         if any(finding.code == DAYS_MISSED.name and finding.severity != "note" for finding in prepared.findings):
             self.catch_up.show()
         if day := day_to_amend(self.session.project.record, prepared.findings):
-            text = f"The prices change the P&L of {day}, which is closed. Amend it, and then come back to this."
+            text = f"The prices change the P&L of {day}, which is closed. Amend it first."
             self.notice.say(text, "info", (f"Amend {day}…", lambda: self._amend_first(day)))
         if last := prepared.last:
             verb = "Amend" if last.replaced else "Rebuild" if self.base.holdings else "Close"

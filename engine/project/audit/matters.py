@@ -73,7 +73,8 @@ def of_run(where: str, figures: Figures, findings: Iterable[Finding]) -> Iterato
         yield from _failed_tests(where, result)
     if (attribution := figures.get("pnl_attribution")) and attribution["zone"] != "green":
         yield Matter("test", where, f"P&L attribution is in the {attribution['zone']} zone.")
-    for finding in findings:
+    # The record's summary of these would repeat what its days say.
+    for finding in (each for each in findings if each.code not in OF_ONE_PNL):
         yield from _of_finding(where, finding, figures.get("base"))
 
 

@@ -24,6 +24,7 @@ from engine.project.rescaling import changed_closes, on_scale_of, with_closes_of
 from engine.risk.prepare import priced_book
 
 MOST_REMEASURED = 4  # Closed days, of those whose moves have changed most.
+RECENT_BOOKS = 20  # A series counts if one of so many closed days held it.
 LEAST_CHANGE = 1e-4  # In a day's move, as a share of the level. Less is the rounding of an adjusted history.
 
 CLOSE_CORRECTED = Code(
@@ -87,8 +88,8 @@ def _corrected_close(record: DailyRecord, day: ClosedDay, then: Market, now: Mar
     others = f" So too {listed(names[1:])}." if names[1:] else ""
     lost = f"{'gain' if pnl > day.pnl else 'loss'} of {in_full(abs(pnl - day.pnl), day.before.forecast.base)}"
     text = (
-        f"{day.date} was closed {old}, and the prices now give {becomes:.8g}.{others} A {lost} is in no day's P&L: "
-        f"{_otherwise(day, pnl)}. {_cure(day)}"
+        f"A {lost} is in no day's P&L: {_otherwise(day, pnl)}. That day was closed {old}, and the prices now give "
+        f"{becomes:.8g}.{others} {_cure(day)}"
     )
     yield _weighed(CLOSE_CORRECTED(text, names), day, pnl)
 
@@ -100,8 +101,10 @@ def restated_days(record: DailyRecord, now: Market, job: Job) -> Iterator[Findin
     if then is now or not (days := [day for day in record.days if day.before]):
         return
     now = with_closes_of(then, on_scale_of(then, now, last.date), last.date)
-    held = {name for day in record.days for name in day.portfolio.cells("factor")} if _differ(then, now) else set()
-    held |= set(held_book(record, last, job).history.sources) if held else set()
+    if np.array_equal(then.values, values_on(now, then.dates, then.names), equal_nan=True):
+        return
+    held = {name for day in record.days[-RECENT_BOOKS:] for name in day.portfolio.cells("factor")}
+    held |= set(held_book(record, last, job).history.sources)
     names = [name for name in then.names if name in held and name in now.names]
     dates = then.dates[then.dates <= np.datetime64(last.date)]
     if not names:
@@ -118,10 +121,6 @@ def restated_days(record: DailyRecord, now: Market, job: Job) -> Iterator[Findin
             text = f"{listed(own)}: with the prices as they now stand, {_otherwise(day, pnl)}. {_cure(day)}"
             if ((finding := _weighed(PNL_RESTATED(text, own), day, pnl)).effect or 0.0) >= CAUTION_EFFECT:
                 yield finding
-
-
-def _differ(then: Market, now: Market) -> bool:
-    return not np.array_equal(then.values, values_on(now, then.dates, then.names), equal_nan=True)
 
 
 def _otherwise(day: ClosedDay, pnl: float) -> str:

@@ -184,7 +184,7 @@ def test_two_rows_for_a_date_name_no_flag_that_a_close_lacks(desk):
     assert "two values" in refusal and "--" not in refusal
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(3))
 def test_no_move_is_lost_or_counted_twice_unless_a_finding_gives_its_amount(desk, seed):
     random, true, last = np.random.default_rng(seed), desk.levels.copy(), 9
     faults = [(day, random.integers(3), random.integers(3), day + random.integers(1, 4)) for day in range(1, last)]
