@@ -2,6 +2,7 @@
 
 import operator
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -67,8 +68,12 @@ class CorrelationPage(ResultPage):
 
     def _make_steps(self) -> "StepsCard":
         self.steps = made = StepsCard(self.session)
-        made.destroyed.connect(lambda: self.steps is made and setattr(self, "steps", None))
+        made.destroyed.connect(partial(self._drop_steps, made))
         return made
+
+    def _drop_steps(self, gone: "StepsCard", *_: object) -> None:
+        if self.steps is gone:
+            self.steps = None
 
     def _mark_pair(self) -> None:
         if (outcome := self.session.outcome(self.method.name)) and len(outcome.result.names) > 1:
