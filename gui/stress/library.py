@@ -8,6 +8,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog, QFrame, QListWidget, QListWidgetItem, QWidget
 
 from engine.core.errors import InputError
+from engine.risk.stress.crises import Period
 from engine.risk.stress.library import OPTION, REMOVE, RENAME, STANDARD, Kept, Library, as_edits
 from engine.risk.stress.request import Stress
 from engine.risk.stress.shocks import WORST, parse_replay, scenario_text
@@ -64,7 +65,9 @@ class LibraryCard(QFrame):
 
     def _refresh(self) -> None:
         with suppress(InputError):  # The page says what is wrong with it.
-            self.contents.setText(f"It holds {library_of(self.session).contents}.")
+            library, dates = library_of(self.session), _dates(self.session)
+            lacking = sum(not _covered(period, dates) for kept in library.scenarios if (period := kept.period))
+            self.contents.setText(f"{library.contents.capitalize()}.{f' The data misses {lacking}.' * bool(lacking)}")
 
     def _keep(self) -> None:
         name, shocks = self.name.value(), self._shocks
@@ -145,7 +148,7 @@ class LibraryDialog(QDialog):
         place, standard = self.list.currentRow(), {kept.what for kept in STANDARD}
         self.list.clear()
         self._listed = sorted(library.scenarios, key=lambda kept: kept.what in standard)
-        dates = self.session.desk().market.dates if self.session.series_names() else np.empty(0, "datetime64[D]")
+        dates = _dates(self.session)
         for kept in self._listed:
             QListWidgetItem(_described(kept, dates), self.list)
         self.list.setCurrentRow(min(max(place, 0), len(self._listed) - 1))
@@ -201,5 +204,13 @@ def _described(kept: Kept, dates: np.ndarray) -> str:
         return f"{kept.name}  ·  {', '.join(map(in_words, kept.shocks))}"
     if (period := kept.period) is None:
         return kept.name
-    covered = len(dates) and dates[0] <= np.datetime64(period.first) and np.datetime64(period.last) <= dates[-1]
+    covered = _covered(period, dates)
     return f"{kept.name}  ·  {period.first} to {period.last}{'' if covered else ', which the data does not cover'}"
+
+
+def _dates(session: Session) -> np.ndarray:
+    return session.desk().market.dates if session.series_names() else np.empty(0, "datetime64[D]")
+
+
+def _covered(period: Period, dates: np.ndarray) -> bool:
+    return bool(len(dates) and dates[0] <= np.datetime64(period.first) and np.datetime64(period.last) <= dates[-1])

@@ -64,7 +64,7 @@ def _league(desk: Desk, options: Options, job: Job) -> Document:
     table = league(judged, request.judging, job.part(0.95, 1))
     advice, reason = recommendation(table)
     summary: list[Block] = [
-        Text(f"Today's book, carried back. {advice}", "headline"),
+        Text(f"{advice} {counted(len(judged), 'model')} were tried on today's book, carried back.", "headline"),
         Text(reason),
         league_table(table, book.base),
     ]

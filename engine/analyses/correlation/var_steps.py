@@ -3,10 +3,8 @@
 from dataclasses import replace
 from itertools import pairwise
 
-import numpy as np
-
 from engine.analyses.basis import book_facts, model_facts, setting_facts
-from engine.analyses.columns import money_axis, money_column
+from engine.analyses.columns import money_column
 from engine.analyses.correlation.correlate import PARTS
 from engine.analyses.fitting.request import Fitting
 from engine.analyses.method import Study
@@ -15,7 +13,7 @@ from engine.analyses.simulation.summary import ES_HELP, VAR_HELP
 from engine.core.job import Job
 from engine.core.settings import Options
 from engine.core.wording import counted, money, percent
-from engine.documents.document import Axis, Block, Cell, Chart, Column, Curve, Document, Marker, Section, Table, Text
+from engine.documents.document import Block, Cell, Column, Document, Section, Table, Text
 from engine.models.model import Model
 from engine.portfolio.valuation import Valuation
 from engine.risk.desk import Desk
@@ -61,8 +59,6 @@ def _document(desk: Desk, options: Options, job: Job) -> Document:
     quoted = f"{official_name(desk)} is {money(official.estimate.var, base)}, by {terms_of(request)}"
     level, horizon = percent(request.simulation.confidence[0]), counted(request.simulation.horizon, "day")
     note = f"At {level} over {horizon}, fitted to the latest {models[-1].window:,} days, with the same random numbers."
-    bars = Curve("VaR", np.array(list(STEPS)), np.array(var), "bars", "mixture-copula")
-    marker = Marker(official_name(desk), official.estimate.var, vertical=False)
     blocks: list[Block] = [
         Text(
             f"Hull and White's steps take this book's VaR from {money(var[0], base)} to {money(var[-1], base)}.",
@@ -70,7 +66,6 @@ def _document(desk: Desk, options: Options, job: Job) -> Document:
         ),
         Text(f"{quoted}: the last step." if same else f"{quoted}. These are other models, to show each step's effect."),
         Table("The VaR after each step", columns, rows, note, key="var-steps"),
-        Chart("VaR by step", Axis("", "text"), money_axis("VaR", base), [bars], [marker]),
     ]
     figures = {
         "base": base,
@@ -84,12 +79,12 @@ def _document(desk: Desk, options: Options, job: Job) -> Document:
         model_facts(models[-1]),
     ]
     findings = run_findings(desk, request, book, runs[-1:], job.part(1, 1))
-    return Document("The VaR, step by step", [Section("Summary", blocks)], findings, basis, figures)
+    return Document("Effect on the VaR", [Section("Summary", blocks)], findings, basis, figures)
 
 
 VAR_STEPS = Study(
     "var-steps",
-    "The VaR, step by step",
+    "Effect on the VaR",
     "What do today's volatility, fat tails and transformed correlations each do to this book's VaR?",
     (*PARTS, Valuation),
     ("market", "portfolio"),
