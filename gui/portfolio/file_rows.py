@@ -107,5 +107,5 @@ def _fault(problem: Problem) -> tuple[str, str, str]:
     if problem.column == "type" and "option" in cause:
         return "it seems to be an option", cause.removeprefix("'option' cannot be used; "), ""
     if problem.column == "type" and (word := re.match(r"'.*'(?= cannot be used)", cause)):
-        return f"its type, {word[0]}, is not known", f"{word[0]} is no type that can be priced. Say what it is.", ""
+        return "unknown type", f"{word[0]} is no type that can be priced. Say what it is.", ""
     return cause.partition(";")[0].rstrip("."), cause, ""

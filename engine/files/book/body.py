@@ -193,7 +193,7 @@ def _unmarked_lots(scan: Scan, columns: dict[str, int], rows: Integers) -> Itera
     parent = 0
     while parent < len(rows):
         end = parent + 1
-        while end < len(rows) and is_lot(end, parent):
+        while names[parent] and end < len(rows) and is_lot(end, parent):
             end += 1
         # One more row of the same name and size may as well be a second purchase.
         several = end > parent + 2 or (end == parent + 2 and names[parent + 1] != names[parent])
