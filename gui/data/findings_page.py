@@ -8,11 +8,12 @@ from PySide6.QtWidgets import QWidget
 from engine.analyses.catalogue import analysis
 from engine.core.errors import InputError
 from engine.core.findings import Finding, gravest_first, settled
-from engine.documents.document import Document, Section, Text
+from engine.documents.document import Block, Document, Section, Text
 from engine.documents.findings import findings_table
 from engine.project.project import Project
 from gui.outcome import compute
 from gui.pages.curing import act_on
+from gui.pages.exploring import ExploringMark
 from gui.pages.exporting import export_document
 from gui.pages.runnable import RunnablePage
 from gui.session import Session
@@ -40,7 +41,9 @@ class FindingsPage(RunnablePage):
         self._content = column(self.headline, self.notice, self._list, STRETCH, on=content)
         self._content.setContentsMargins(MARGIN, 0, 4, MARGIN)
         self.export_button = button("Export…", self.export)
-        titles = column(label(self.title, "heading"), label(self.summary, "note", wrap=True), gap=1)
+        keys = {setting.key for group in analysis(MAIN).groups for setting in group.settings()}
+        summary = ExploringMark(session, keys, label(self.summary, "note", wrap=True))
+        titles = column(label(self.title, "heading"), summary, gap=1)
         header = row(titles, self.export_button)
         header.setContentsMargins(MARGIN, 10, MARGIN, 10)
         header.setStretch(0, 1)
@@ -59,7 +62,8 @@ class FindingsPage(RunnablePage):
             self.task.start(lambda job: compute(method, project, job), done, self._fail)
 
     def export(self, suffix: str = ".xlsx") -> None:
-        blocks = [Text(self.headline.text(), "headline"), *[findings_table(self.findings)] * bool(self.findings)]
+        blocks: list[Block] = [Text(self.headline.text(), "headline")]
+        blocks += [findings_table(self.findings)] if self.findings else []
         export_document(
             self.session, self, self.export_task, Document(self.title, [Section("Summary", blocks)]), suffix
         )

@@ -45,13 +45,15 @@ def best_matches(destinations: Sequence[Destination], wanted: str) -> list[Desti
 class Finder(Popup):
     def __init__(self, below: QWidget, destinations: Sequence[Destination]) -> None:
         self.box = QLineEdit(placeholderText="A page, setting, series or position")
-        self.listing = QTreeWidget(columnCount=2, headerHidden=True, rootIsDecorated=False)
+        self.listing = QTreeWidget(columnCount=2)
         self._none_found = label("Nothing has those words.", "note")
         super().__init__(below, self.box, self._none_found, self.listing)
         self.destinations = destinations
         self.found: list[Destination] = []
         self.box.setAccessibleName("Find")
         self.listing.setAccessibleName("What was found")
+        self.listing.setHeaderHidden(True)
+        self.listing.setRootIsDecorated(False)
         self.listing.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.listing.header().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
         self.setFixedSize(*SIZE)

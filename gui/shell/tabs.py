@@ -50,7 +50,7 @@ MANUAL_PLACES = {
     "volatility-shifts": "volatility#studies",
     "cross-market": "volatility#studies",
     "correlate": "models#dependence",
-    "var": "conventions",
+    **dict.fromkeys(("var", "risk-table", "stress-table", "backtest-part"), "risk-table"),
     "drivers": "attribution",
     "diversification": "attribution",
     "worst-scenarios": "attribution",

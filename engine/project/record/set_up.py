@@ -89,7 +89,7 @@ def _shown(setting: Setting, value: Any, options: Options) -> str:
         return usual.words(usual.default) if usual else "not used"
     if setting.name == "confidence":
         return ", ".join(map(percent, value if setting.many else [value]))
-    if setting.choices and setting.name != "model":
+    if setting.choices:
         return setting.words(value)
     return setting.text(value).replace("\n", "; ") or setting.blank or "none"
 

@@ -12,7 +12,7 @@ from gui.shell.window import TAB_NAMES
 def test_a_tab_lists_at_most_four_pages_and_no_study_is_lost(window):
     assert all(len(window.stack.page(tab.name).pages) <= 4 for tab in TABS)
     listed = [name for tab in TAB_NAMES for name in window.stack.page(tab).pages]
-    assert all(listed.count(name) == 1 for name in window.stack.page("lab").pages)
+    assert len(listed) == len(set(listed))
     assert {*ANALYSES, *(study.name for study in all_studies())} <= set(listed)
 
 
