@@ -68,7 +68,7 @@ class MainWindow(QMainWindow):
         self.top_bar.tabs.setCurrentIndex(TAB_NAMES.index(name))
         self.top_bar.tabs.blockSignals(False)
         self.top_bar.show()
-        self.newer_files.set_quiet(name == "today")
+        self._quieten()
         tab = self.stack.show_page(name)
         if page in tab.pages:
             tab.show_page(page)
@@ -186,6 +186,11 @@ class MainWindow(QMainWindow):
         if not (isinstance(geometry, QByteArray) and self.restoreGeometry(geometry)):
             self.resize(self.screen().availableSize().boundedTo(QSize(1440, 900)))
 
+    def _quieten(self) -> None:
+        """On Today, newer files are the next close's business, once there is a record."""
+        on_today = TAB_NAMES[self.top_bar.tabs.currentIndex()] == "today"
+        self.newer_files.set_quiet(on_today and bool(self.session.project.record.days))
+
     def _tabs(self) -> dict[str, PagedTab]:
         return {name: self.stack.page(name) for name in TAB_NAMES}
 
@@ -220,6 +225,7 @@ class MainWindow(QMainWindow):
         self.setWindowModified(session.has_unsaved_work)
         leave = ("Leave review mode", lambda: session.set_read_only(False))
         self.review_notice.say(REVIEWING if session.read_only else "", "info", leave)
+        self._quieten()
         if session.modified and self.top_bar.isHidden():
             self.show_tab("data")
 

@@ -60,7 +60,7 @@ def concerns_of(
         yield Concern(text, "caution", ("Show", partial(show_in_table, session, limit_row(use))))
     if lesser := [each for each in day.findings if each.severity != "note" and each not in serious]:
         yield Concern(f"{count_words(lesser, serious)}.", "caution", look if closed else ("The list", the_list))
-    if session.newer_files:
+    if closed and session.newer_files:
         yield Concern(f"Changed since they were read: {listed(session.newer_files)}. Close the day next.", "info")
     elif closed and (latest := overview.unclosed_prices(session.project)):
         yield Concern(f"The project has prices to {latest}, and that day is not closed.", "info")

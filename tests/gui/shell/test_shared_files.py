@@ -25,6 +25,8 @@ def desk_file(window, tmp_path):
     assert run_command(["var", *files, "--model", "historical", "--save", str(path)]) == 0
     window.open_paths([path])
     settle(window)
+    window.show_tab("simulation")
+    settle(window)
     return path
 
 
