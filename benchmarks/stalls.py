@@ -8,6 +8,7 @@ import os
 import tempfile
 import time
 from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -113,7 +114,7 @@ def table_steps(window: MainWindow) -> Iterator[Step]:
     yield "Open the next hundred", lambda: row(table, "The other").setExpanded(True)
     yield "Sort by value", lambda: tree.header().setSortIndicator(1, tree.header().sortIndicatorOrder())
     for way in ("factor", "underlying", "book"):
-        yield f"Open by {way}", lambda way=way: panel.by.set_value(way)
+        yield f"Open by {way}", partial(panel.by.set_value, way)
     yield "Select a desk", lambda: tree.setCurrentItem(row(table, "Equities"))
     for kind in (HistoryDialog, ClosingDialog, ResizeDialog, LimitDialog, HedgeDialog):
         made: list[Any] = []

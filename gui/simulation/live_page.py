@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from PySide6.QtCore import QCoreApplication, QEvent, QObject, QPoint, QTimer
+from PySide6.QtCore import QCoreApplication, QEvent, QObject, QTimer
 
 from engine.analyses.method import Method
 from engine.documents.document import Block, Chart, Document, Section, SideBySide, Table, Text
@@ -72,7 +72,7 @@ class LivePage(ResultPage):
     def _fit_panel(self) -> None:
         """It fills what is left of the first screen."""
         if (panel := self.panel) and not self.live_chart and not self.view.drawing:
-            above = panel.mapTo(self.scroll_area.widget(), QPoint()).y()
+            above = self.view.y() + panel.y()
             panel.fit(max(LEAST_PANEL, self.scroll_area.viewport().height() - above - 6))
             for _ in range(LAYOUT_DEPTH):  # Or what lies below is painted over it for a moment.
                 QCoreApplication.sendPostedEvents(None, QEvent.Type.LayoutRequest)

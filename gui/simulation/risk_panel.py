@@ -47,7 +47,7 @@ class RiskPanel(Card):
         self.found: Breakdown | None = None
         self._outcome: Outcome | None = None
         self._fault = ""
-        self._alone: dict[Part, float | None] = {}
+        self._alone: dict[Part, Cell] = {}
         self._charted: tuple[Outcome, Part] | None = None
         self._tabling, self._charting, self._measuring = (Task(session.runner, self) for _ in range(3))
         self._soon = QTimer(self, singleShot=True, interval=0)
@@ -134,7 +134,9 @@ class RiskPanel(Card):
         columns = risk_columns(found, base)
 
         def cells(row: Row, _: int) -> list[Cell]:
-            own = risk_cells(found, row, None if row.part is None else self._alone.get(row.part, PENDING))
+            own = risk_cells(found, row, None)
+            if row.part is not None:
+                own["alone"] = self._alone.get(row.part, PENDING)
             return [own[key] for key in columns]
 
         if self.found is None or self.found.by != found.by:

@@ -11,7 +11,7 @@ from engine.core.errors import InputError
 from engine.core.job import Job
 from engine.core.settings import Options
 from engine.core.wording import listed, makes
-from engine.documents.document import Cell, Column, Document, Section, Table, Text
+from engine.documents.document import Block, Cell, Column, Document, Section, Table, Text
 from engine.portfolio.valuation import Valuation
 from engine.risk.attribution.parts import WHOLE, Part, parse_part
 from engine.risk.attribution.tree import Row, listing, way_named
@@ -69,7 +69,7 @@ def _document(desk: Desk, options: Options, job: Job) -> Document:
     rows = list(listing(scenario, opening.rows, index))
     columns = scenario_columns(found)
     order = totals.argsort(kind="stable").tolist()
-    blocks = [
+    blocks: list[Block] = [
         part_headline(result, part)
         if part
         else Text(f"Under {scenario.name}, the book {makes(totals[index], result.book.base)}.", "headline"),
