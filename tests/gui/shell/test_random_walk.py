@@ -54,7 +54,7 @@ class Walker:
             keys = [setting.key for group in page.method.groups for setting in group.settings()]
             assert latest.project.inputs is project.inputs
             assert [latest.project.options.get(key) for key in keys] == [project.options.get(key) for key in keys]
-            assert page.view.document is latest.document
+            assert page.view.document.figures is latest.document.figures  # What is drawn is an arranged copy.
         elif page:
             assert not page.export_button.isEnabled() or not page.view.isVisible()
 
