@@ -38,6 +38,8 @@ def sign_by_words(rows: list[Row], labels: dict[str, list[str]]) -> None:
         if marked and any(map(_A_TERM.match, set(cells))):
             continue
         for row in (row for row, cell in zip(rows, cells, strict=True) if cell in marked and not row.cells[SIDE]):
+            if any(row.cells[use][:1] == "-" for use in ("quantity", "value")):
+                continue
             row.cells[SIDE] = "sell"
             row.assume(f"taken as short, by the {label if label in ('type', 'name') else repr(label)}", READING_GUESSED)
 

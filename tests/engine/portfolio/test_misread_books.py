@@ -160,6 +160,10 @@ def test_values_in_the_funds_currency_are_in_its_total():
     assert run(SAME_BOOKS["a title's currency"][0]).figures["reconciliation"]["stated"] == approx(20_000)
 
 
+def test_an_overdraft_with_a_negative_weight_is_not_remarked_on():
+    assert "short" not in notes(book_in("Ticker,Type,Value,Weight\nACME,Equity,105,105%\nUSD,Cash,-5,-5%"))
+
+
 def test_a_multiplier_of_one_says_that_a_series_is_in_pounds():
     assert not found(run(with_answers(book_in(DOUBTED["pence-likely"]), {"KLN.L": "multiplier=1"})), "pence-likely")
 
