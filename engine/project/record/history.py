@@ -158,7 +158,7 @@ def _findings(days: Sequence[ClosedDay], pairs: backtesting.Pairs, book: str | N
     for code, words in PNL_DOUBTS:
         if own := [(d, f) for d in days for f in d.findings if f.code == code.name and f.severity != "note"]:
             told = [
-                f"{d.date} ({listed(f.subjects, 3)}: {money(f.amount or 0.0, d.before and d.before.forecast.base)})"
+                f"{d.date} ({listed(f.subjects, 3)}: {money(f.amount or 0.0, (d.before or d).forecast.base)})"
                 for d, f in sorted(own, key=lambda pair: -(pair[1].amount or 0.0))
             ]
             names = [name for _, finding in own for name in finding.subjects]
