@@ -120,7 +120,10 @@ class SelfTest:
         compute(analysis("var"), replace(project, options={**project.options, "model.model": ",".join(PRESETS)}), Job())
         option = {"type": "put", "factor": "EURUSD", "quantity": 1e6, "strike": "ATM", "expiry": "6m", "rate": "3%"}
         book = Portfolio.of([{**option, "style": "american"}])
-        compute(analysis("var"), replace(project, inputs=replace(project.inputs, portfolio=book)), Job())
+        options = {**project.options, "limits.limit": ""}  # The demo's limits name its own books.
+        compute(
+            analysis("var"), replace(project, inputs=replace(project.inputs, portfolio=book), options=options), Job()
+        )
 
     def _pictures(self) -> None:
         apply_theme("dark")
