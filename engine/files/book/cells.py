@@ -37,7 +37,7 @@ from engine.files.cells.fractions import (
     may_be_thousands,
     read_fractions,
 )
-from engine.files.cells.numbers import is_missing, plain_number, unwrapped
+from engine.files.cells.numbers import is_missing, looks_numeric, plain_number, unwrapped
 from engine.files.cells.vocabulary import plain
 from engine.files.scan import READ_AS, READING_GUESSED, Scan
 from engine.portfolio.percentages import SHARES, as_percentages, bare_numbers, doubtful, has_decimals, proof_of_percent
@@ -87,6 +87,9 @@ def settle_percentages(scan: Scan, columns: dict[str, int], rows: Integers, read
     """Gives a percent sign to every bare number in the columns that one cell shows to be in percent."""
     proofs = {}
     for use in (use for use in SHARES if use in read):
+        # One figure is no column: a volatility of 20 may as well be in points of the level, so the user is asked.
+        if use == "volatility" and len({text for text in read[use] if looks_numeric(text)}) < 2:
+            continue
         if proof := proof_of_percent(use, read[use]):
             proofs[use] = f"{proof} in {scan.grid.reference(rows[read[use].index(proof)], columns[use])}"
     # A rate and a yield are written alike, unless the other is plainly in decimals.

@@ -43,6 +43,11 @@ def test_a_column_is_read_as_a_whole_from_a_file_or_the_clipboard(column, cells,
     assert entered(column, cells.split(), []) == meant.split()
 
 
+def test_a_lone_volatility_may_be_in_points_and_is_left_to_be_asked_about():
+    assert column_of("volatility", 20, 20, "VIX").cells("volatility") == ["20", "20", "VIX"]
+    assert column_of("volatility", 20, "18%").cells("volatility") == ["20%", "18%"]
+
+
 @pytest.mark.parametrize("header", ["Coupon (%)", "Coupon in %", "Kupon %", "Fixed rate (% p.a.)", "coupon_pct"])
 def test_a_header_may_say_percent(header):
     assert column_of(header, 0.125).cells("coupon") == ["0.125%"]
