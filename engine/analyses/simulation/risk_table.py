@@ -11,7 +11,7 @@ from engine.analyses.simulation.run_document import RUN_GROUPS, run_document, te
 from engine.core.job import Job
 from engine.core.settings import Options, SettingGroup, setting
 from engine.core.wording import money
-from engine.documents.document import Cell, Column, Document, Table, Text
+from engine.documents.document import Block, Cell, Column, Document, Table, Text
 from engine.risk.attribution.breakdown import CONTRIBUTION, Breakdown, breakdown
 from engine.risk.attribution.main_run import MainRun, main_run
 from engine.risk.attribution.parts import FACTOR, POSITION, Part
@@ -106,7 +106,7 @@ def _document(desk: Desk, options: Options, job: Job) -> Document:
         figures.append({**own, "depth": depth, "group": path, "limits": used})
     top = max(found.root.children, key=lambda row: row.amounts[CONTRIBUTION])
     share, total = (money(amount, book.base) for amount in (top.amounts[CONTRIBUTION], main.estimate.var))
-    blocks = [
+    blocks: list[Block] = [
         Text(f"{top.name} makes up {share} of the VaR of {total}.", "headline"),
         terms(main),
         Table(f"Risk by {by}", list(columns.values()), rows, change_note(found)),

@@ -121,7 +121,7 @@ def _trends_table(found: Steps, lean: Lean) -> Table:
         if lean.shares[f]
     ]
     if lean.shares[rest].any():
-        rows.append((counted(np.count_nonzero(lean.shares[rest]), "other"), None, None, parts[rest].sum()))
+        rows.append((counted(int(np.count_nonzero(lean.shares[rest])), "other"), None, None, parts[rest].sum()))
     return Table("Today's trends, by factor", columns, rows)
 
 

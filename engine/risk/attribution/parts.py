@@ -58,7 +58,8 @@ class Part:
         if self.by == POSITION:
             named = zip(position_names(portfolio), portfolio.row_numbers, strict=True)
             return np.array([name == self.name and self.row in (None, row) for name, row in named], bool)
-        names = group_names(portfolio, self.by) or [None] * len(portfolio.rows)
+        if not (names := group_names(portfolio, self.by)):
+            return np.zeros(len(portfolio.rows), bool)
         under = f"{self.name}/" if self.by == BOOK else "\0"
         return np.array([name is not None and (name == self.name or name.startswith(under)) for name in names], bool)
 
