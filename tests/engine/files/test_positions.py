@@ -123,7 +123,7 @@ BOOKS = {
     ),
     "what cannot be priced": (
         "factor,type,quantity,volatility,rate\nA,snowball,lots,20,#REF!",
-        [{"type": "snowball", "factor": "A", "quantity": "lots", "volatility": "20%", "rate": "#REF!"}],
+        [{"type": "snowball", "factor": "A", "quantity": "lots", "volatility": "20", "rate": "#REF!"}],
     ),
 }
 
