@@ -10,7 +10,7 @@ from engine.core.errors import InputError
 from engine.core.findings import Acceptance, Code, Finding, parse_acceptance, with_acceptances
 from engine.core.progress import Progress
 from engine.core.settings import Options, SettingGroup, parse_date
-from engine.core.wording import counted
+from engine.core.wording import counted, listed
 from engine.files.decisions import Reading
 from engine.files.opening import OpenFile
 from engine.files.preview import preview_file
@@ -29,6 +29,9 @@ from engine.project.migration import with_limits_fixed
 from engine.project.overrides import combined, surprises
 from engine.project.project import Inputs, Project
 from engine.project.storage import load_project
+from engine.risk.attribution.groups import book_path, book_tree, group_names
+from engine.risk.limits.terms import OPTION as LIMITS
+from engine.risk.limits.terms import Limits, parse_limit
 
 Table = str | OpenFile  # A path, or cells that are already in memory.
 
@@ -105,6 +108,7 @@ def gather(order: Order, progress: Progress) -> Gathered:
     if order.refresh:
         inputs = refresh(inputs, progress)
     inputs = mended(_with_tables(inputs, order, progress, project.inputs.portfolio_source), order)
+    _check_limited_books(order.options, inputs.portfolio)
     accepted = tuple(parse_acceptance(text, subject_names(inputs)) for text in order.accept)
     project = replace(
         project,
@@ -121,6 +125,16 @@ def check_needs(inputs: Inputs, needs: Sequence[Need]) -> None:
     for need in needs:
         if not held[need]:
             raise InputError(CURES[need])
+
+
+def _check_limited_books(typed: Options, portfolio: Portfolio) -> None:
+    """A limit that is typed on an unknown book is a slip. One that a project holds may outlive its book."""
+    for text in Limits.read(typed).limit if portfolio.rows else ():
+        if path := parse_limit(text).book:
+            books = book_tree(sorted(set(group_names(portfolio, "book"))))
+            if book_path(path).casefold() not in map(str.casefold, books):
+                cure = f"No position is in a book '{path}'. The books are {listed(books, 12)}."
+                raise InputError(f"The limit '{text}' cannot be measured. {cure}", option=LIMITS)
 
 
 def _without_overridden(inputs: Inputs, order: Order) -> Inputs:

@@ -18,6 +18,7 @@ from gui.pages.curing import act_on
 from gui.pages.exploring import ExploringMark
 from gui.pages.exporting import REPORT_KINDS, export_document
 from gui.pages.runnable import RunnablePage
+from gui.record.since_close import ELSEWHERE, SinceClose
 from gui.session import Session
 from gui.widgets.basics import GAP, MARGIN, STRETCH, button, column, discard, label, row, scrolling, without_flags
 from gui.widgets.document_view import DocumentView
@@ -30,6 +31,7 @@ from gui.widgets.veil import Veil
 
 SETTLE_MILLISECONDS = 150  # Edits in quick succession make one run.
 IN_VIEW = ("fit.show", "fit.first", "fit.second")
+QUOTING_VAR = ("var", "drivers", "what-if")
 NOT_READY = "There are no up-to-date figures here yet. Run the page (F5), or wait for it to finish."
 
 
@@ -57,6 +59,10 @@ class ResultPage(RunnablePage):
         self._attempted: Project | None = None  # The project of the last run, however that ended.
         self._settle = QTimer(self, singleShot=True, interval=SETTLE_MILLISECONDS)
         self._build()
+        self.since_close: SinceClose | None = None
+        if method.name in QUOTING_VAR or (isinstance(method, Study) and method.other_var):
+            self.since_close = SinceClose(session, self, ELSEWHERE)
+            self.add_widget(self.since_close)
         self._settle.timeout.connect(self._run_if_due)
         self.view.act = partial(act_on, session, self)
         self.view.picked.connect(session.set_options)
@@ -129,6 +135,8 @@ class ResultPage(RunnablePage):
     def showEvent(self, event: QShowEvent) -> None:
         self._refresh()
         self._settle.start(0)
+        if self.since_close:
+            self.since_close.refresh()
 
     def hideEvent(self, event: QHideEvent) -> None:
         self._settle.stop()

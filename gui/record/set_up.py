@@ -9,7 +9,7 @@ from engine.documents.document import Block, Column, Document, Section, Table, T
 from engine.project.project import Project
 from engine.project.record.closing import change_set_up
 from engine.project.record.day_report import set_up_facts
-from engine.project.record.overview import unofficial_settings
+from engine.project.record.overview import put_back, unofficial_settings
 from gui.pages.exploring import go_back
 from gui.record.dialog import RecordDialog, text_box
 from gui.session import Session
@@ -41,7 +41,7 @@ class SetUpDialog(RecordDialog):
             differences = []
         self.view.show_document(_document(project, differences))
         explored = bool(differences or self.notice.text())
-        self.back_button.setVisible(explored)
+        self.back_button.setVisible(explored and bool(put_back(project)))
         self.explore_button.setVisible(not explored)
         if not differences or self.session.read_only:
             for each in (self._reason_line, self._name_label, self.name, self.confirm_button):

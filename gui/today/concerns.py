@@ -13,6 +13,7 @@ from engine.project.record import overview
 from engine.project.record.day_report import alert_words
 from engine.project.record.entries import LimitUse
 from engine.project.record.journal import ClosedDay
+from engine.project.record.limit_terms import left_behind, measured_as
 from engine.project.record.reasons import worst_position
 from engine.risk.attribution.parts import BOOK, POSITION, WHOLE, Part
 from engine.risk.limits.usage import NEAR
@@ -39,7 +40,11 @@ def limit_row(use: LimitUse) -> Part:
 
 
 def concerns_of(
-    session: Session, day: ClosedDay, open_day: OpenDay, open_set_up: Callable[[], object]
+    session: Session,
+    day: ClosedDay,
+    open_day: OpenDay,
+    open_set_up: Callable[[], object],
+    move_limits: Callable[[], object],
 ) -> Iterator[Concern]:
     """`day` is the latest closed day or, in a project that has none, the day as it would be closed."""
     closed = bool(session.project.record.days)
@@ -56,8 +61,13 @@ def concerns_of(
         opening = "No exception or breach is open, and nothing" if closed else "Nothing"
         yield Concern(f"{opening} serious was found.", "good")
     for use in [each for each in day.forecast.limits if each.utilisation >= NEAR and not each.breached][:MOST_NEAR]:
-        text = f"Near a limit: {use.name}{f' in {use.book}' * bool(use.book)} uses {use.utilisation:.1%} of it."
+        text = f"Near a limit: {use.name}{f' in {use.book}' * bool(use.book)} uses {use.utilisation:.1%} of it"
+        text += f"{measured_as(day, use)}."
         yield Concern(text, "caution", ("Show", partial(show_in_table, session, limit_row(use))))
+    if behind := left_behind(session.project):
+        limits, models = counted(len(behind), "limit is", "limits are"), listed(dict.fromkeys(behind.values()))
+        text = f"{limits} still measured by {models}, and not as the official VaR is."
+        yield Concern(text, "caution", None if session.read_only else ("Move to the official model…", move_limits))
     if lesser := [each for each in day.findings if each.severity != "note" and each not in serious]:
         yield Concern(f"{count_words(lesser, serious)}.", "caution", look if closed else ("The list", the_list))
     if closed and session.newer_files:
@@ -66,8 +76,9 @@ def concerns_of(
         yield Concern(f"The project has prices to {latest}, and that day is not closed.", "info")
     with suppress(InputError):  # A setting that cannot be read is explained beside its field.
         if names := [title.lower() for title, _, _ in overview.unofficial_settings(session.project)]:
-            text = f"The other tabs are exploring settings that are not the official ones: {listed(names)}."
-            yield Concern(text, "info", ("Review…", open_set_up), ("Back to official", partial(go_back, session)))
+            text = f"The other tabs are exploring settings that are not the official ones: {listed(names, len(names))}."
+            back = ("Back to official", partial(go_back, session)) if overview.put_back(session.project) else None
+            yield Concern(text, "info", ("Review…", open_set_up), back)
 
 
 def _breaches(session: Session, day: ClosedDay) -> Iterator[Concern]:

@@ -4,6 +4,7 @@ from functools import partial
 
 from engine.core.wording import money
 from engine.project.record.journal import ClosedDay
+from engine.project.record.limit_terms import measured_as
 from engine.project.record.overview import largest_parts
 from engine.risk.attribution.parts import BOOK, POSITION, Part
 from gui.session import Session
@@ -19,7 +20,8 @@ def of_limits(session: Session, day: ClosedDay) -> list[Gauge]:
     return [
         Gauge(
             f"{use.name}, {use.book}" if use.book else use.name,
-            f"{'Breached: ' * use.breached}{use.utilisation:.1%} of {money(use.amount, use.base)}",
+            f"{'Breached: ' * use.breached}{use.utilisation:.1%} of {money(use.amount, use.base)}"
+            f"{measured_as(day, use)}",
             use.utilisation,
             use.breached,
             partial(show_in_table, session, limit_row(use)),

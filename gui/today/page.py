@@ -19,9 +19,11 @@ from engine.risk.attribution.parts import WHOLE
 from gui.pages.runnable import RunnablePage
 from gui.record import commands
 from gui.record.dialog import day_title
+from gui.record.moving_limits import MoveLimitsDialog
 from gui.record.remarks import DayDialog
 from gui.record.reports import export_day
 from gui.record.set_up import SetUpDialog
+from gui.record.since_close import ON_TODAY, SinceClose
 from gui.session import Session
 from gui.simulation.limits import LimitsFold
 from gui.tasks import Task
@@ -56,6 +58,7 @@ class TodayPage(RunnablePage):
         self._empty_for: object = None
         self.empty_state: EmptyState | None = None
         self.title, self.status, self.notice = label(role="heading"), label(role="note", wrap=True), Notice()
+        self.since_close = SinceClose(session, self, ON_TODAY)
         self.close_button = button("Close the day", self.run, "primary", help=CLOSE_HELP)
         self.var_tile, self.light_tile = Tile(("", self._open_var)), Tile(("", self._open_tests))
         self.pnl_tile = Tile(("What made it?", partial(self._open_last, "P&L")))
@@ -88,6 +91,7 @@ class TodayPage(RunnablePage):
         DayDialog(self.session, self, day).open()
 
     def showEvent(self, event: QShowEvent) -> None:
+        self.since_close.refresh()
         self._refresh()
 
     def hideEvent(self, event: QHideEvent) -> None:
@@ -133,9 +137,9 @@ class TodayPage(RunnablePage):
         lower.setStretch(0, 1)
         lower.setStretch(1, 1)
         self._overview = QWidget()
-        layout = column(header, tiles, lower, on=self._overview)
+        layout = column(header, self.since_close, tiles, lower, on=self._overview)
         layout.setContentsMargins(MARGIN, 10, MARGIN, GAP)
-        layout.setStretch(2, 1)
+        layout.setStretch(3, 1)
         strips = map(ProgressStrip, (self.task, self.export_task))
         self._layout = column(self.notice, self._overview, *strips, on=self, gap=0)
         self._layout.setStretch(1, 1)
@@ -165,7 +169,8 @@ class TodayPage(RunnablePage):
             if record is not self._drawn:
                 self._draw(record)
             self._explain(record)
-            self.attention.show_concerns(list(concerns_of(self.session, self._last, self.open_day, self._open_set_up)))
+            concerns = concerns_of(self.session, self._last, self.open_day, self._open_set_up, self._move_limits)
+            self.attention.show_concerns(list(concerns))
         except InputError as error:  # A part of the record that is read only now is damaged.
             self._overview.hide()
             self.notice.show_error(error)
@@ -298,6 +303,9 @@ class TodayPage(RunnablePage):
 
     def _open_set_up(self) -> None:
         SetUpDialog(self.session, self).open()
+
+    def _move_limits(self) -> None:
+        MoveLimitsDialog(self.session, self).open()
 
     def _open_mark(self, name: str, index: int) -> None:
         curve: Any = next(curve for curve in self.chart.chart.curves if curve.name == name)

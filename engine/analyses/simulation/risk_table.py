@@ -18,6 +18,7 @@ from engine.risk.attribution.parts import FACTOR, POSITION, Part
 from engine.risk.attribution.standalone import standalone
 from engine.risk.attribution.tree import Row, listing, way_named
 from engine.risk.desk import Desk
+from engine.risk.limits.basis import used_words
 from engine.risk.limits.terms import Limits
 from engine.risk.limits.usage import Usage, check_limits, limit_findings
 from engine.risk.request import RiskRequest
@@ -73,7 +74,8 @@ def risk_cells(found: Breakdown, row: Row, alone: float | None) -> dict[str, Cel
 
 def limit_words(usage: Usage) -> str:
     warning = "" if status(usage) == "Within" else f"{status(usage)}: "
-    return f"{warning}{usage.utilisation:.1%} of {money(usage.limit.amount, usage.base)} {usage.name}"
+    used = used_words(usage.used, usage.base, usage.other_terms)
+    return f"{warning}{usage.utilisation:.1%} of {money(usage.limit.amount, usage.base)} {usage.name}{used}"
 
 
 def change_note(found: Breakdown) -> str:

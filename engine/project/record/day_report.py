@@ -26,6 +26,7 @@ from engine.project.record.day_tables import (
 from engine.project.record.entries import Alert, Entry
 from engine.project.record.figures import day_figures, detail_figures, turnover_rows
 from engine.project.record.journal import ClosedDay, DailyRecord
+from engine.project.record.limit_terms import measured_as
 from engine.project.record.reopening import inputs_of
 from engine.project.record.set_up import limit_words, setting_differences
 from engine.risk.limits.terms import OPTION as LIMITS
@@ -161,6 +162,8 @@ def _movement_words(day: ClosedDay) -> Iterator[str]:
         way = "up" if var > old else "down"
         when = f" on {day.before.date}" if day.replaced else ""  # Or it would read as the amendment's doing.
         yield f"VaR is {way} {money(abs(var - old), base)} ({abs(var / old - 1):,.1%}) from {money(old, base)}{when}."
+        if (was := day.before.forecast.official.model) != day.forecast.official.model:
+            yield f"The official model has changed from {was} to {day.forecast.official.model}."
     if day.actual and (assets := day.actual.net_assets):
         yield f"VaR is {var / assets:.2%} of net assets of {money(assets, base)}."
 
@@ -214,7 +217,8 @@ def alert_words(day: ClosedDay, alert: Alert) -> str:
     if alert.kind == "breach":
         use = next(use for use in day.forecast.limits if use.limit == alert.subject)
         where = f" in {use.book}" if use.book else ""
-        return f"Breach: {use.name}{where} is at {use.utilisation:,.1%} of its limit of {money(use.amount, use.base)}."
+        limit = f"{money(use.amount, use.base)}{measured_as(day, use)}"
+        return f"Breach: {use.name}{where} is at {use.utilisation:,.1%} of its limit of {limit}."
     base, kind = day.before.forecast.base if day.before else None, "actual " * (alert.kind == "actual-exception")
     excess = money(alert.amount - alert.threshold, base)
     return f"Exception: the {kind}loss of {money(alert.amount, base)} is {excess} beyond the VaR."

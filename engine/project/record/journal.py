@@ -38,6 +38,7 @@ class ClosedDay:
     entry: Entry
     day: Day
     store: Store
+    set_up: SetUp = field(repr=False)  # That with which it was closed.
     before: "ClosedDay | None" = field(default=None, repr=False)  # The day whose positions made its P&L.
     replaced: "ClosedDay | None" = field(default=None, repr=False)  # The version that it amends.
     remarks: tuple[Entry, ...] = ()
@@ -178,7 +179,9 @@ class DailyRecord:
             if day := entry.day:
                 before = found[day.outcome.follows] if day.outcome else None
                 own = latest.get(day.date), tuple(remarks[day.date]), self.actuals.get(day.date)
-                found[entry.number] = latest[day.date] = ClosedDay(entry, day, self.store, before, *own)
+                found[entry.number] = latest[day.date] = ClosedDay(
+                    entry, day, self.store, self.set_up(day.set_up), before, *own
+                )
         return found
 
     @cached_property

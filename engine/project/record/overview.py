@@ -10,6 +10,7 @@ from engine.analyses.backtest.review import TONES
 from engine.analyses.backtest.summary import WITHOUT_COLOUR
 from engine.analyses.columns import DATE_AXIS, money_axis
 from engine.backtest.basel import YEAR, has_zones, zone
+from engine.core.errors import InputError
 from engine.core.wording import counted, money, percent
 from engine.documents.document import Chart, Curve, Tone
 from engine.portfolio.identity import position_names
@@ -17,6 +18,7 @@ from engine.project.project import Project
 from engine.project.record import backtesting
 from engine.project.record.journal import ClosedDay, DailyRecord
 from engine.project.record.set_up import official_options, official_settings, setting_differences
+from engine.risk.stress.library import OPTION as LIBRARY
 
 FEW_DAYS = 30  # With so few, each is marked on the chart, and the light says little.
 
@@ -156,3 +158,23 @@ def back_to_official(project: Project) -> dict[str, str]:
         return dict(project.options)
     others = {key: text for key, text in project.options.items() if key not in official_settings()}
     return {**others, **project.record.set_up(set_ups[-1].number).options}
+
+
+def put_back(project: Project, keys: Collection[str] | None = None) -> dict[str, str]:
+    """The official value of each setting among `keys` that is being explored. A library is work, and is left alone.
+
+    While some cannot be read, they alone are put back, since the others have not been named to the user.
+    """
+    official, settings = project.official, official_settings()
+    if official is None:
+        return {}
+    own = official_options(project.options, project.inputs.portfolio)
+    differing, unreadable = [], []
+    for key in settings if keys is None else settings.keys() & set(keys):
+        try:
+            if settings[key].read(own.get(key, "")) != settings[key].read(official.get(key, "")):
+                differing.append(key)
+        except InputError:
+            unreadable.append(key)
+    chosen = unreadable or [key for key in differing if key != LIBRARY]
+    return {key: official.get(key, "") for key in settings if key in chosen}

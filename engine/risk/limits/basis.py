@@ -6,6 +6,7 @@ from typing import Any
 
 from engine.core.errors import InputError
 from engine.core.settings import Options, Setting
+from engine.core.wording import counted, money, percent
 from engine.models.model import Model
 from engine.portfolio.table import Portfolio
 from engine.portfolio.valuation import Valuation
@@ -63,6 +64,28 @@ def request_for(limit: Limit, request: RiskRequest) -> RiskRequest:
     if "model.model" in options:
         models, run = ModelSet.read(options), Simulation(block_size=run.block_size)
     return RiskRequest(replace(valuation, **Valuation.given(options)), models, replace(run, **terms))
+
+
+def other_terms(limit: Limit, request: RiskRequest, base: str | None) -> str:
+    """Such as "by historical over 10 days": how a limit on VaR or ES is measured, where the run's figure is not."""
+    if limit.measure not in TAIL_MEASURES:
+        return ""
+    own = request_for(limit, request)
+    model, shown, run, its = own.models.models[0], request.models.models[0], request.simulation, own.simulation
+    alike = model == shown and replace(its, confidence=run.confidence, horizon=run.horizon) == run
+    alike = alike and all(getattr(own.valuation, name) == getattr(request.valuation, name) for name in OF_THE_MODEL)
+    words = [
+        not alike and f"by {model.name}{' with other settings' * (model.name == shown.name)}",
+        its.confidence[0] != run.confidence[0] and f"at {percent(its.confidence[0])}",
+        its.horizon != run.horizon and f"over {counted(its.horizon, 'day')}",
+        own.valuation.base not in (None, base) and f"in {own.valuation.base}",
+    ]
+    return " ".join(each for each in words if each)
+
+
+def used_words(used: float, base: str | None, terms: str) -> str:
+    """To follow a limit's use, which would otherwise seem to contradict the VaR beside it."""
+    return f" ({money(used, base)} {terms})" if terms else ""
 
 
 def with_terms_fixed(options: Options, portfolio: Portfolio) -> Options:

@@ -8,7 +8,7 @@ import numpy as np
 
 from engine.core.corrections import Correction
 from engine.core.errors import InputError
-from engine.core.findings import Finding
+from engine.core.findings import Code, Finding
 from engine.core.job import Job
 from engine.core.settings import SETTING_UNUSED
 from engine.core.wording import percent
@@ -17,12 +17,12 @@ from engine.market.market import Market
 from engine.portfolio.book import Book
 from engine.portfolio.grading import graded
 from engine.portfolio.sensitivities import Sensitivities
-from engine.risk.attribution.groups import in_book, part_of
+from engine.risk.attribution.groups import book_path, book_tree, grouped, in_book, part_of
 from engine.risk.attribution.main_run import MainRun
 from engine.risk.attribution.standalone import Standalone, standalone
 from engine.risk.checks.positions import VEGA_LEFT_OUT
 from engine.risk.desk import Desk
-from engine.risk.limits.basis import request_for
+from engine.risk.limits.basis import other_terms, request_for
 from engine.risk.limits.terms import MEASURES, OPTION, TAIL_MEASURES, Limit, parse_limit
 from engine.risk.measures import check_count
 from engine.risk.prepare import history_findings, open_book
@@ -33,6 +33,8 @@ from engine.risk.stress.links import market_of, root_of, widened
 from engine.risk.stress.units import tenor_basis_points
 
 NEAR = 0.9  # Of a limit, from where it is worth a finding.
+
+LIMIT_BOOK_NOT_HELD = Code("limit-book-not-held", "serious", "A limit is on a book that holds no position.")
 
 BOOK_ALONE = Correction(
     "book-alone",
@@ -61,6 +63,7 @@ class Usage:
     as_the_run: bool = True  # Whether those are the settings of the run that it is shown with.
     findings: tuple[Finding, ...] = ()  # Of its own run, where that was another.
     doubts: tuple[Finding, ...] = ()  # Serious for this limit, though they may be trifles for the whole book.
+    other_terms: str = ""  # In words, those that are not the run's.
 
     @property
     def utilisation(self) -> float:
@@ -78,19 +81,24 @@ def check_limits(desk: Desk, main: MainRun, job: Job) -> tuple[Usage, ...]:
     # A limit's VaR so far must not be shown as the run's.
     quiet = replace(job, progress=lambda fraction, stage, interim=None: job.progress(fraction, "Measuring limits"))
 
+    held = {path.casefold() for path in book_tree(grouped(main.book, "book")[0])} if texts else set()
+
     @cache
     def greeks(book: Book, path: str) -> Sensitivities:
         return Sensitivities(part_of(book, in_book(book, path, OPTION)) if path else book)
 
     def measured(limit: Limit, job: Job) -> Usage:
         request, book = request_for(limit, main.request), main.book
+        if limit.book and book_path(limit.book).casefold() not in held:
+            return _unused(limit, request, book)
         if (
             request.valuation.base not in (None, book.base)
             or request.valuation.changes != main.request.valuation.changes
         ):
             book = open_book(desk, replace(request.valuation, as_of=book.history.as_of), job.part(0, 0.1))
         if limit.measure in TAIL_MEASURES:
-            return _tail_usage(limit, desk, request, book, main, job.part(0.1, 1))
+            usage = _tail_usage(limit, desk, request, book, main, job.part(0.1, 1))
+            return replace(usage, other_terms=other_terms(limit, main.request, main.book.base))
         usage = _factor_usage(limit, market_of(desk, book), greeks(book, limit.book), request, job.part(0.1, 1))
         return replace(usage, as_the_run=book is main.book and usage.model in (None, main.run.model.name))
 
@@ -112,6 +120,21 @@ def limit_findings(usages: Sequence[Usage], book: Book, shown: Sequence[Finding]
             findings.append(doubt)
             said |= own
     return tuple(findings)
+
+
+def _unused(limit: Limit, request: RiskRequest, book: Book) -> Usage:
+    """Serious, since a book that was only renamed has slipped its limit."""
+    doubt = LIMIT_BOOK_NOT_HELD(
+        f"A limit is on the book '{limit.book}', which holds no position, so none of it is used. If the book has "
+        "another name now, set the limit on that. If it is gone, remove the limit.",
+        [limit.book],
+    )
+    usage = Usage(limit, f"{MEASURES[limit.measure]}: {limit.qualifier}", 0.0, request.valuation.base or book.base)
+    if limit.measure in TAIL_MEASURES:
+        (level,), model = request.simulation.confidence, request.models.models[0].name
+        name = f"{MEASURES[limit.measure]} {percent(level)}"
+        usage = replace(usage, name=name, model=model, confidence=level, horizon=request.simulation.horizon)
+    return replace(usage, doubts=(doubt,))
 
 
 def _tail_usage(limit: Limit, desk: Desk, request: RiskRequest, book: Book, main: MainRun, job: Job) -> Usage:

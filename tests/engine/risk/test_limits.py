@@ -10,7 +10,7 @@ from engine.core.errors import InputError
 from engine.portfolio.table import Portfolio
 from engine.project.project import Inputs, Project
 from engine.project.storage import load_project, save_project
-from engine.risk.limits.basis import fixed
+from engine.risk.limits.basis import fixed, other_terms
 from engine.risk.limits.terms import parse_amount, parse_limit
 from engine.risk.request import RiskRequest
 from tests.asking import ask
@@ -65,7 +65,6 @@ def test_a_breach_gives_exit_status_3(limit, status, capsys):
 @pytest.mark.parametrize(
     ("limit", "message"),
     [
-        ("var@South=1m", "no position is in a book 'South'"),
         ("var=0", "above zero"),
         ("var=1,5m", "give an amount"),
         ("delta=1m", "the measures are"),
@@ -84,6 +83,28 @@ def test_a_breach_gives_exit_status_3(limit, status, capsys):
 def test_a_limit_that_cannot_be_measured_is_refused(limit, message):
     with pytest.raises(InputError, match=f"(?i){message}"):
         usage(limit)
+
+
+@pytest.mark.parametrize("limit", ["var@South=1m", "exposure:A@South=1m"])
+def test_a_limit_that_outlives_its_book_is_a_finding_and_one_that_is_mistyped_is_refused(limit, capsys):
+    document = ask("var", DESK, model="historical", limit=limit)
+    assert document.figures["limits"][0]["used"] == 0
+    assert [f.severity for f in document.findings if f.code == "limit-book-not-held"] == ["serious"]
+    assert run_command(["var", "--demo", "--limit", limit]) == 2
+    assert "No position is in a book 'South'" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("terms", "words"),
+    [
+        ("model=historical", ""),
+        ("model=normal; horizon=10", "by normal over 10 days"),
+        ("window=200; confidence=95%", "by historical with other settings at 95%"),
+    ],
+)
+def test_a_limit_names_the_terms_that_are_not_the_runs(terms, words):
+    request = RiskRequest.read({"model.model": "historical"})
+    assert other_terms(parse_limit(f"var=1m; {terms}"), request, None) == words
 
 
 def test_amounts():

@@ -1,3 +1,4 @@
+import re
 from dataclasses import replace
 
 from PySide6.QtCore import Qt
@@ -28,6 +29,9 @@ def learn_and_adopt(qtbot, window):
     page = tab.current_page()
     figures = page.outcome.document.figures
     assert figures["recommended"] != "riskmetrics" and page.view.card(ADOPT).button.isVisible()
+    change = rf"from €[\d,]+ by riskmetrics to €[\d,]+ by {figures['recommended']}"
+    assert re.search(change, page.view.card(ADOPT).effect.text())
+    page.view.card(ADOPT).name.setText("Risk desk")
     qtbot.mouseClick(page.view.card(ADOPT).button, LEFT)
     settle(window)
     assert not page.view.card(ADOPT).button.isVisible() and "Nothing to change" in page.view.card(ADOPT).standing.text()
@@ -41,5 +45,5 @@ def test_three_clicks_make_the_recommended_model_official_and_nothing_else(qtbot
     figures = learn_and_adopt(qtbot, window)
     project = window.session.project
     assert project.official == {**OPTIONS, "model.model": figures["recommended"]}
-    assert project.record.set_ups[-1].reason == figures["reason"]
+    assert project.record.set_ups[-1].reason == figures["reason"] and project.record.set_ups[-1].by == "Risk desk"
     assert project.options == {**project.official, **TRIED}

@@ -8,9 +8,12 @@ from PySide6.QtWidgets import QInputDialog, QPushButton
 
 from engine.core.job import Job
 from engine.core.wording import money
+from engine.project.adopting import adopt_model
 from engine.project.demo import WINDOW_OPTIONS, demo_project
 from engine.project.record.closing import Closing, prepare_close
+from engine.project.record.limit_terms import measured_as
 from engine.project.record.overview import unofficial_settings
+from engine.project.record.since_close import changes_since
 from engine.project.storage import save_project
 from gui.shell.driver import settle
 from gui.shell.window import TAB_NAMES
@@ -96,9 +99,47 @@ def test_exploring_is_marked_where_it_bears_and_one_click_goes_back(user):
     assert user.page.outcome.document.figures["results"][0]["var"] == official
 
 
+def test_going_back_leaves_the_library_and_what_it_does_not_name(user):
+    user.start()
+    kept = {"stress.library": "Crash: Acme=-25%", "stress.shock": "Bolt=-5%"}
+    user.session.set_options({**kept, "model.model": "normal"})
+    user.click_tab("simulation")
+    user.click("Back to official")
+    assert user.session.project.options == {**user.session.project.official, **kept}
+    user.click_tab("today")
+    user.click("Back to official")
+    assert user.session.project.options == {**user.session.project.official, "stress.library": "Crash: Acme=-25%"}
+
+
+def test_an_adopted_model_is_marked_until_the_close_and_limits_say_their_model_until_they_are_moved(user):
+    user.start()
+    assert "Changed since" not in words(user.page)
+    closed = money(user.saved.days[-1].forecast.official.var, None)
+    user.session.enter(adopt_model(user.session.project, "normal", "Tested"), "")
+    settle(user.window)
+    assert "Changed since this close: the official set-up (models)." in words(user.page)
+    user.click_tab("simulation")
+    assert f"was closed with a VaR of {closed}. Changed since" in words(user.page)
+
+    user.click_tab("today")
+    user.close(1)
+    (use,) = user.saved.days[-1].forecast.limits
+    assert f"({money(use.used, None)} by historical)" in words(user.page.limits)
+    assert "Changed since" not in words(user.page)
+    user.click("Move to the official model")
+    user.dialog.reason.setText("One model")
+    user.press("Move the limits")
+    assert user.saved.set_ups[-1].reason == "One model" and not unofficial_settings(user.session.project)
+    user.close(2)
+    forecast = user.saved.days[-1].forecast
+    assert forecast.limits[0].used == forecast.official.var and "by historical" not in words(user.page)
+
+
 def test_the_demo_opens_on_its_official_set_up_with_limits():
     demo = demo_project(WINDOW_OPTIONS, record=True)
     assert not unofficial_settings(demo) and len(demo.record.days[-1].forecast.limits) == 2
+    day = demo.record.days[-1]
+    assert not changes_since(demo, day) and not measured_as(day, day.forecast.limits[0])
 
 
 def test_findings_are_cured_or_accepted_in_one_list_and_stand_only_above_their_series(user, monkeypatch):
