@@ -26,8 +26,9 @@ def setting_facts(title: str, group: SettingGroup, names: Sequence[str] | None =
     for setting in (by_name[name] for name in names or by_name):
         value = getattr(group, setting.name)
         text = setting.text(value).replace(setting.separator, ", ") or setting.blank or "none"
-        meaning = setting.choices.get(text) if setting.choices else None
-        facts.append(Fact(setting.title, f"{text}: {meaning}" if meaning else text, help=setting.help))
+        if meaning := setting.choices.get(text) if setting.choices else None:
+            text = f"{setting.words(value)}: {meaning}"
+        facts.append(Fact(setting.title, text, help=setting.help))
     return Facts(title, facts)
 
 

@@ -4,12 +4,14 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, ClassVar
 
+from engine.analyses.backtest.review import CARRIED_BACK
+from engine.analyses.backtest.summary import CHART_KEY
 from engine.analyses.method import Analysis, Study
 from engine.core.errors import InputError
 from engine.core.job import Job
 from engine.core.settings import Options, SettingGroup, as_typed, setting
 from engine.core.wording import counted
-from engine.documents.document import Document, Fact, Facts, Text
+from engine.documents.document import Block, Chart, Document, Fact, Facts, Text
 from engine.portfolio.plan import POSITIONS_EXCLUDED
 from engine.portfolio.valuation import Valuation
 from engine.risk.attribution.parts import Part, all_but, parse_part
@@ -44,11 +46,20 @@ def part_document(analysis: Analysis[Any, Any], part: Part, desk: Desk, options:
     return replace(
         document,
         title=f"{document.title}: {part.title} alone",
-        sections=[replace(first, blocks=[warning, *first.blocks]), *others],
+        sections=[replace(first, blocks=[warning, *(_naming(part, block) for block in first.blocks)]), *others],
         findings=[finding for finding in document.findings if finding.code != POSITIONS_EXCLUDED.name],
         basis=[Facts("Part of the book", [Fact("Only", part.title), Fact("Holds", share)]), *document.basis],
         figures={"only": {"by": part.by, "name": part.name}, **document.figures},
     )
+
+
+def _naming(part: Part, block: Block) -> Block:
+    """A headline or a chart may be copied without the words around it."""
+    if isinstance(block, Text) and block.text.startswith(CARRIED_BACK):
+        return replace(block, text=f"{part.title}, carried back{block.text.removeprefix(CARRIED_BACK)}")
+    if isinstance(block, Chart) and block.key == CHART_KEY:
+        return replace(block, title=f"{block.title}: {part.title} alone")
+    return block
 
 
 def part_study(analysis: Analysis[Any, Any], part: Part | None = None) -> Study:

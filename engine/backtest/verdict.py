@@ -2,7 +2,11 @@
 
 from enum import StrEnum
 
+from engine.backtest.basel import zone
 from engine.backtest.checks.battery import Judged
+
+FEW_DAYS = 30
+SAYS_LITTLE = "So few days say little about the model."
 
 
 class Verdict(StrEnum):
@@ -31,3 +35,8 @@ def verdict_on(judged: Judged) -> Verdict:
         return Verdict.SLOW
     record = judged.record
     return Verdict.TOO_LOW if record.exceptions > record.days * record.share else Verdict.TOO_HIGH
+
+
+def too_early(days: int, exceptions: int, share: float) -> bool:
+    """In so short a record one exception fails most tests at once. Only a red count of several is telling."""
+    return days < FEW_DAYS and (exceptions < 2 or zone(days, exceptions, share) != "red")

@@ -57,6 +57,8 @@ _CHOICE_WORDS = {
     "skew-t": "skewed t",
     "evt": "Pareto tails",
     "displaced-chi2": "displaced χ²",
+    "still": "stay as they are",
+    "follow": "follow the shocks",
     "sqrt": "square root of time",
     "delta-gamma": "delta and gamma",
 }

@@ -105,6 +105,7 @@ class Chart:
     markers: Sequence[Marker] = ()
     key: str = ""
     picks: str = ""  # The option that a click on a point or cross sets, to its x.
+    low: bool = False  # The window draws it lower, to share a small screen with a table.
 
 
 @dataclass(frozen=True, eq=False)

@@ -48,6 +48,7 @@ class RecordPage(AuditPage):
         if filtered := part.by == BOOK and any(own.book == part.name for own in books):
             options = {**options, "history.book": part.name}
         self.bar.say(ONLY if filtered else UNFILTERED)
+        self.form.show_choices({"history.book": part.name} if filtered else {})
         if self._part != part:
             self._part = part
             self.view.show_document(None)

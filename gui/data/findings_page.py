@@ -27,6 +27,11 @@ MAIN = "var"
 MOST_OPEN = 30
 
 
+def _doubt(finding: Finding) -> object:
+    """The same for one fault that two results measure over different days. A graver reading is another."""
+    return finding.code, frozenset(finding.subjects) or finding.message, finding.severity, finding.accepted
+
+
 class FindingsPage(RunnablePage):
     title = "Findings"
     summary = "Every doubt about the book's VaR and the other results you have open, gravest first."
@@ -82,9 +87,10 @@ class FindingsPage(RunnablePage):
             self.run()
         places: dict[Finding, str] = {}
         for name in sorted(outcomes, key=lambda name: name != MAIN):
-            document = outcomes[name].document
+            document, told = outcomes[name].document, set(map(_doubt, places))
             for finding in settled(document.findings, project.accepted):
-                places.setdefault(finding, "" if name == MAIN else document.title)
+                if _doubt(finding) not in told:
+                    places.setdefault(finding, "" if name == MAIN else document.title)
         self.findings = list(gravest_first(places))
         base = next((each.document.figures.get("base") for each in outcomes.values()), None)
         old, self._list = (

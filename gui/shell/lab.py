@@ -58,4 +58,6 @@ class Lab(PagedTab):
 
     def _show_first(self) -> None:
         if self.page_names:
-            self.show_page(self.first_page())
+            wanted = self.search.text().strip()
+            titled = (name for name in self.page_names if wanted and has_words(self.pages[name].title, wanted))
+            self.show_page(next(titled, None) or self.first_page())

@@ -6,9 +6,9 @@ from functools import partial
 
 from PySide6.QtCore import QPoint, Qt, QTimer
 from PySide6.QtGui import QHideEvent, QShowEvent
-from PySide6.QtWidgets import QMenu
+from PySide6.QtWidgets import QMenu, QSizePolicy
 
-from engine.analyses.simulation.charts import loss_chart
+from engine.analyses.simulation.charts import BEYOND_VAR, loss_chart
 from engine.analyses.simulation.risk_table import ALONE, change_note, limit_words, risk_cells, risk_columns, var_alone
 from engine.core.cache import Cache
 from engine.core.errors import InputError
@@ -88,7 +88,10 @@ class RiskPanel(Card):
         self.title.hide()
         self.chart, self.table, self.by = ChartCard(), TreeCard(), Choice("Open by")
         self.chart.least_height = 0
-        self.chart.legend.hide()
+        # A line of its own would cost the plot its height.
+        self.chart.legend.setFixedWidth(self.fontMetrics().horizontalAdvance(BEYOND_VAR) + 48)
+        self.chart.legend.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Fixed)
+        self.chart.header.insertWidget(1, self.chart.legend)
         self.only_mark = label("Not the whole book", "pill")
         self.clear_button = button(SHOW_ALL, partial(self.session.select, WHOLE), "link")
         self.row_menu, self.row_button = QMenu(self), button("This row", role="menu", help="Or right-click a row")

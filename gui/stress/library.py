@@ -11,9 +11,9 @@ from engine.core.errors import InputError
 from engine.risk.stress.crises import Period
 from engine.risk.stress.library import OPTION, REMOVE, RENAME, STANDARD, Kept, Library, as_edits
 from engine.risk.stress.request import Stress
-from engine.risk.stress.shocks import WORST, parse_replay, scenario_text
+from engine.risk.stress.shocks import WORST, in_words, parse_replay, scenario_text
 from gui.session import Session
-from gui.stress.shocks import DETAIL, ShockEditor, in_words
+from gui.stress.shocks import DETAIL, ShockEditor
 from gui.theme import set_role
 from gui.widgets.basics import GAP, MARGIN, STRETCH, button, column, label, row, without_flags
 from gui.widgets.item_editor import Choice, Entry, setting_of
@@ -67,7 +67,7 @@ class LibraryCard(QFrame):
         with suppress(InputError):  # The page says what is wrong with it.
             library, dates = library_of(self.session), _dates(self.session)
             lacking = sum(not _covered(period, dates) for kept in library.scenarios if (period := kept.period))
-            self.contents.setText(f"{library.contents.capitalize()}.{f' The data misses {lacking}.' * bool(lacking)}")
+            self.contents.setText(f"{library.contents.capitalize()}.{f' {lacking} not in the data.' * bool(lacking)}")
 
     def _keep(self) -> None:
         name, shocks = self.name.value(), self._shocks

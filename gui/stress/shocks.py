@@ -4,19 +4,11 @@ from engine.core.errors import InputError
 from engine.market.curves import curves
 from engine.market.meaning import QUOTED_AS_RATES, meaning_of, rate_meaning
 from engine.risk.stress.request import Stress
-from engine.risk.stress.shocks import VOLATILITY, Shock, parse_shock
+from engine.risk.stress.shocks import CLASS_TITLES, UNIT_TITLES, VOLATILITY, in_words, parse_shock
 from gui.session import Session
 from gui.widgets.item_editor import Choice, Entry, ItemEditor, setting_of
 
 DETAIL = setting_of(Stress, "detail").key
-UNIT_TITLES = {"%": "%", "bp": "bp", "pt": "points"}
-CLASS_TITLES = {
-    "equity": "All equities",
-    "fx": "All exchange rates",
-    "rate": "All interest rates",
-    "credit": "All credit spreads",
-    "commodity": "All commodities",
-}
 
 
 def curve_titles(session: Session) -> dict[str, str]:
@@ -24,15 +16,6 @@ def curve_titles(session: Session) -> dict[str, str]:
         return {curve: f"{curve}, the whole curve" for curve in curves(session.desk().market)}
     except InputError:
         return {}
-
-
-def in_words(shock: Shock) -> str:
-    word, _, underlying = shock.target.partition(":")
-    target = CLASS_TITLES.get(shock.target, shock.target)
-    if word == VOLATILITY:
-        target = f"Volatility of {underlying} options" if underlying else "Volatility of all options"
-    unit = "%" if shock.unit == "%" else f" {UNIT_TITLES[shock.unit or 'pt']}"
-    return f"{target} {'down' if shock.size < 0 else 'up'} {abs(shock.size):g}{unit}"
 
 
 class ShockEditor(ItemEditor):

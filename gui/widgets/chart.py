@@ -10,6 +10,7 @@ from gui.widgets.basics import tooltip
 from gui.widgets.card import PictureCard
 from gui.widgets.legend import Legend
 
+LOW_HEIGHT = 150
 HEIGHT = 270
 HINT = "Drag a box or use Ctrl and the wheel to zoom. Double-click to see it all again."
 
@@ -39,7 +40,8 @@ class ChartCard(PictureCard):
         layout = self.plot.chart_layout
         bars = sum(curve.style == "bars" for curve in chart.curves)
         rows = len(layout.x.categories) * max(self.fontMetrics().height() + 6, 9 * bars) + 60
-        self.plot.setMinimumHeight(max(self.least_height, rows * layout.sideways))
+        least = LOW_HEIGHT if chart.low else self.least_height
+        self.plot.setMinimumHeight(max(least, rows * layout.sideways))
 
     def changeEvent(self, event: QEvent) -> None:
         super().changeEvent(event)

@@ -21,8 +21,8 @@ class ScaleAxis(pg.AxisItem):
     """An axis whose ticks come from a `Scale`."""
 
     def __init__(self, orientation: str) -> None:
+        self.source = Scale(Axis(""))  # pyqtgraph asks for the bounds while it builds the axis.
         super().__init__(orientation, maxTickLength=0)
-        self.source = Scale(Axis(""))
         self._labels: dict[float, str] = {}
         self.enableAutoSIPrefix(False)
         self.setStyle(tickTextOffset=6, hideOverlappingLabels=True)
@@ -49,7 +49,7 @@ class ScaleAxis(pg.AxisItem):
 
     def boundingRect(self) -> QRectF:
         """With room for the labels at the very ends, which pyqtgraph would leave out."""
-        return super().boundingRect().adjusted(*((0, -10, 0, 10) if self.orientation == "left" else (-30, 0, 12, 0)))
+        return super().boundingRect().adjusted(*((0, -10, 0, 10) if self.orientation == "left" else (-30, 0, right, 0)))
 
     def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
         return [self._labels.get(value, "") for value in values]
@@ -111,7 +111,7 @@ def _bars(layout: ChartLayout, trace: Trace, colour: str) -> Any:
     kept = np.isfinite(trace.x + trace.y)
     x, y, width = trace.x[kept], trace.y[kept], trace.width[kept]
     floor = np.full(y.size, layout.floor)
-    brush = _faded(colour, 0.5 if trace.curve.style == "histogram" else 1)
+    brush = _faded(colour, 0.5 if trace.curve.style == "histogram" and trace.curve.colour != "bad" else 1)
     pen = pg.mkPen(
         colour if trace.curve.style == "bars" else None
     )  # An outline keeps bars under a pixel wide in sight.

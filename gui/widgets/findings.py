@@ -41,7 +41,7 @@ class FindingList(QWidget):
     def _line(self, finding: Finding) -> QWidget:
         quiet = finding.severity == "note" or finding.accepted
         line = frame("bad" if finding.stands else "info" if quiet else "caution")
-        place = f", in {self._places[finding]}" if self._places.get(finding) else ""
+        place = f", in “{self._places[finding]}”" if self._places.get(finding) else ""
         text = f"{finding.severity.capitalize()}{place}: {sentence(finding, self._currency)}"
         layout = row(label(text, wrap=True), on=line, gap=6)
         layout.setContentsMargins(12, 6, 10, 6)

@@ -53,7 +53,6 @@ class Plot(pg.PlotWidget):
         self._box.disableAutoRange()
         self._box.sigYRangeChanged.connect(axes["left"].fit_width)
         self.plotItem.hideButtons()
-        self.plotItem.layout.setContentsMargins(0, 8, 14, 2)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.scene().sigMouseClicked.connect(self._click)
 
@@ -142,6 +141,8 @@ class Plot(pg.PlotWidget):
     def _dress_axes(self) -> None:
         theme, layout = colours(), self.chart_layout
         self.setBackground(theme.card)
+        # The last date may be at the very edge, and half of its label beyond it.
+        self.plotItem.layout.setContentsMargins(0, 8, 28 if layout.chart.x.format == "date" else 14, 2)
         self._box.invertY(layout.sideways)
         for side, scale in zip(("bottom", "left"), self._turned(layout.x, layout.y), strict=True):
             axis = self.plotItem.getAxis(side)

@@ -54,4 +54,7 @@ class Scale:
         if self.categories:
             shown = range(max(math.ceil(low), 0), min(math.floor(high) + 1, len(self.categories)))
             return [(place, self.categories[place]) for place in shown[:: max(math.ceil(len(shown) / count), 1)]]
-        return [(low + share * (high - low), text) for share, text in Span(self.axis, low, high).ticks(count)]
+        span = Span(self.axis, low, high)
+        if len(ticks := span.ticks(count)) < 2:  # One tick gives no scale.
+            ticks = span.ticks(count + 2)
+        return [(low + share * (high - low), text) for share, text in ticks]

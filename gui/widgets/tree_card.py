@@ -4,9 +4,9 @@ from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from PySide6.QtCore import QEvent, Qt, Signal
-from PySide6.QtGui import QColor, QKeyEvent, QKeySequence, QPaintEvent
-from PySide6.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem
+from PySide6.QtCore import QEvent, QModelIndex, QPersistentModelIndex, Qt, Signal
+from PySide6.QtGui import QColor, QKeyEvent, QKeySequence, QPaintEvent, QPalette
+from PySide6.QtWidgets import QHeaderView, QStyledItemDelegate, QStyleOptionViewItem, QTreeWidget, QTreeWidgetItem
 
 from engine.documents.document import Cell, Column, Table
 from engine.documents.formats import column_formatter, is_numeric
@@ -45,9 +45,22 @@ class Item(QTreeWidgetItem):
         self.setText(0, row.name)
 
 
+class _KeepsTone(QStyledItemDelegate):
+    """A breach stays red when its row is selected."""
+
+    def initStyleOption(self, option: QStyleOptionViewItem, index: QModelIndex | QPersistentModelIndex) -> None:
+        super().initStyleOption(option, index)
+        if brush := index.data(Qt.ItemDataRole.ForegroundRole):
+            option.palette.setBrush(QPalette.ColorRole.HighlightedText, brush)
+
+
 class _Tree(QTreeWidget):
     copy_wanted = Signal()
     painting = Signal()
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setItemDelegate(_KeepsTone(self))
 
     def paintEvent(self, event: QPaintEvent) -> None:
         self.painting.emit()

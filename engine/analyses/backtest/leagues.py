@@ -43,7 +43,11 @@ MOST_LINES = 6
 class Entrants(SettingGroup):
     scope: ClassVar[str] = "league"
 
-    all_models: bool = setting(False, "Enter every preset, not just the chosen ones. This can take minutes.")
+    all_models: bool = setting(
+        False,
+        "Enter every preset. This can take minutes. Otherwise the chosen models are entered, and one alone is given "
+        "the usual rivals.",
+    )
 
 
 def _request(options: Options, always: Sequence[str], rivals: Sequence[str] = USUAL_RIVALS) -> BacktestRequest:
@@ -79,7 +83,7 @@ def _league(desk: Desk, options: Options, job: Job) -> Document:
         "adoptable": adoptable,
         "reason": f"The model league recommends {table.recommended.model}. {reason}" if adoptable else None,
     }
-    return Document("Model league", sections, rolled.findings, basis, figures)
+    return Document(LEAGUE.title, sections, rolled.findings, basis, figures)
 
 
 def _race(table: League, base: str | None) -> Chart:
@@ -89,8 +93,10 @@ def _race(table: League, base: str | None) -> Chart:
         gap = np.cumsum(quantile_losses(record) - quantile_losses(best))
         return Curve(record.model, record.dates, gap, "line", record.model)
 
-    axes = DATE_AXIS, money_axis("Extra quantile loss so far", base)
-    return Chart(f"When each model fell behind {best.model}", *axes, list(map(behind, others)))
+    axes = DATE_AXIS, money_axis("Extra loss", base)
+    return Chart(
+        f"When each model fell behind {best.model} on quantile loss", *axes, list(map(behind, others)), low=True
+    )
 
 
 def _random_books(desk: Desk, options: Options, job: Job) -> Document:

@@ -77,11 +77,13 @@ def league_table(league: League, base: str | None) -> Table:
         MOVEMENT,
     ]
     lowest, places = league.entries[0].quantile_loss, ranks(league)
+    ties = sum(bool(in_set(e.loss_p_value)) for e in league.ranked if not e.verdict.miscalibrated)
     rows: list[list[Cell]] = []
     for e in league.ranked:
         record, above, out = e.judged.record, e.quantile_loss / lowest - 1 if lowest else None, e.verdict.miscalibrated
         verdict = f"Ruled out: {VERDICTS[e.verdict].lower()}" if out else VERDICTS[e.verdict]
-        scores = e.quantile_loss, above, None if out else in_set(e.loss_p_value), e.joint_score, daily_movement(record)
+        tied = None if out or (ties == 1 and in_set(e.loss_p_value)) else in_set(e.loss_p_value)  # Not with itself.
+        scores = e.quantile_loss, above, tied, e.joint_score, daily_movement(record)
         rows.append([places[e.model], e.model, verdict, record.exceptions, record.exceptions / record.days, *scores])
     return Table(f"Model league at {percent(league.entries[0].judged.record.confidence)}", columns, rows, key="league")
 

@@ -15,6 +15,7 @@ from engine.core.wording import counted, percent
 from engine.documents.document import Axis, Column, Fact, Facts, Tone
 from engine.market.numbered import are_numbered, day_name
 
+CARRIED_BACK = "Today's book, carried back"
 TONES: dict[str, Tone] = {"green": "good", "amber": "caution", "red": "bad"}
 
 
@@ -26,7 +27,7 @@ class Review:
     horizon: int = 1
     causes: Mapping[date, Cause] = field(default_factory=dict)
     unasked: tuple[Record, ...] = ()  # At levels that are not shown, and count towards the desk's verdict.
-    kind: str = "Today's book, carried back"  # What was tested, with which the headline opens.
+    kind: str = CARRIED_BACK  # What was tested, with which the headline opens.
 
     @property
     def records(self) -> list[Record]:

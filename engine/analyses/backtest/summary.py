@@ -10,7 +10,7 @@ from engine.backtest.basel import DESK_LIMITS, YEAR, RollingYear, has_zones, ove
 from engine.backtest.checks.battery import DECIDING, Judged
 from engine.backtest.record import Record
 from engine.backtest.scores import mean_score, quantile_losses
-from engine.backtest.verdict import Verdict, verdict_on
+from engine.backtest.verdict import SAYS_LITTLE, Verdict, too_early, verdict_on
 from engine.core.wording import counted, percent
 from engine.documents.document import Cell, Chart, Column, Curve, Table, Text
 from engine.market.numbered import day_name, days_shown
@@ -29,6 +29,7 @@ VERDICT_HELP = (
     "Too low or too high: the count of exceptions does not fit. Slow to react: it fits, but they come in runs. "
     "Holds: Kupiec's test and conditional coverage both pass."
 )
+TOO_EARLY = "It is too early to judge the VaR"
 FEWEST_EXPECTED = 2  # Exceptions. With fewer, a pass says next to nothing.
 LOSS_HELP = "The average daily penalty for both exceptions and wasted headroom. Lower is better."
 
@@ -43,6 +44,10 @@ def named_zone(record: Record) -> str | None:
 
 def expected(record: Record) -> str:
     return f"{record.days * record.share:,.{1 if record.days * record.share >= 0.1 else 2}f}"
+
+
+def _too_early(record: Record) -> bool:
+    return too_early(record.days, record.exceptions, record.share)
 
 
 def headline(review: Review) -> list[Text]:
@@ -62,13 +67,15 @@ def headline(review: Review) -> list[Text]:
 
 def _verdict(judged: Judged) -> str:
     verdict, record = verdict_on(judged), judged.record
+    if _too_early(record):
+        return TOO_EARLY
     if verdict is Verdict.SLOW:
         return "The VaR is the right size, but slow to react"
     if verdict is not Verdict.HOLDS:
         return f"The VaR is {VERDICTS[verdict].lower()}"
     if whole_zone(record) != "green":
         return "The VaR holds, but only just"
-    return "The VaR holds" if record.days * record.share >= FEWEST_EXPECTED else "It is too early to judge the VaR"
+    return "The VaR holds" if record.days * record.share >= FEWEST_EXPECTED else TOO_EARLY
 
 
 def _settled(judged: Judged) -> str:
@@ -77,6 +84,8 @@ def _settled(judged: Judged) -> str:
     amber, red = zone_starts(record.days, record.share)
     light, bounds = named_zone(record), f"amber starts at {amber:,} and red at {red:,}"
     zoned = f"The count is {light} ({bounds})" if light else "Basel's zones are for 99% alone"
+    if _too_early(record):
+        return f"{zoned}. {SAYS_LITTLE}"
     if verdict is Verdict.SLOW:
         runs = judged.tests["conditional_coverage"].words
         blind = f"{zoned}, but a zone ignores timing" if light else "The count fits, but the timing does not"
@@ -133,7 +142,8 @@ def results_table(review: Review) -> Table:
         record = judged.record
         counts = record.days, record.exceptions, record.exceptions / record.days
         p_values = (judged.tests[key].deciding_p_value for key in DECIDING)
-        verdict, loss = VERDICTS[verdict_on(judged)], mean_score(quantile_losses(record))
+        verdict = "Too early" if _too_early(record) else VERDICTS[verdict_on(judged)]
+        loss = mean_score(quantile_losses(record))
         rows.append([*who(record), verdict, *counts, named_zone(record), *p_values, loss])
     return Table("Exceptions and scores", columns, rows, key="results")
 

@@ -59,10 +59,10 @@ def loss_chart(run: ModelRun, base: str | None, title: str) -> Chart:
         below = [outcome.probability_below(edge / run.scale) for edge in edges[1:-1]]
         shares, beyond = np.diff([0.0, *below, 1.0]), np.empty(0)
     level = percent(estimate.confidence)
-    bars = [Curve("", edges[cut:], shares[cut:], "histogram", run.model.name)]
+    bars = [Curve("", edges[cut:], shares[cut:], "histogram", "data")]  # A model's colour may be near the tail's.
     bars += [Curve("", edges[: cut + 1], shares[:cut], "histogram", "bad")] * bool(cut)
     if 0 < len(beyond) <= MOST_CROSSES:  # Their bars are too low to see.
-        bars.append(Curve("", beyond, np.full(len(beyond), shares.max() / 12), "crosses", "bad"))
+        bars.append(Curve(BEYOND_VAR, beyond, np.full(len(beyond), shares.max() / 12), "crosses", "bad"))
     markers = [
         Marker(f"VaR {level}", -estimate.var, colour="caution"),
         Marker(f"ES {level}", -estimate.es, colour="bad"),

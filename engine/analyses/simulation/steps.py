@@ -100,10 +100,9 @@ def _steps_table(found: Steps) -> Table:
 def _bars(found: Steps) -> Chart:
     steps = [step for step in found.steps if step.name != "horizon"]
     names, changes = np.array([_WORDS[step.name][0] for step in steps[1:]]), np.diff([step.var for step in steps])
-    curve = Curve("Change in VaR", names, changes, "bars", found.main.run.model.name)
-    return Chart(
-        "What each step adds", Axis("Step", "text"), money_axis("Change in VaR", found.main.book.base), [curve]
-    )
+    curve = Curve("", names, changes, "bars", found.main.run.model.name)
+    axes = Axis("Step", "text"), money_axis("Change in VaR", found.main.book.base)
+    return Chart("What each step adds", *axes, [curve], low=True)
 
 
 def _trends_table(found: Steps, lean: Lean) -> Table:

@@ -68,12 +68,12 @@ def _document(desk: Desk, options: Options, job: Job) -> Document:
     table = _limit_table(found)
     warning = _hedge_verdict(traded.limits if traded else found.limits, found.hedged_limits)
     if traded is None:
-        blocks = [hedging[0], terms(before), *warning, *hedging[1:], *table]
+        blocks = [hedging[0], terms(before), *warning, *table, *hedging[1:]]
         document = run_document("What-if", before, blocks, figures)
     else:
         figures["after"] = {"var": traded.after.estimate.var, "es": traded.after.estimate.es}
         headline, *rest = _trade_blocks(before, traded)
-        blocks = [headline, terms(before), *_trade_verdict(found.limits, traded.limits), *rest, *table]
+        blocks = [headline, terms(before), *_trade_verdict(found.limits, traded.limits), *table, *rest]
         more = [Section("The best hedge, after the trade", [hedging[0], *warning, *hedging[1:]])]
         # A doubt about both books is given once, as it bears on the one with the trade.
         again = {(finding.code, finding.subjects) for finding in traded.findings}
@@ -214,7 +214,13 @@ def hedge_action(instrument: Instrument, size: float, base: str | None) -> str:
         return f"{side} fixed on {amount} of a {cells['expiry']} swap on {cells['factor']}"
     if instrument.kind == "sensitivity":
         return f"A position that gains {amount} when {instrument.factor} {'rises' if size > 0 else 'falls'} by 1"
-    amount = amount if instrument.sized_by == "value" else f"{money(abs(size), None)} units"
+    amount = (
+        amount
+        if instrument.sized_by == "value"
+        else f"{abs(size):,.0f} units"
+        if abs(size) >= 100
+        else f"{abs(size):.3g} units"
+    )
     return f"{'Buying' if size > 0 else 'Selling'} {amount} of {instrument.factor}"
 
 

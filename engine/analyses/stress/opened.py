@@ -29,7 +29,9 @@ def part_headline(result: StressResult, part: Part) -> Text:
     worst = min(result.scenarios, key=lambda scenario: scenario.by_position[chosen].sum())
     own = makes(float(worst.by_position[chosen].sum()), book.base)
     whole = makes(worst.pnl, book.base)
-    return Text(f"The worst for {part.title} is {worst.name}: that part {own}, and the whole book {whole}.", "headline")
+    return Text(
+        f"The worst for {part.title} is {worst.title}: that part {own}, and the whole book {whole}.", "headline"
+    )
 
 
 def scenario_columns(found: Opened) -> list[Column]:
@@ -48,7 +50,7 @@ def scenario_cells(found: Opened, row: Row, index: int) -> list[Cell]:
     scenario, top = found.result.scenarios[index], row.children is found.root.children
     period = scenario.period if top else None
     return [
-        row.name,
+        scenario.title if top else row.name,
         float(row.amounts[index]),
         *[scenario.pnl if top else ""] * bool(found.part),
         f"{period.first} to {period.last}" if period else "",
@@ -60,19 +62,20 @@ def _document(desk: Desk, options: Options, job: Job) -> Document:
     request, opening, only = StressRequest.read(options), Opening.read(options), Only.read(options).only
     result, part = run_stress(desk, request, job.part(0, 0.9)), parse_part(only) if only else WHOLE
     found = opened(result, part, way_named(result.book, opening.by, "risk-table.by"), job.part(0.9, 1))
-    names, totals = [scenario.name.casefold() for scenario in result.scenarios], found.root.amounts
-    if (wanted := request.stress.detail) and wanted.casefold() not in names:
+    totals, wanted = found.root.amounts, request.stress.detail
+    called = [bool(wanted and scenario.is_called(wanted)) for scenario in result.scenarios]
+    if wanted and not any(called):
         choices = listed((scenario.name for scenario in result.scenarios), 8)
         raise InputError(f"No scenario is called '{wanted}'. Choose from {choices}.", option="stress.detail")
-    index = names.index(wanted.casefold()) if wanted else int(totals.argmin())
-    scenario = found.scenarios[index]
+    index = called.index(True) if wanted else int(totals.argmin())
+    scenario, title = found.scenarios[index], result.scenarios[index].title
     rows = list(listing(scenario, opening.rows, index))
     columns = scenario_columns(found)
     order = totals.argsort(kind="stable").tolist()
     blocks: list[Block] = [
         part_headline(result, part)
         if part
-        else Text(f"Under {scenario.name}, the book {makes(totals[index], result.book.base)}.", "headline"),
+        else Text(f"Under {title}, the book {makes(totals[index], result.book.base)}.", "headline"),
         Table(f"By {found.by}", columns[:2], [(f"{'· ' * depth}{r.name}", r.amounts[index]) for depth, r in rows]),
         Table("Scenarios", columns, [scenario_cells(found, found.scenarios[i], i) for i in order]),
     ]

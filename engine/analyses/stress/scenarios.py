@@ -31,9 +31,9 @@ ALONE_NOTE = "Only the scenarios that were named are run. The library, with its 
 def _describe(desk: Desk, request: StressRequest, result: StressResult) -> Document:
     book, scenarios, wanted = result.book, result.scenarios, request.stress.detail
     usual = scenarios[0] if request.stress.shock else result.worst
-    opened = next((s for s in scenarios if s.name.casefold() == (wanted or "").casefold()), usual)
+    opened = next((s for s in scenarios if s.is_called(wanted or "")), usual)
     findings = list(result.findings)
-    if wanted and opened.name.casefold() != wanted.casefold():
+    if wanted and not opened.is_called(wanted):
         findings.append(SETTING_UNUSED(f"No scenario is called '{wanted}' (--detail), so {usual.name} is opened."))
     following = request.stress.others == "follow"
     summary: list[Block] = [
@@ -42,9 +42,10 @@ def _describe(desk: Desk, request: StressRequest, result: StressResult) -> Docum
         *coverage_notes(book),
         SideBySide([_scenario_table(result), _moves(book, opened, following)]),
     ]
+    holdings = holding_tables(book, opened.by_position, opened.title)
     sections = [
         Section("Summary", summary),
-        Section("Positions and books", [holding_tables(book, opened.by_position, opened.name), *_every_figure(result)]),
+        Section("Positions and books", [holdings, *_every_figure(result)]),
         *reconciliation_sections(book),
     ]
     basis = [
@@ -64,12 +65,12 @@ def _headline(result: StressResult, tried: Stressed | None) -> list[Text]:
     book, worst, count = result.book, result.worst, len(result.scenarios)
     outcome = makes(worst.pnl, book.base)
     if count == 1:
-        sentence = f"Under {worst.name}, the book {outcome}."
+        sentence = f"Under {worst.title}, the book {outcome}."
     else:
-        sentence = f"In the worst of {count} scenarios, the book {outcome}: {worst.name}."
+        sentence = f"In the worst of {count} scenarios, the book {outcome}: {worst.title}."
     if tried and tried is not worst:
-        own = f"Under {tried.name}, the book {makes(tried.pnl, book.base)}."
-        sentence = f"{own} In the worst of {count} scenarios it {outcome}: {worst.name}."
+        own = f"Under {tried.title}, the book {makes(tried.pnl, book.base)}."
+        sentence = f"{own} In the worst of {count} scenarios it {outcome}: {worst.title}."
     worth = money(float(book.values.sum()), book.base)
     return [
         Text(sentence, "headline"),
@@ -93,7 +94,7 @@ def _scenario_table(result: StressResult) -> Table:
             OPTION_VOLATILITIES: s.by_volatility,
         }
         driver = max(parts, key=lambda name: abs(parts[name]))
-        rows.append((s.name, *(dates if dated else ()), s.pnl, driver if parts[driver] else ""))
+        rows.append((s.title, *(dates if dated else ()), s.pnl, driver if parts[driver] else ""))
     note = ""
     if result.uncovered:
         note = f"The data does not cover {counted(len(result.uncovered), 'named crisis', 'named crises')}."
@@ -107,7 +108,7 @@ def _moves(book: Book, scenario: Stressed, following: bool) -> Table:
     further = {OPTION_VOLATILITIES: scenario.by_volatility, CROSS_EFFECTS: float(split.cross_effects[0])}
     given = "replayed" if scenario.period else "shocked"
     causes = [given if own else "follows" for own in move.given] if following and not move.given.all() else []
-    return factor_table(f"By factor: {scenario.name}", move.history, move.changes, pnl, further, book.base, causes)
+    return factor_table(f"By factor: {scenario.title}", move.history, move.changes, pnl, further, book.base, causes)
 
 
 def _every_figure(result: StressResult) -> list[Block]:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from engine.backtest.checks.battery import CHECKS, DECIDING
+from engine.backtest.verdict import SAYS_LITTLE, too_early
 from engine.core.findings import Finding
 from engine.core.wording import counted, in_full, listed, money, percent
 from engine.documents.findings import sentence
@@ -55,7 +56,7 @@ class Matter:
     kind: str
     where: str
     text: str
-    count: int = 1  # Zero for one that another already counts.
+    count: int = 1  # Zero for one that another already counts, or that says too little to be counted.
     open: bool = False  # It waits for a sign-off.
     finding: tuple[object, ...] = ()  # The same for a finding wherever it is raised, though its amounts differ.
     on_cover: bool = True  # Many days are summed up there in one line,
@@ -173,7 +174,11 @@ def _failed_tests(where: str, result: Figures) -> Iterator[Matter]:
     lights = [f"is {zone} {when}" for when, zone in zones.items() if zone not in (None, "green")]
     lights += ["fails the desk's limit on exceptions"] * (latest.get("desk_passes") is False)
     if faults or lights:
-        yield Matter("test", where, f"{_named(result)} {listed([*lights, *faults])}.", max(len(failed), 1))
+        text, count = f"{_named(result)} {listed([*lights, *faults])}.", max(len(failed), 1)
+        if too_early(result["days"], result["exceptions"], 1 - result["confidence"]):
+            tally = f"{counted(result['exceptions'], 'exception')} in {counted(result['days'], 'outcome')}"
+            text, count = f"{text} That rests on {tally}. {SAYS_LITTLE}", 0
+        yield Matter("test", where, text, count)
 
 
 def _of_finding(where: str, finding: Finding, base: str | None) -> Iterator[Matter]:

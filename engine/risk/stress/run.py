@@ -27,7 +27,7 @@ from engine.risk.stress.moves import Move, Mover
 from engine.risk.stress.on_the_way import expired_on_the_way, false_moves, touched_on_the_way
 from engine.risk.stress.past import Past, worst_periods
 from engine.risk.stress.request import StressRequest
-from engine.risk.stress.shocks import WORST, parse_replay, parse_scenario, parse_shock
+from engine.risk.stress.shocks import WORST, in_words, parse_replay, parse_scenario, parse_shock
 from engine.risk.stress.still import left_still
 
 REPLAY_INCOMPLETE = Code(
@@ -46,6 +46,14 @@ class Stressed:
     by_position: Floats
     by_factor: FactorSplit  # At the shocked volatilities, whose own effect is `by_volatility`.
     by_volatility: float
+    words: str = ""  # For shocks that have no name but their own text, which scripts and the record read.
+
+    @property
+    def title(self) -> str:
+        return self.words or self.name
+
+    def is_called(self, name: str) -> bool:
+        return name.casefold() in (self.name.casefold(), self.title.casefold())
 
     @property
     def pnl(self) -> float:
@@ -99,6 +107,8 @@ def run_stress(desk: Desk, request: StressRequest, job: Job) -> StressResult:
         _stressed(book, name, move, period, partial(job.progress, 0.8 + 0.2 * done / len(distinct), "Pricing"))
         for done, ((name, period), move) in enumerate(distinct.items())
     )
+    if stress.shock:
+        scenarios = (replace(scenarios[0], words=listed(map(in_words, shocks), 4)), *scenarios[1:])
     today, loss = range(book.history.today, book.history.today + 1), -min((s.pnl for s in scenarios), default=0.0)
     for s in scenarios:
         own = list(s.move.findings)

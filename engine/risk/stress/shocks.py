@@ -10,6 +10,14 @@ from engine.risk.stress.crises import CRISES, Period
 
 VOLATILITY = "volatility"
 ALL_CRISES, WORST = "crises", "worst"
+UNIT_TITLES = {"%": "%", "bp": "bp", "pt": "points"}
+CLASS_TITLES = {
+    "equity": "All equities",
+    "fx": "All exchange rates",
+    "rate": "All interest rates",
+    "credit": "All credit spreads",
+    "commodity": "All commodities",
+}
 
 _MOVE = re.compile(r"([+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d{1,2})?) *(%|bp|pt|)s?", re.IGNORECASE)
 
@@ -22,6 +30,15 @@ class Shock:
 
     def __str__(self) -> str:
         return f"{self.target}={self.size:+.12g}{self.unit}"
+
+
+def in_words(shock: Shock) -> str:
+    word, _, underlying = shock.target.partition(":")
+    target = CLASS_TITLES.get(shock.target, shock.target)
+    if word == VOLATILITY:
+        target = f"Volatility of {underlying} options" if underlying else "Volatility of all options"
+    unit = "%" if shock.unit == "%" else f" {UNIT_TITLES[shock.unit or 'pt']}"
+    return f"{target} {'down' if shock.size < 0 else 'up'} {abs(shock.size):g}{unit}"
 
 
 def parse_shock(text: str) -> Shock:
