@@ -62,7 +62,7 @@ class TodayPage(RunnablePage):
         self.close_button = button("Close the day", self.run, "primary", help=CLOSE_HELP)
         self.var_tile, self.light_tile = Tile(("", self._open_var)), Tile(("", self._open_tests))
         self.pnl_tile = Tile(("What made it?", partial(self._open_last, "P&L")))
-        self.stress_tile = Tile(("Every scenario", self._open_stress))
+        self.stress_tile = Tile(("Every scenario", partial(self._go, "stress", "stress")))
         self.chart, self.attention = ChartCard(), AttentionCard(("All findings", partial(self._go, "data", "findings")))
         self.limits = GaugeCard(("", self._open_limits))
         self.drivers, self.books = (GaugeCard(("More", partial(show_in_table, session, WHOLE))) for _ in range(2))
@@ -271,6 +271,8 @@ class TodayPage(RunnablePage):
         return f"{how}{who} on {entry.recorded_at[:10]}, with the {model} model. The record holds {held}."
 
     def _go(self, tab: str, page: str) -> None:
+        """Today's figures are the whole book's, so their detail is too."""
+        self.session.select(WHOLE)
         self.session.page_requested.emit(tab, page)
         if self._closed:
             self.session.day_requested.emit(self._last.date)
@@ -282,13 +284,9 @@ class TodayPage(RunnablePage):
             show_in_table(self.session, WHOLE)
 
     def _open_tests(self) -> None:
+        if self.session.option("history.book"):
+            self.session.set_options({"history.book": ""})
         self._go("backtest", "record" if self._last.before else "backtest")
-
-    def _open_stress(self) -> None:
-        if self._closed:
-            self._open_last("Stress")
-        else:
-            self._go("stress", "stress")
 
     def _open_limits(self) -> None:
         if self._closed and len(self._last.forecast.limits) > gauges.MOST:

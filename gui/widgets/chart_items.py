@@ -49,6 +49,7 @@ class ScaleAxis(pg.AxisItem):
 
     def boundingRect(self) -> QRectF:
         """With room for the labels at the very ends, which pyqtgraph would leave out."""
+        right = 28 if self.source.axis.format == "date" else 12
         return super().boundingRect().adjusted(*((0, -10, 0, 10) if self.orientation == "left" else (-30, 0, right, 0)))
 
     def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:

@@ -205,7 +205,7 @@ class TreeCard(Card):
                 texts = [column.title, *(self._formatters[index](row[index]) for row in sample)]
                 texts += self.content.last_texts if column is self.content.columns[-1] else ()
                 texts += [WIDEST_FIGURE] * (column.format == "money")
-                heading.resizeSection(index, min(max(map(advance, texts)) + 34, advance("0") * 50))
+                heading.resizeSection(index, min(max(map(advance, texts)) + 34, advance("0") * 66))
 
     def rebuild(self) -> None:
         scrolled = self.tree.verticalScrollBar().value()

@@ -15,6 +15,7 @@ from engine.risk.simulate import Checkpoint
 
 SHOWN_TAIL = 0.0005
 LOSS_BARS = MOST_CROSSES = 60
+BEYOND_VAR = "A loss beyond the VaR"
 
 
 def pnl_histogram(run: ModelRun, base: str | None) -> Chart | None:

@@ -10,6 +10,7 @@ from engine.analyses.backtest.review import TONES
 from engine.analyses.backtest.summary import WITHOUT_COLOUR
 from engine.analyses.columns import DATE_AXIS, money_axis
 from engine.backtest.basel import YEAR, has_zones, zone
+from engine.backtest.verdict import SAYS_LITTLE, too_early
 from engine.core.errors import InputError
 from engine.core.wording import counted, money, percent
 from engine.documents.document import Chart, Curve, Tone
@@ -20,7 +21,7 @@ from engine.project.record.journal import ClosedDay, DailyRecord
 from engine.project.record.set_up import official_options, official_settings, setting_differences
 from engine.risk.stress.library import OPTION as LIBRARY
 
-FEW_DAYS = 30  # With so few, each is marked on the chart, and the light says little.
+MOST_MARKED = 30  # Days. With so few, each is marked on the chart.
 
 
 @dataclass(frozen=True)
@@ -52,7 +53,7 @@ def var_glance(day: ClosedDay, reason: str = "") -> Glance:
             moved = f"Unchanged since {before.date}."
         else:
             share = f" ({abs(change) / old.official.var:.1%})" if old.official.var > 0 else ""
-            other = f", then by {old.official.model}" * (old.official.model != official.model)
+            other = f", when the model was {old.official.model}" * (old.official.model != official.model)
             way = "Up" if change > 0 else "Down"
             moved = f"{way} {money(abs(change), forecast.base)}{share} since {before.date}{other}."
         remark = f"{moved} {remark}\n{reason}".strip()
@@ -82,8 +83,8 @@ def light_glance(record: DailyRecord) -> Glance:
     light = zone(tested.days, tested.exceptions, tested.share)
     figure = light.capitalize() if has_zones(tested.confidence) else WITHOUT_COLOUR[light]
     remark = f"{tally}.\nA sound model has {tested.days * tested.share:,.1f} on average."
-    if tested.days < FEW_DAYS:
-        remark = f"{tally}.\nSo few days say little about the model."
+    if too_early(tested.days, tested.exceptions, tested.share):
+        remark = f"{tally}.\n{SAYS_LITTLE}"
     return Glance(title, figure, remark, TONES[light], help)
 
 
@@ -118,7 +119,7 @@ def trend_chart(days: Sequence[ClosedDay]) -> Chart | None:
         return None
     dates = np.array([day.date for _, day in pairs], "datetime64[D]")
     pnl, actual, var = np.array([(day.pnl, day.actual_pnl, day.previous_var) for _, day in pairs], float).T
-    model, few = pairs[-1][0].forecast.official.model, len(pairs) <= FEW_DAYS
+    model, few = pairs[-1][0].forecast.official.model, len(pairs) <= MOST_MARKED
     curves = [
         Curve("P&L", dates, pnl, "points" if few else "line", "data"),
         Curve("VaR of the day before", dates, -var, "line", model),

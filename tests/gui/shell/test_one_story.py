@@ -6,6 +6,7 @@ from engine.backtest.verdict import SAYS_LITTLE, too_early
 from engine.core.job import Job
 from engine.project.audit import matters
 from engine.project.record.history import history_document
+from engine.risk.attribution.parts import BOOK, Part
 from gui.shell.driver import settle
 from tests.gui.shell.test_mornings import FIRST, Mornings, words
 from tests.gui.shell.test_plain_words import doubtful_project
@@ -52,3 +53,13 @@ def test_the_lab_opens_a_title_before_a_description(window, session):
     lab.search.setText("covar")
     lab.search.returnPressed.emit()
     assert "covar" in lab.side_list.currentItem().text().lower()
+
+
+def test_todays_links_show_the_whole_book(user):
+    user.start(closed=2)
+    for link, tab in (("The tests", "backtest"), ("Every scenario", "stress")):
+        user.session.select(Part(BOOK, "Equity"))
+        user.window.show_tab("today")
+        settle(user.window)
+        user.press(link, user.page)
+        assert not user.session.part and user.window.stack.currentWidget() is user.window.stack.page(tab)
