@@ -6,7 +6,7 @@ from typing import Any
 from engine.analyses.columns import money_column
 from engine.core.wording import counted, listed
 from engine.documents.document import Block, Column, Table, Text
-from engine.risk.limits.basis import MAIN_TERMS
+from engine.risk.limits.basis import MAIN_TERMS, used_words
 from engine.risk.limits.usage import NEAR, Usage
 
 LIMIT_COLUMNS = (
@@ -74,7 +74,10 @@ def status(usage: Usage) -> str:
 
 def named(usage: Usage) -> str:
     days = f" over {usage.horizon} days" if (usage.horizon or 1) > 1 else ""
-    return f"{usage.name}{days}{f' in {usage.limit.book}' if usage.limit.book else ''} at {usage.utilisation:.1%}"
+    where = f" in {usage.limit.book}" if usage.limit.book else ""
+    return (
+        f"{usage.name}{days}{where} at {usage.utilisation:.1%}{used_words(usage.used, usage.base, usage.other_terms)}"
+    )
 
 
 def _verdict(usages: Sequence[Usage]) -> Text:

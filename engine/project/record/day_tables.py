@@ -7,6 +7,7 @@ from typing import Any
 from engine.analyses.columns import VAR_PART, money_column
 from engine.documents.document import Cell, Column, Table
 from engine.project.record.journal import ClosedDay
+from engine.project.record.limit_terms import terms_apart
 
 Parts = Sequence[dict[str, Any]]  # As `detail_figures` lists them.
 
@@ -32,7 +33,8 @@ def limits_table(day: ClosedDay, most: int | None = None) -> Table:
     uses = sorted(day.forecast.limits, key=lambda use: -use.utilisation)
     columns = [Column(title, "text") for title in ("Measure", "Book", "Currency")]
     columns += [Column("Used", "money"), Column("Limit", "money"), Column("Utilisation", "percent", decimals=1)]
-    rows = [(u.name, u.book or "All", u.base or "", u.used, u.amount, u.utilisation) for u in uses[:most]]
+    names = {use: f"{use.name} ({terms})" for use, terms in terms_apart(day).items() if terms}
+    rows = [(names.get(u, u.name), u.book or "All", u.base or "", u.used, u.amount, u.utilisation) for u in uses[:most]]
     return Table("Limits", columns, rows, _cut(len(rows), len(uses)), "limits")
 
 

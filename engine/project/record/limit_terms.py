@@ -15,11 +15,14 @@ from engine.risk.request import RiskRequest
 
 def measured_as(day: ClosedDay, use: LimitUse) -> str:
     """Such as " ($597,000 by historical)". Blank for a limit on the terms of the day's VaR."""
+    return used_words(use.used, use.base, terms_apart(day).get(use, ""))
+
+
+def terms_apart(day: ClosedDay) -> dict[LimitUse, str]:
+    """Of each limit, in words, the terms that are not those of the day's VaR."""
     request = RiskRequest.read(day.set_up.options)
-    limits = dict(zip(day.forecast.limits, dict.fromkeys(request.limits.limit), strict=False))
-    if use not in limits:
-        return ""
-    return used_words(use.used, use.base, other_terms(parse_limit(limits[use]), request, day.forecast.base))
+    pairs = zip(day.forecast.limits, dict.fromkeys(request.limits.limit), strict=False)
+    return {use: other_terms(parse_limit(text), request, day.forecast.base) for use, text in pairs}
 
 
 def left_behind(project: Project) -> dict[str, str]:
