@@ -75,9 +75,8 @@ def status(usage: Usage) -> str:
 def named(usage: Usage) -> str:
     days = f" over {usage.horizon} days" if (usage.horizon or 1) > 1 else ""
     where = f" in {usage.limit.book}" if usage.limit.book else ""
-    return (
-        f"{usage.name}{days}{where} at {usage.utilisation:.1%}{used_words(usage.used, usage.base, usage.other_terms)}"
-    )
+    used = used_words(usage.used, usage.base, usage.other_terms)
+    return f"{usage.name}{days * (days not in used)}{where} at {usage.utilisation:.1%}{used}"
 
 
 def _verdict(usages: Sequence[Usage]) -> Text:
