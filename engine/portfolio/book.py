@@ -236,15 +236,15 @@ class Book:
 
     @cached_property
     def ids(self) -> list[str]:
-        return [self.portfolio.ids[place] for place in self.places]
+        return [self.portfolio.ids[place] for place in self.places.tolist()]
 
     @property
     def row_numbers(self) -> list[int]:
-        return [self.portfolio.row_numbers[place] for place in self.places]
+        return [self.portfolio.row_numbers[place] for place in self.places.tolist()]
 
     def cells(self, column: str) -> list[str]:
         cells = self.portfolio.cells(column)
-        return [cells[place] for place in self.places]
+        return [cells[place] for place in self.places.tolist()]
 
     @property
     def has_options(self) -> bool:

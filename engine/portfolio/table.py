@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from operator import itemgetter
 
 from engine.core.cache import digest
 from engine.core.findings import Finding
@@ -79,5 +80,4 @@ class Portfolio:
         return digest(self.row_numbers, self.labels, self.findings, *self.rows, *stated)
 
     def cells(self, column: str) -> list[str]:
-        index = self.columns.index(column)
-        return [row[index] for row in self.rows]
+        return list(map(itemgetter(self.columns.index(column)), self.rows))

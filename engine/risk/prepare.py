@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from engine.core.collector import collector_paused
 from engine.core.errors import InputError
 from engine.core.findings import Finding
 from engine.core.job import Job
@@ -40,6 +41,7 @@ def priced_book(desk: Desk, valuation: Valuation, job: Job, only: Sequence[int] 
     return job.cache.get("book", key, lambda: _priced_book(desk, valuation, job, only))
 
 
+@collector_paused()
 def _priced_book(desk: Desk, valuation: Valuation, job: Job, only: Sequence[int] | None) -> Book:
     if desk.risk_table and not desk.market.series:
         return book_on_table(desk.risk_table, desk.portfolio, valuation, only)

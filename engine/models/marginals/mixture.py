@@ -6,12 +6,13 @@ from dataclasses import dataclass
 from statistics import NormalDist
 
 import numpy as np
-from scipy.special import log_ndtr, ndtri_exp
+from scipy.special import log_ndtr, ndtr, ndtri, ndtri_exp
 
 from engine.core.arrays import Floats
 from engine.models.marginals.base import Marginal
 from engine.models.marginals.normal import normal_log_density
 
+_SMALLEST_TAIL = 1e-290
 _MOST_STEPS = 100
 _NORMAL = NormalDist()
 _ROOT_TWO = math.sqrt(2)
@@ -40,7 +41,11 @@ class Mixture(Marginal):
         return self._mixed(calm, wild)
 
     def to_normal(self, z: Floats) -> Floats:
-        return -np.sign(z) * ndtri_exp(self._log_tail(np.abs(z)))
+        sizes = np.abs(z)
+        tails = self.p * ndtr(-sizes / self.u) + (1 - self.p) * ndtr(-sizes / self.v)
+        # Logarithms cost three times as much, and are needed only where a tail is too small for a float.
+        in_range = np.min(tails, initial=1.0) > _SMALLEST_TAIL
+        return -np.sign(z) * (ndtri(tails) if in_range else ndtri_exp(self._log_tail(sizes)))
 
     def from_normal(self, scores: Floats) -> Floats:
         """Newton's method on the log tail, kept inside the bracket that the two normals give."""

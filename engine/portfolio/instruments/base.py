@@ -108,7 +108,7 @@ class Family:
 
 
 def column(values: Iterable[Any]) -> Floats:
-    return np.array(list(values), dtype=float)[:, None]
+    return np.fromiter(values, float)[:, None]
 
 
 def underlying(position: Position, curves: Curves) -> tuple[Input, ...]:
