@@ -45,7 +45,7 @@ class Nodes:
         """For points (functions × n) and weights (n × w): each node's weight (functions × nodes × w)."""
         count = self.intervals + 3
         total = np.zeros((len(x), count, weights.shape[1]))
-        for rows in _slices(x):
+        for rows in slices_in_cache(x):
             first, shares = self.stencil(x[rows])
             first += count * np.arange(len(first))[:, None]
             cells = (first + np.arange(4)[:, None, None]).ravel()
@@ -65,7 +65,7 @@ class CubicTable:
     def __call__(self, x: Floats, functions: Integers) -> Floats:
         """Row i of `x` through function `functions[i]`."""
         result = np.empty(x.shape)
-        for rows in _slices(x):
+        for rows in slices_in_cache(x):
             result[rows] = self._read(x[rows], functions[rows])
         return result
 
@@ -73,7 +73,7 @@ class CubicTable:
         """The sum of all the functions, each at its own row of `x`."""
         functions = np.arange(len(x))
         result = np.zeros(x.shape[1])
-        for rows in _slices(x):
+        for rows in slices_in_cache(x):
             result += self._read(x[rows], functions[rows]).sum(axis=0)
         return result
 
@@ -93,6 +93,6 @@ def interpolation_errors(values: Floats, axis: int = -1) -> Floats:
     return _ERROR_PER_FOURTH_DIFFERENCE * np.abs(np.diff(values, 4, axis=axis))
 
 
-def _slices(x: Floats) -> list[slice]:
+def slices_in_cache(x: Floats) -> list[slice]:
     step = max(1, CELLS_IN_CACHE // max(1, x.shape[1]))
     return [slice(start, start + step) for start in range(0, len(x), step)]

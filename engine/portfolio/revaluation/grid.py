@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from engine.core.arrays import Flags, Floats
-from engine.core.cubic import CubicTable, Nodes, interpolation_errors
+from engine.core.cubic import CubicTable, Nodes, interpolation_errors, slices_in_cache
 from engine.core.progress import Pause, no_pause
 from engine.market.axis import Axis
 from engine.portfolio.book import Book, Sleeve
@@ -68,7 +68,7 @@ def _on_lines(
     likely = gains[:, np.abs(nodes.points) <= axis.core]
     quarter = likely.shape[1] // 4
     usual = _swing(_by_factor(sleeve, likely[:, quarter:-quarter])) if swing is None else swing
-    rough = (interpolation_errors(likely) > ROUGHNESS * (usual + np.abs(likely[:, 2:-2]))).any(axis=1)
+    rough = np.concatenate([_rough(likely[rows], usual) for rows in slices_in_cache(likely)])
     if rough.any():
         if swing is None and isinstance(instrument(sleeve.pricer), American):
             closer = Nodes(nodes.reach, nodes.intervals * CLOSER)
@@ -78,6 +78,10 @@ def _on_lines(
         sleeve, gains = sleeve.subset(~rough), gains[~rough]
     if not rough.all():
         yield GridValuer(ExactValuer(sleeve, axis, years), nodes, gains)
+
+
+def _rough(gains: Floats, swing: float) -> Flags:
+    return np.any(interpolation_errors(gains) > ROUGHNESS * (swing + np.abs(gains[:, 2:-2])), axis=1)
 
 
 def _on_surfaces(sleeve: Sleeve, mesh: Mesh, pause: Pause) -> Iterator[SleeveValuer]:
