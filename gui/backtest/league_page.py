@@ -36,12 +36,12 @@ class LeaguePage(ResultPage):
         self.view.own_cards[ADOPT] = lambda: AdoptCard(self)
 
     def arranged(self, outcome: Outcome) -> Document:
-        if not outcome.document.figures["adoptable"]:
-            return outcome.document
-        summary, *others = outcome.document.sections
-        *told, table = summary.blocks
-        blocks = [*told, Table(outcome.document.figures["recommended"], (), (), key=ADOPT), table]
-        return replace(outcome.document, sections=[replace(summary, blocks=blocks), *others])
+        """The chart comes straight after the table, where a small screen still shows it."""
+        summary, trailing = outcome.document.sections
+        (*told, table), (*reasons, race), figures = summary.blocks, trailing.blocks, outcome.document.figures
+        adopt = [Table(figures["recommended"], (), (), key=ADOPT)] * figures["adoptable"]
+        sections = [replace(summary, blocks=[*told, *adopt, table, race]), replace(trailing, blocks=reasons)]
+        return replace(outcome.document, sections=sections)
 
     def showEvent(self, event: QShowEvent) -> None:
         super().showEvent(event)

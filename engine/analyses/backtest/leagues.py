@@ -152,7 +152,7 @@ def _panel_table(panel: Panel) -> Table:
 LEAGUE = Study(
     "league",
     "Which model?",
-    "Rules out the models that misjudge this book, ranks the rest and recommends one.",
+    "Tries your model and its rivals, rules out those that misjudge this book, and recommends one.",
     (ModelSet, Entrants, Rolling, Valuation, Judging),
     ("market", "portfolio"),
     _league,

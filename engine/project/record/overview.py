@@ -7,12 +7,13 @@ from datetime import date
 import numpy as np
 
 from engine.analyses.backtest.review import TONES
-from engine.analyses.backtest.summary import WITHOUT_COLOUR
+from engine.analyses.backtest.summary import WITHOUT_COLOUR, expected
 from engine.analyses.columns import DATE_AXIS, money_axis
 from engine.backtest.basel import YEAR, has_zones, zone
 from engine.backtest.verdict import SAYS_LITTLE, too_early
 from engine.core.errors import InputError
-from engine.core.wording import counted, money, percent
+from engine.core.settings import Options
+from engine.core.wording import counted, listed, money, percent
 from engine.documents.document import Chart, Curve, Tone
 from engine.portfolio.identity import position_names
 from engine.project.project import Project
@@ -20,6 +21,7 @@ from engine.project.record import backtesting
 from engine.project.record.journal import ClosedDay, DailyRecord
 from engine.project.record.set_up import official_options, official_settings, setting_differences
 from engine.risk.stress.library import OPTION as LIBRARY
+from engine.risk.stress.shocks import in_words, parse_shock
 
 MOST_MARKED = 30  # Days. With so few, each is marked on the chart.
 
@@ -82,7 +84,7 @@ def light_glance(record: DailyRecord) -> Glance:
     tally = f"{counted(tested.exceptions, 'exception')} in {counted(tested.days, 'day')}"
     light = zone(tested.days, tested.exceptions, tested.share)
     figure = light.capitalize() if has_zones(tested.confidence) else WITHOUT_COLOUR[light]
-    remark = f"{tally}.\nA sound model has {tested.days * tested.share:,.1f} on average."
+    remark = f"{tally}.\nA sound model has {expected(tested)} on average."
     if too_early(tested.days, tested.exceptions, tested.share):
         remark = f"{tally}.\n{SAYS_LITTLE}"
     return Glance(title, figure, remark, TONES[light], help)
@@ -150,7 +152,16 @@ def unofficial_settings(project: Project, keys: Collection[str] | None = None) -
         return []
     official = project.record.set_up(set_ups[-1].number).options
     own = official_options(project.options, project.inputs.portfolio)
-    return setting_differences(official, own if keys is None else {**official, **{k: own.get(k, "") for k in keys}})
+    tried = own if keys is None else {**official, **{key: own.get(key, "") for key in keys}}
+    shock = official_settings()["stress.shock"]
+
+    def moves(options: Options) -> str:
+        return listed([in_words(parse_shock(text)) for text in shock.read(options.get(shock.key, ""))]) or "none"
+
+    return [
+        (title, moves(official), moves(tried)) if title == shock.title else (title, old, new)
+        for title, old, new in setting_differences(official, tried)
+    ]
 
 
 def back_to_official(project: Project) -> dict[str, str]:

@@ -1,12 +1,17 @@
 """What one page says, the page that it leads to says too."""
 
+from dataclasses import replace
+
 import pytest
 
+from engine.analyses.catalogue import analysis
+from engine.analyses.part import part_document
 from engine.backtest.verdict import SAYS_LITTLE, too_early
 from engine.core.job import Job
+from engine.documents.document import Chart
 from engine.project.audit import matters
 from engine.project.record.history import history_document
-from engine.risk.attribution.parts import BOOK, Part
+from engine.risk.attribution.parts import BOOK, Part, parse_part
 from gui.shell.driver import settle
 from tests.gui.shell.test_mornings import FIRST, Mornings, words
 from tests.gui.shell.test_plain_words import doubtful_project
@@ -63,3 +68,21 @@ def test_todays_links_show_the_whole_book(user):
         settle(user.window)
         user.press(link, user.page)
         assert not user.session.part and user.window.stack.currentWidget() is user.window.stack.page(tab)
+
+
+def test_a_parts_backtest_names_the_part():
+    part, options = parse_part("position=Ash"), {"model.model": "historical"}
+    blocks = part_document(analysis("backtest"), part, doubtful_project().desk(), options, Job()).sections[0].blocks
+    assert blocks[1].text.startswith(f"{part.title}, carried back.") and "Ash" in part.title
+    assert next(block for block in blocks if isinstance(block, Chart)).title.endswith(f"{part.title} alone")
+
+
+def test_a_doubt_that_two_results_measure_differently_is_listed_once(window, session):
+    session.open(doubtful_project())
+    page = window.show_tab("data").show_page("findings")
+    settle(window)
+    outcome, before = session.outcome("var"), page.findings
+    again = replace(next(each for each in before if each.subjects), message="The same, over other days.")
+    other = replace(again, subjects=("Another",), message="Another series has split.")
+    session.set_outcome("league", replace(outcome, document=replace(outcome.document, findings=[again, other])))
+    assert set(page.findings) - set(before) == {other}
