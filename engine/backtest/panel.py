@@ -15,6 +15,7 @@ from engine.core.arrays import Floats
 from engine.core.errors import InputError
 from engine.core.job import Job
 from engine.core.settings import SettingGroup, setting
+from engine.portfolio.plan import CURRENCIES_MIXED
 from engine.portfolio.table import Portfolio
 from engine.portfolio.valuation import Valuation
 from engine.risk.desk import Desk
@@ -68,7 +69,8 @@ def roll_weights(desk: Desk, factors: Sequence[str], weights: Floats, request: B
         Portfolio.of({"id": name, "factor": name, "value": value} for name, value in zip(factors, row, strict=True))
         for row in np.where(weights == 0, TRACE, STAKE * weights).tolist()
     ]
-    return roll(desk, books, replace(request, valuation=Valuation()), job)
+    rolled = roll(desk, books, replace(request, valuation=Valuation()), job)
+    return replace(rolled, findings=tuple(each for each in rolled.findings if each.code != CURRENCIES_MIXED.name))
 
 
 def run_panel(desk: Desk, request: BacktestRequest, terms: RandomBooks, job: Job) -> Panel:

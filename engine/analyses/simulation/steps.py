@@ -28,7 +28,7 @@ _WORDS: dict[Name, tuple[str, str]] = {
     "plain": ("Plain historical", "The last {days:,} days as they were"),
     "window": ("Window", "The model's {days:,} days as they were"),
     "factors": ("Volatility", "Each factor rescaled to its volatility today"),
-    "components": ("Correlation", "Factors moving together as they have lately"),
+    "components": ("Common moves", "What the factors share, rescaled to its size of late"),
     "book": ("The book's P&L", "Rescaled in part by the volatility of the book's own P&L"),
     "past-trends": ("Past trends", "Each day cleared of the trends that led up to it"),
     "trends": ("Today's trends", "Each day given the trends that lead up to tomorrow"),
