@@ -1,8 +1,11 @@
 """The open project, and all that the tabs share. Every tab is built as `SomeTab(session)`."""
 
+from __future__ import annotations
+
 from dataclasses import replace
 from operator import attrgetter
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
@@ -13,8 +16,10 @@ from engine.core.settings import Options
 from engine.project.project import Project
 from engine.risk.attribution.parts import WHOLE, Part
 from engine.risk.desk import Desk
-from gui.outcome import Outcome
 from gui.tasks import TaskRunner
+
+if TYPE_CHECKING:  # It brings the models, which the window's first page does without.
+    from gui.outcome import Outcome
 
 UNDO_STEPS = 200
 

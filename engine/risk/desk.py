@@ -3,11 +3,14 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from datetime import date
+from typing import TYPE_CHECKING
 
 from engine.market.market import Market
 from engine.market.risk_table import RiskTable
-from engine.models.model import Model
 from engine.portfolio.table import Portfolio
+
+if TYPE_CHECKING:  # The models bring SciPy, which the window's first page does without.
+    from engine.models.model import Model
 
 
 @dataclass(frozen=True)
@@ -24,7 +27,7 @@ class PreviousClose:
     date: date
     portfolio: Portfolio
     var_parts: tuple[float, ...]
-    model: Model
+    model: "Model"
     confidence: float
     horizon: int
     base: str | None

@@ -24,7 +24,6 @@ from engine.analyses.catalogue import ANALYSES, all_studies, analysis, studies
 from engine.analyses.method import Method, Study
 from gui.pages.applying import lacking
 from gui.pages.lazy_stack import LazyStack
-from gui.pages.result_page import ResultPage
 from gui.session import Session
 from gui.theme import set_role
 from gui.widgets.basics import column, row, tooltip
@@ -33,6 +32,12 @@ PageType = Callable[[Session, Any], QWidget]  # Called with the session and the 
 
 OF_A_PART = " of a part"
 NAME_ROLE = Qt.ItemDataRole.UserRole
+
+
+def _result_page(session: Session, method: Any) -> QWidget:
+    from gui.pages.result_page import ResultPage  # It brings the whole engine, which the first page does without.
+
+    return ResultPage(session, method)
 
 
 @dataclass(frozen=True)
@@ -80,19 +85,19 @@ class PagedTab(QWidget):
     def add_page(self, name: str, title: str, make: Callable[[], QWidget], help: str = "") -> None:
         self._list(Page(name, title, help, make))
 
-    def add_analysis(self, name: str, title: str, page: PageType = ResultPage) -> None:
+    def add_analysis(self, name: str, title: str, page: PageType = _result_page) -> None:
         """For one that should wait for Run, pass `page=partial(ResultPage, slow=True)`."""
         method = analysis(name)
         self._list(Page(name, title, ANALYSES[name], partial(page, self.session, method), method))
 
-    def add_study(self, name: str, page: PageType = ResultPage) -> None:
+    def add_study(self, name: str, page: PageType = _result_page) -> None:
         self._list(self._page_of(next(study for study in all_studies() if study.name == name), page))
 
     def add_studies(self, topic: str, heading: str = "", pages: Mapping[str, PageType] | None = None) -> None:
         """Leaves a topic's other studies to the Lab. `pages` gives some of them, by name, a page of their own kind."""
         for study in studies(topic):
             if study.name not in self.pages:
-                self.studies[study.name] = self._page_of(study, (pages or {}).get(study.name, ResultPage), heading)
+                self.studies[study.name] = self._page_of(study, (pages or {}).get(study.name, _result_page), heading)
                 self._stack.add(study.name, self.studies[study.name].make)
 
     def add_stand_in(self, name: str, make: Callable[[], QWidget]) -> None:

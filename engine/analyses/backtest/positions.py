@@ -13,6 +13,7 @@ from engine.core.settings import Options
 from engine.core.wording import percent
 from engine.documents.blocks import in_pairs
 from engine.documents.document import Block, Cell, Column, Document, Section, Table, Text
+from engine.portfolio.instruments.option import VOLATILITY_ASSUMED
 from engine.risk.desk import Desk
 
 _KEYS = ("position", "model", "exceptions", "rate", "zone", "excess_sum", "shared_excess")
@@ -52,7 +53,9 @@ def _document(desk: Desk, options: Options, job: Job) -> Document:
     ]
     note_choice("rolling_positions.factor", study.factor)
     figures = {"factor": study.factor, "days": first.days, "results": [dict(zip(_KEYS, r, strict=True)) for r in rows]}
-    return Document("Rolling positions", sections, study.findings, backtest_facts(study.request), figures)
+    # The options are the study's own, and are meant to take the volatility of history.
+    findings = [replace(f, severity="note") if f.code == VOLATILITY_ASSUMED.name else f for f in study.findings]
+    return Document("Rolling positions", sections, findings, backtest_facts(study.request), figures)
 
 
 def _row(name: str, record: Record, pair: tuple[Record, ...]) -> list[Cell]:
