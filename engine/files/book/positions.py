@@ -11,8 +11,10 @@ from engine.core.wording import listed
 from engine.files.book.balances import account_currency, find_account_totals, find_balances
 from engine.files.book.body import find_body, is_total_word
 from engine.files.book.captions import read_caption
-from engine.files.book.columns import SUBJECTS, TOP_ROWS, find_columns, find_labels, header_uses
+from engine.files.book.columns import SUBJECTS, TOP_ROWS, find_columns, find_labels, header_uses, is_own_layout
+from engine.files.book.debts import settle_debts
 from engine.files.book.extent import check_dated_sections, check_whole
+from engine.files.book.look_through import settle_look_through
 from engine.files.book.merged import find_merged_header, with_merged_headers, with_merged_terms
 from engine.files.book.records import Records, read_records
 from engine.files.book.row import written
@@ -51,6 +53,9 @@ def parse_portfolio(scan: Scan) -> Portfolio:
     others = [table for table in tables if not any(table in group for group in groups)]
     if not scan.reading.header_row:
         _add_account(scan, records, others, [*range(tables[0].header), *loose, *footer])
+    if not is_own_layout(scan):
+        settle_look_through(scan, records)
+        settle_debts(scan, records)
     if footer:
         scan.note(READ_AS, f"the summary from row {footer[0] + 1} down was not read as positions.")
     _say_which(scan, read, others)

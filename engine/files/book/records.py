@@ -17,6 +17,7 @@ from engine.files.book.captions import Caption
 from engine.files.book.cells import MONEY, read_column, settle_percentages
 from engine.files.book.columns import header_uses, is_own_layout
 from engine.files.book.consolidated import divides_accounts, settle_consolidated
+from engine.files.book.future_values import doubt_future_values, has_only_a_value
 from engine.files.book.money_signs import currency_in, fold_headings, fold_signs, mark_in
 from engine.files.book.row import Row, RowFault
 from engine.files.book.rows import fold_row
@@ -47,6 +48,13 @@ class Records:
         self.values |= other.values
         self.totals += other.totals
 
+    def is_totalled(self, change: float) -> bool:
+        """Whether a stated total is that of all the stated values, once their sum is changed by so much."""
+        if len({own.currency for own in self.values.values()}) != 1 or self.values.keys() != self.cells.keys():
+            return False
+        whole = sum(own.amount for own in self.values.values()) + change
+        return not 0 < abs(change) <= 2 and any(abs(total.amount - whole) <= 1 for total in self.totals)
+
 
 def read_records(scan: Scan, columns: dict[str, int], labels: dict[str, int], body: Body, caption: Caption) -> Records:
     caption = _checked(scan, columns, body.positions, caption)
@@ -57,6 +65,7 @@ def read_records(scan: Scan, columns: dict[str, int], labels: dict[str, int], bo
     if SIDE not in columns and not is_own_layout(scan):
         sign_by_words(rows, extras)
     numbers = (body.positions + 1).tolist()
+    valued = [has_only_a_value(row, scan.headers.get(columns.get("value", -1), "")) for row in rows]
     assumed, problems = defaultdict(list), []
     for number, row in zip(numbers, rows, strict=True):
         try:
@@ -72,6 +81,8 @@ def read_records(scan: Scan, columns: dict[str, int], labels: dict[str, int], bo
             assumed[assumption].append(row.cells["id"] or (not row.held and row.cells["factor"]) or f"row {number}")
     if problems:
         raise InputError.of(problems)
+    for code, text, place in doubt_future_values(rows, valued):
+        assumed[code, text].append(rows[place].cells["id"] or rows[place].cells["factor"])
     for (code, text), names in assumed.items():
         scan.note(code, f"{listed(names, 3)}: {text}.", *names)
     names = [row.cells["id"] or f"row {number}" for number, row in zip(numbers, rows, strict=True)]
